@@ -2,7 +2,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from numpy import pi
 from scipy.integrate import solve_ivp
 
 import testbed
@@ -10,26 +9,15 @@ from benchmarks.planner import REFERENCE_H
 from testbed.control.planner import descent, search
 from testbed.control.planner.grid import Grid
 from testbed.control.planner.problem import Problem, steady_wall_min
-
-
-def jfk(_, state, lux):
-    x, xc, n = state
-    alpha = 0.16 * (lux / 9500) ** 0.6
-    b = 19.875 * alpha * (1 - n) * (1 - 0.4 * x) * (1 - 0.4 * xc)
-    return [
-        pi / 12 * (xc + 0.13 * (x / 3 + 4 * x**3 / 3 - 256 * x**7 / 105) + b),
-        pi / 12 * (b * xc / 3 - x * ((24 / (0.99729 * 24.2)) ** 2 + 0.55 * b)),
-        60 * (alpha * (1 - n) - 0.013 * n),
-    ]
+from tests.twins.clocks import jfk
 
 
 def by_scipy(state, rows):
     for start_h, end_h, lux in rows:
         if end_h > start_h:
             span = (start_h, end_h)
-            state = solve_ivp(jfk, span, state, "LSODA", args=(lux,), rtol=1e-9, atol=1e-10).y[
-                :, -1
-            ]
+            solution = solve_ivp(jfk, span, state, "LSODA", args=(lux,), rtol=1e-9, atol=1e-10)
+            state = solution.y[:, -1]
     return state
 
 
