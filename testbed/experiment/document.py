@@ -14,6 +14,7 @@ import numpy as np
 
 from testbed.errors import InputError
 from testbed.experiment import strict_yaml
+from testbed.experiment.small_file import read_small_file
 from testbed.experiment.strict_yaml import MAX_DEPTH, MAX_VALUES, YamlError
 
 # Also bounds the text that aliases expand to. A long scenario is about 3,000 bytes.
@@ -151,20 +152,7 @@ def _next_slot(
 
 
 def _read_text(path: Path) -> str:
-    try:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a scenario file inside it.")
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"{path}: the file cannot be read ({error.strerror}). Check its name and permissions."
-        ) from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(
-            f"{path}: the file is larger than {MAX_BYTES:,} bytes, the limit for a scenario. "
-            "Check that it is the right file, or split it into several."
-        )
+    raw = read_small_file(path, MAX_BYTES, "scenario")
     encoding = "utf-8"
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from testbed.errors import InputError
+from testbed.experiment.small_file import read_small_file
 
 FORMAT = 1
 MAX_BYTES = 64_000_000
@@ -82,15 +83,7 @@ def read_model(path: Path) -> Model:
 
 
 def _read_json(path: Path) -> Any:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"{path}: the model cannot be read ({error.strerror}). Check its name and permissions."
-        ) from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path}: a model has at most {MAX_BYTES:,} bytes. {_MEND}")
+    raw = read_small_file(path, MAX_BYTES, "model")
     try:
         return json.loads(raw, parse_float=_finite, parse_constant=_finite)
     except json.JSONDecodeError as error:
