@@ -95,6 +95,8 @@ def _failure(error: BaseException) -> Failure:
     chain = [error]
     while (earlier := chain[-1].__cause__ or chain[-1].__context__) and earlier not in chain:
         chain.append(earlier)
+    for each in chain:
+        traceback.clear_frames(each.__traceback__)  # They hold the subject, in a reference cycle.
     if any(isinstance(each, KeyboardInterrupt) for each in chain):
         raise KeyboardInterrupt  # numba can turn Ctrl-C into a SystemError
     for each in chain:

@@ -11,11 +11,10 @@ from itertools import pairwise
 from math import inf
 
 import numpy as np
-import simpy
 
 from testbed.agenda import Agenda
 from testbed.control.lamp import Lamp
-from testbed.simulation.events import At, Order, Process
+from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.subject.body import Body
 from testbed.subject.itinerary import DAY_MIN
 
@@ -40,19 +39,19 @@ class Actuator:
     """What really happens: the latest advice, when it can be and is followed."""
 
     def __init__(
-        self, env: simpy.Environment, body: Body, limits: Limits, follows_by_hour: np.ndarray
+        self, env: Timeline, body: Body, limits: Limits, follows_by_hour: np.ndarray
     ) -> None:
         self._body, self._limits, self._asked = body, limits, NO_LIGHT
         self._in_use = limits.available & np.repeat(follows_by_hour, 60)
         body.allow(limits.budget_lux_min)
-        env.process(self._keep_limits(env))
+        env.start(self._keep_limits(env))
 
     def ask(self, minute: int, light: Light) -> None:
         self._asked = light
         self._body.advance_to(minute)
         self._body.light(*(light if self._in_use[minute] else NO_LIGHT))
 
-    def _keep_limits(self, env: simpy.Environment) -> Process:
+    def _keep_limits(self, env: Timeline) -> Process:
         for minute in sorted(_changes(self._in_use) | self._limits.noons):
             yield At(env, minute, Order.LAMP)
             self.ask(minute, self._asked)

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from math import inf, isfinite, nan, pi
 
 import numpy as np
-import simpy
 
 from testbed.agenda import Agenda
 from testbed.control.base import DLMO_BEFORE_BEDTIME_H, Advice, Controller, Moment, checked_decision
 from testbed.control.lamp import Lamp
 from testbed.sensors.wearable import Wearable
 from testbed.simulation.actuator import Actuator, Ledger, Limits
-from testbed.simulation.events import At, Order, Process
+from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.tracker import Tracker
 from testbed.subject.body import Body
 
@@ -33,7 +32,7 @@ class Adviser:
 
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Timeline,
         arm: ArmPlan,
         trackers: dict[str, Tracker],
         wearable: Wearable,

@@ -1,8 +1,6 @@
 """A subject's life as SimPy processes. Each brings the body up to date, then makes its change."""
 
-import simpy
-
-from testbed.simulation.events import At, Order, Process
+from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.streams import Streams
 from testbed.subject.bedtimes import Intent, Rest
 from testbed.subject.body import Body
@@ -18,7 +16,7 @@ from testbed.subject.surroundings import Setting, surroundings
 class DailyLife:
     def __init__(
         self,
-        env: simpy.Environment,
+        env: Timeline,
         body: Body,
         person: Population,
         life: Life,
@@ -45,8 +43,8 @@ class DailyLife:
                 (start_min, start_min + round(60 * lab.constant_routine_h))
             ]
         for setting, spells in visits.items():
-            env.process(self.visit(setting, spells))
-        env.process(self._rest(kept_awake(lived_rests(routine, person, streams), evenings)))
+            env.start(self.visit(setting, spells))
+        env.start(self._rest(kept_awake(lived_rests(routine, person, streams), evenings)))
 
     def visit(self, setting: Setting, spells: list[Spell]) -> Process:
         for spell in spells:

@@ -23,6 +23,26 @@ class Order(IntEnum):
     CONTROL = 6
 
 
+class Timeline(simpy.Environment):
+    """An environment that can be closed.
+
+    A waiting process is in a reference cycle, and holds the subject's megabytes. Left to the
+    garbage collector, which counts objects and not bytes, hundreds of subjects would pile up.
+    """
+
+    def __init__(self, minute: int) -> None:
+        super().__init__(minute)
+        self._started: list[Process] = []
+
+    def start(self, process: Process) -> None:
+        self._started.append(process)
+        self.process(process)
+
+    def close(self) -> None:
+        for process in self._started:
+            process.close()
+
+
 class At(simpy.Event):
     """A timeout to a given minute, with a place in that minute's order. A past minute is now."""
 

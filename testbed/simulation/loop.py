@@ -1,10 +1,10 @@
 """One subject in one arm of a study: a SimPy environment on whole minutes."""
 
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import simpy
 
 from testbed.estimators.base import Estimate
 from testbed.samples import Samples
@@ -13,7 +13,7 @@ from testbed.sensors.wear import charging_spells, off_wrist_spells
 from testbed.sensors.wearable import Wearable
 from testbed.simulation.advising import Adviser, ArmPlan
 from testbed.simulation.daily_life import DailyLife
-from testbed.simulation.events import At, Order, Process
+from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.oracle import Oracle
 from testbed.simulation.sampling import Profile, SalivaSampling
 from testbed.simulation.tracker import EstimatorPlan, Tracker
@@ -44,9 +44,9 @@ class Subject:
         self.evenings = plan_evenings(life.saliva, self.routine)
         self.noise = Noise(life, self.routine, streams)
 
-    def begin(self) -> tuple[simpy.Environment, Body]:
+    def begin(self) -> tuple[Timeline, Body]:
         """A fresh body at the start of the lead-in, with its life set going."""
-        env, body = simpy.Environment(START_MIN), Body(self.person, self.routine, self.noise)
+        env, body = Timeline(START_MIN), Body(self.person, self.routine, self.noise)
         DailyLife(env, body, self.person, self.life, self.routine, self.evenings, self.streams)
         return env, body
 
@@ -59,7 +59,8 @@ class Subject:
         life = self.life.model_copy(update={"saliva": None, "target": "local"})
         twin = Subject(self.person, life, self.wearable, self.days, self.streams, [stay])
         env, body = twin.begin()
-        env.run(until=self.routine.end_min)
+        with closing(env):
+            env.run(until=self.routine.end_min)
         return body.between(0, self.routine.end_min)
 
 
@@ -87,7 +88,7 @@ class Simulation:
             (wearable.off_wrist, off_wrist_spells),
             (wearable.charging, charging_spells),
         ):
-            env.process(_take_off(env, off, spells(subject.wearable, routine, streams)))
+            env.start(_take_off(env, off, spells(subject.wearable, routine, streams)))
         self._trackers = {name: Tracker(plan, env, wearable) for name, plan in estimators.items()}
         for tracker in self._trackers.values():
             if isinstance(tracker.estimator, Oracle):
@@ -95,7 +96,7 @@ class Simulation:
         self._profiles: list[Profile] = []
         if saliva := subject.life.saliva:
             sampling = SalivaSampling(saliva, body, subject.person, streams)
-            env.process(sampling.run(env, subject.evenings, self._trackers.values()))
+            env.start(sampling.run(env, subject.evenings, self._trackers.values()))
             self._profiles = sampling.profiles
 
     def adviser(self, arm: ArmPlan) -> Adviser:
@@ -122,12 +123,13 @@ def simulate(
 ) -> Outcome:
     """`arm` is None where there is no control."""
     simulation = Simulation(subject, estimators)
-    if arm:
-        simulation.env.process(simulation.adviser(arm).run(arm.make()))
-    return simulation.finish()
+    with closing(simulation.env):
+        if arm:
+            simulation.env.start(simulation.adviser(arm).run(arm.make()))
+        return simulation.finish()
 
 
-def _take_off(env: simpy.Environment, off: np.ndarray, spells: list[Spell]) -> Process:
+def _take_off(env: Timeline, off: np.ndarray, spells: list[Spell]) -> Process:
     for start_min, end_min in spells:
         yield At(env, start_min, Order.WEAR)
         off[start_min:end_min] = True

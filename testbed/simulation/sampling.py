@@ -4,12 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
-import simpy
 
 from testbed.analysis.melatonin import Onset, melatonin_onsets
 from testbed.samples import Floats
 from testbed.sensors.assay import assay
-from testbed.simulation.events import At, Order, Process
+from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.tracker import Tracker
 from testbed.streams import Streams
 from testbed.subject.body import Body
@@ -34,9 +33,7 @@ class SalivaSampling:
         self._saliva, self._body, self._person, self._streams = saliva, body, person, streams
         self.profiles: list[Profile] = []
 
-    def run(
-        self, env: simpy.Environment, evenings: list[Evening], trackers: Collection[Tracker]
-    ) -> Process:
+    def run(self, env: Timeline, evenings: list[Evening], trackers: Collection[Tracker]) -> Process:
         for evening in evenings:
             yield At(env, evening.sample_min[-1], Order.SALIVA)
             self.profiles.append(profile := self._measure(evening))

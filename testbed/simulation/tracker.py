@@ -9,13 +9,12 @@ from math import ceil, isnan
 from typing import Literal
 
 import numpy as np
-import simpy
 
 from testbed.analysis.calibration import fitting_offset_h, shifted_h
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.samples import Samples
 from testbed.sensors.wearable import Wearable
-from testbed.simulation.events import At, Order, Process
+from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.subject.itinerary import DAY_MIN
 
 
@@ -31,7 +30,7 @@ class EstimatorPlan:
 class Tracker:
     """Feeds an estimator only when its estimate is needed. Any split gives the same result."""
 
-    def __init__(self, plan: EstimatorPlan, env: simpy.Environment, wearable: Wearable) -> None:
+    def __init__(self, plan: EstimatorPlan, env: Timeline, wearable: Wearable) -> None:
         self.estimator = plan.make()
         self._plan, self._env, self._wearable = plan, env, wearable
         self._parts: list[Estimate] = []
@@ -46,7 +45,7 @@ class Tracker:
         self._measured = self._missed = 0
         self._used = False
         if plan.retune_every_days:
-            env.process(self._retune(plan.retune_every_days))
+            env.start(self._retune(plan.retune_every_days))
 
     def observe_dlmo(self, time_h: float) -> None:
         """A DLMO at `time_h`, on the wearable's clock, has become known in this minute.

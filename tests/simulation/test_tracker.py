@@ -4,12 +4,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import simpy
 
 import testbed
 from testbed.experiment.study import prepare
 from testbed.report.cell import split_cells
 from testbed.report.run_answer import answer
+from testbed.simulation.events import Timeline
 from testbed.simulation.tracker import EstimatorPlan, Tracker
 
 SALIVA = {"saliva": {"days": [6, 9], "before_bedtime_h": 7, "after_bedtime_h": 3}}
@@ -48,7 +48,7 @@ def track(plan, measured=(), sync_min=1, days=6):
     """`measured` has pairs: the hour of a DLMO, and the hour at which it becomes known."""
     samples = testbed.Samples(np.arange(1440 * days) / 60, 60.0, *np.ones((3, 1440 * days)))
     watch = SimpleNamespace(epoch_min=1, delivered=lambda at: samples[: at // sync_min * sync_min])
-    env = simpy.Environment()
+    env = Timeline(0)
     tracker = Tracker(plan, env, watch)
     for dlmo_h, known_h in measured:
         env.run(until=round(60 * known_h))

@@ -48,6 +48,7 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
         arm = draw_arm(self._cell, number, self._controller, {})
         feed = {k: plan for k, plan in estimator_plans(self._cell).items() if k == arm.estimator}
         self._usual_dlmo_h = entrained_dlmo_h(subject, simulate(subject, {}, None))
+        self.close()
         self._simulation = Simulation(subject, feed)
         self._adviser = self._simulation.adviser(arm)
         return self._run_to(0), {}
@@ -60,6 +61,11 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
         observation = self._run_to(min(start_min + self._adviser.minutes.step, self._end_min))
         # Never terminated: every reward is a cost, so an early end would pay.
         return observation, self._reward(start_min), False, self._minute == self._end_min, {}
+
+    def close(self) -> None:
+        if hasattr(self, "_simulation"):
+            self._simulation.env.close()
+        self._minute = self._end_min
 
     def _advice(self, action: np.ndarray) -> Advice:
         try:
