@@ -120,6 +120,8 @@ def test_titles_say_what_would_flatter(run):
     assert "without 1 who failed" in title(figures.ranking, replace(run, failures=failures))
     silent = run.days.assign(error_h=run.days["error_h"].where(run.days["subject"] == 0))
     assert "% of days" in title(figures.agreement, replace(run, days=silent))
+    assert "counts as 6 h" in title(figures.ranking, replace(run, days=silent))
+    assert "6 h" not in title(figures.ranking, replace(run, days=run.days.fillna({"error_h": 1})))
 
 
 def test_a_loaded_run_draws_the_same(tmp_path):

@@ -1,21 +1,19 @@
 """What the benchmark found, in plain words."""
 
-import math
-
+from testbed.benchmarking.constant import PLUGIN, USUAL_DLMO_H
 from testbed.benchmarking.protocol import CALIBRATED, CLOCKS, SCENARIOS
 from testbed.benchmarking.ranking import Benchmark
-from testbed.report.cell import Statistic
+from testbed.hours import clock_text
+from testbed.report.cell import ENOUGH_PEOPLE, Statistic
 from testbed.report.wording import counted, listed, number, percent
-
-_ENOUGH_PEOPLE = 20
 
 
 def answer(result: Benchmark) -> list[str]:
     """The leader and its lead; where it is beaten; and what calibration changes."""
     first = result.ranking()[0]
     paragraphs = [_lead(result), _by_scenario(result, first), _calibrated(result, first)]
-    if 1 < result.info["subjects"] < _ENOUGH_PEOPLE:
-        paragraphs.append(f"With fewer than {_ENOUGH_PEOPLE} people the intervals are too narrow.")
+    if 1 < result.info["subjects"] < ENOUGH_PEOPLE:
+        paragraphs.append(f"With fewer than {ENOUGH_PEOPLE} people the intervals are too narrow.")
     return paragraphs
 
 
@@ -30,6 +28,12 @@ def facts(result: Benchmark) -> str:
             f" “{name}” was first trained on {on['people']} other people of known DLMO "
             f"({on['name']}, seed {on['seed']})."
         )
+    for name, entry in result.info["runs"][0]["scenario"]["estimators"].items():
+        if entry["type"] == PLUGIN:
+            text += (
+                f" “{name}” is the score to beat: it ignores the wearable, and says "
+                f"{clock_text(USUAL_DLMO_H)} or the measured DLMO."
+            )
     return text
 
 
@@ -66,14 +70,10 @@ def _calibrated(result: Benchmark, first: str) -> str:
         f"a change of {_hours(change, signed=True)}."
     )
     if (best := result.ranking(CALIBRATED)[0]) != first:
-        text += f" Then “{best}” ranks first, with {error_h(best)} h."
+        text += f" With one measured DLMO, “{best}” ranks first, with {error_h(best)} h."
     return text
 
 
 def _hours(statistic: Statistic, *, signed: bool = False) -> str:
-    mean, low, high = (
-        number(value, 2, signed=signed)
-        for value in (statistic.mean, statistic.ci_low, statistic.ci_high)
-    )
-    known = math.isfinite(statistic.ci_low)
-    return f"{mean} h (95% interval {low} to {high})" if known else f"{mean} h"
+    mean, interval = number(statistic.mean, 2, signed=signed), statistic.interval(2, signed=signed)
+    return f"{mean} h (95% interval {interval})" if interval else f"{mean} h"

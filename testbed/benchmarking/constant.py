@@ -3,11 +3,12 @@
 from testbed.estimators.base import Estimate, Estimator
 from testbed.samples import Samples
 
-_USUAL_DLMO_H = 22.0
+PLUGIN = f"{__name__}:Constant"
+USUAL_DLMO_H = 22.0
 
 
 class Constant(Estimator):
     """Ignores the samples, and says that DLMO is at the usual time on the wearable's clock."""
 
     def update(self, samples: Samples) -> Estimate:
-        return Estimate((samples.time_h - _USUAL_DLMO_H) % 24)
+        return Estimate((samples.time_h - USUAL_DLMO_H) % 24)

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Mapping
 from pathlib import Path
 
+from testbed.benchmarking import constant
 from testbed.benchmarking.protocol import Entries
 from testbed.errors import InputError
 from testbed.estimators.base import Estimator
@@ -11,7 +12,7 @@ from testbed.experiment.choice import Choice, Names, choose
 from testbed.experiment.plugins import ESTIMATORS, find_plugin
 
 _YARDSTICKS = {
-    "constant": {"type": "testbed.benchmarking.constant:Constant"},
+    "constant": {"type": constant.PLUGIN},
     "light-model-on-activity": {"type": "light-model", "channel": "activity"},
 }
 

@@ -5,8 +5,8 @@ from functools import partial
 import pandas as pd
 
 from testbed.benchmarking.answer import answer, facts
-from testbed.benchmarking.protocol import CALIBRATED, POOLED, UNCALIBRATED
-from testbed.benchmarking.ranking import RANKED_BY, Benchmark
+from testbed.benchmarking.protocol import CALIBRATIONS, UNCALIBRATED
+from testbed.benchmarking.ranking import Benchmark, calendars, mean_errors
 from testbed.benchmarking.tables import cost_table, sections
 from testbed.report.comparison import (
     draw_bland_altman,
@@ -45,9 +45,7 @@ def benchmark_page(result: Benchmark) -> str:
 
 
 def _ranking(summary: pd.DataFrame, pens: Pens) -> Panel:
-    pooled = (summary[["scenario", "clock"]] == POOLED).all(axis=1)
-    errors = summary[pooled & (summary["metric"] == RANKED_BY)]
-    plain, calibrated = (errors[errors["calibration"] == key] for key in (UNCALIBRATED, CALIBRATED))
+    plain, calibrated = (mean_errors(summary, key) for key in CALIBRATIONS)
     draw = partial(draw_ranking, errors=plain, calibrated=calibrated, pens=pens)
     return panel("", "The estimators by their mean error", draw, 4.8, 0.3 + 0.32 * len(pens))
 
@@ -55,17 +53,14 @@ def _ranking(summary: pd.DataFrame, pens: Pens) -> Panel:
 def _by_day(result: Benchmark, days: pd.DataFrame, pens: Pens) -> list[Panel]:
     # One axis for all scenarios, so that they can be compared.
     least_h = min(least_error_h(own) for _, own in days.groupby("scenario"))
-    panels = []
-    for run in result.info["runs"]:
-        if run["calibration"] == UNCALIBRATED:
-            name = run["scenario"]["name"]
-            draw = partial(
-                draw_error_by_day,
-                days=days[days["scenario"] == name],
-                pens=pens,
-                night_shifts=run["night_shifts"],
-                change_days=run["target_changes_day"],
-                least_h=least_h,
-            )
-            panels.append(panel(name, f"Each estimator's error by day in {name}", draw, 4.4, 3))
-    return panels
+    draw = partial(draw_error_by_day, pens=pens, least_h=least_h)
+    return [
+        panel(
+            name,
+            f"Each estimator's error by day in {name}",
+            partial(draw, days=days[days["scenario"] == name], **calendar),
+            4.4,
+            3,
+        )
+        for name, calendar in calendars(result.info).items()
+    ]

@@ -67,6 +67,23 @@ def summarise(subjects: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*CONDITION, "rank", "estimator", "metric", *STATISTICS])
 
 
+def mean_errors(summary: pd.DataFrame, calibration: str, scenario: str = POOLED) -> pd.DataFrame:
+    """The rows by which the estimators are ranked, over both clocks."""
+    wanted = [scenario, POOLED, calibration, RANKED_BY]
+    return summary[(summary[[*CONDITION, "metric"]] == wanted).all(axis=1)]
+
+
+def calendars(info: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """By scenario, the marks on an axis of days, as keyword arguments of the figures."""
+    return {
+        run["scenario"]["name"]: {
+            "night_shifts": run["night_shifts"],
+            "change_days": run["target_changes_day"],
+        }
+        for run in info["runs"]
+    }
+
+
 def _with_differences(subjects: pd.DataFrame) -> pd.DataFrame:
     """Person by person: two intervals can overlap although one estimator wins in everyone."""
     plain = subjects["calibration"] == UNCALIBRATED

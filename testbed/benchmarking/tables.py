@@ -1,6 +1,5 @@
 """The benchmark's tables, for the page and as Markdown."""
 
-import math
 import re
 from collections.abc import Callable
 from functools import partial
@@ -12,7 +11,7 @@ from testbed.report.cell import Statistic
 from testbed.report.page import Entry, Table
 from testbed.report.run_tables import mean_entry
 from testbed.report.style import estimator_pens
-from testbed.report.wording import MISSING, listed, number, percent
+from testbed.report.wording import listed, median_days, number, percent
 
 Columns = dict[str, Callable[[str], Entry]]
 
@@ -41,8 +40,7 @@ def measures_table(result: Benchmark, calibration: str = UNCALIBRATED) -> Table:
 
     def recovery(name: str) -> Entry:
         median, never = of(name, "days_to_recover").median, 1 - of(name, "recovered").mean
-        days = number(median) if math.isfinite(median) else "not reached"
-        return Entry(days, f"({percent(never)} never)")
+        return Entry(median_days(median), f"({percent(never)} never)")
 
     columns: Columns = {
         "Bias (h)": lambda name: mean_entry(of(name, "dlmo_bias_h"), 2, signed=True),
@@ -135,4 +133,4 @@ def _share(statistic: Statistic) -> Entry:
         percent(share).removesuffix("%")
         for share in (statistic.mean, statistic.ci_low, statistic.ci_high)
     )
-    return Entry(mean, "" if low == MISSING else f"({low} to {high})")
+    return Entry(mean, f"({low} to {high})" if statistic.has_interval else "")

@@ -1,17 +1,16 @@
 """The short tables at the end of a run. They fit 80 columns."""
 
 from collections.abc import Iterator, Sequence
-from math import isfinite
 from typing import Any
 
 from testbed.cli.console import say, show_table
 from testbed.experiment.results import Results
 from testbed.experiment.sweep import label
-from testbed.report.cell import Cell, split_cells
+from testbed.report.cell import AMPLE_DAYS_SHARE, Cell, split_cells
 from testbed.report.run_answer import answer
 from testbed.report.sweep_answer import sweep_answer, sweep_cautions
 from testbed.report.sweep_findings import MOST_LISTED_CELLS, findings
-from testbed.report.wording import number, span
+from testbed.report.wording import median_days, number, percent, span
 
 _MOST_ROWS = 24
 
@@ -32,7 +31,7 @@ def show_results(results: Results) -> None:
 
 def show_short_tables(cells: Sequence[Cell], swept_values: dict[str, dict[str, Any]]) -> None:
     """Sweep cells go by number, as in the names of traces, since a label can fill a line."""
-    compared = any(len(cell.arms) > 1 or cell.has("entrained") for cell in cells)
+    compared = any(len(cell.arms) > 1 or cell.target_changes for cell in cells)
     estimated = any(cell.estimators for cell in cells)
     shown: set[int] = set()
     names = list(swept_values)  # `cells` lacks any in which everybody failed
@@ -56,12 +55,12 @@ def show_short_tables(cells: Sequence[Cell], swept_values: dict[str, dict[str, A
 
 def _arm_rows(cell: Cell) -> Iterator[Row]:
     for arm in cell.arms:
-        row = {"Arm": arm}
+        row = {"Arm": arm + ("\n(true phase)" if cell.sees_truth(arm) else "")}
         if cell.has("reached_target"):
             row["Reached\ntarget"] = cell.how_many("reached_target", arm)
         if cell.entrained[arm]:
             days = cell.statistic("days_to_entrain", arm).median
-            row["Median days\nto entrain"] = number(days) if isfinite(days) else "not reached"
+            row["Median days\nto entrain"] = median_days(days)
             if not cell.has("reached_target"):
                 row["Never\nentrained"] = "{:,} of {:,}".format(*cell.never_entrained(arm))
         row["Off target\n(h)"] = number(cell.statistic("misalignment_h", arm).mean, 2)
@@ -71,8 +70,12 @@ def _arm_rows(cell: Cell) -> Iterator[Row]:
 
 def _estimator_rows(cell: Cell) -> Iterator[Row]:
     over = " over the arms" if len(cell.arms) > 1 else ""
+    shares = {name: min(cell.means("estimated_share", name), default=1) for name in cell.estimators}
     for name in cell.best_first():
         row = {"Estimator": name}
         for heading, metric in (("Error (h)", "dlmo_mae_h"), ("Bias (h)", "dlmo_bias_h")):
-            row[heading + over] = span([cell.statistic(metric, a, name).mean for a in cell.arms])
+            row[heading + over] = span(cell.means(metric, name))
+        # The error is only of days with an estimate, so silence would pass for accuracy.
+        if min(shares.values()) < AMPLE_DAYS_SHARE:
+            row["Days\nestimated"] = percent(shares[name])
         yield row

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.axes import Axes
 
-from testbed.benchmarking.protocol import CALIBRATED, POOLED, UNCALIBRATED
-from testbed.benchmarking.ranking import RANKED_BY, Benchmark
+from testbed.analysis.metrics import BLIND_GUESS_H
+from testbed.benchmarking.protocol import CALIBRATIONS, POOLED, UNCALIBRATED
+from testbed.benchmarking.ranking import RANKED_BY, Benchmark, calendars, mean_errors
 from testbed.errors import InputError
 from testbed.experiment.results import Results
-from testbed.figures._canvas import canvas, titled
+from testbed.figures._canvas import BAND, canvas, titled
 from testbed.figures._choice import RunChoice, pick, refuse, require
+from testbed.report.cell import AMPLE_DAYS_SHARE
 from testbed.report.comparison import (
     draw_bland_altman,
     draw_error_by_day,
@@ -48,7 +50,7 @@ def ranking(
     found = _errors(results, controller, cell, scenario)
     ax = canvas(ax, height_in=1.3 + 0.4 * len(found.means))
     draw_ranking(ax, found.means, found.calibrated, pens=found.pens)
-    return titled(ax, found.title)
+    return titled(ax, [*found.title, _charge(found.days)])
 
 
 def error_by_day(
@@ -75,7 +77,7 @@ def error_by_day(
         draw_error_by_day(ax, days, pens=found.pens, least_h=least_error_h(days), **found.calendar)
     else:
         draw_dlmo_error(ax, whole_days(found.days), pens=found.pens, **found.calendar)
-    return titled(ax, found.title)
+    return titled(ax, [*found.title, _charge(found.days) if absolute else BAND])
 
 
 def agreement(
@@ -101,8 +103,14 @@ def agreement(
     ax.set_title("", loc="left")
     # A day without an estimate has no dot, so silence would look like agreement.
     share = days.dropna(subset="true_dlmo")["error_h"].notna().mean()
-    silence = f"estimates on {percent(share)} of days" if 0 < share < 0.95 else ""
+    silence = f"estimates on {percent(share)} of days" if 0 < share < AMPLE_DAYS_SHARE else ""
     return titled(ax, [name, *found.title, silence], numbers)
+
+
+def _charge(days: pd.DataFrame) -> str:
+    """For a title, or the charge would be read as an error that was measured."""
+    silent = days["error_h"][days["scored"]].isna().any()
+    return f"a day without an estimate counts as {BLIND_GUESS_H:g} h" if silent else ""
 
 
 def _errors(
@@ -138,13 +146,9 @@ def _of_benchmark(results: Benchmark, scenario: str | None) -> _Errors:
     days = results.days[results.days["calibration"] == UNCALIBRATED].assign(controller="none")
     calendar = {}
     if scenario is not None:
-        runs = {run["scenario"]["name"]: run for run in results.info["runs"]}
-        run = runs[pick("scenario", scenario, runs)]
+        known = calendars(results.info)
+        calendar = known[pick("scenario", scenario, known)]
         days = days[days["scenario"] == scenario]
-        calendar = {"night_shifts": run["night_shifts"], "change_days": run["target_changes_day"]}
-    summary = results.summary
-    wanted = {"scenario": scenario or POOLED, "clock": POOLED, "metric": RANKED_BY}
-    means = summary[(summary[list(wanted)] == list(wanted.values())).all(axis=1)]
-    plain, calibrated = (means[means["calibration"] == key] for key in (UNCALIBRATED, CALIBRATED))
+    plain, calibrated = (mean_errors(results.summary, c, scenario or POOLED) for c in CALIBRATIONS)
     title = [counted(results.info["subjects"], "person", "people"), scenario or "all scenarios"]
     return _Errors(days, plain, calibrated, estimator_pens(results.ranking()), calendar, title)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from testbed.report.style import INK
 
+BAND = "median and middle 80%"
 _LETTERS_PER_EM = 1.8
 _MOST_TITLE_LINES = 8
 _NO_BREAK = "\N{NO-BREAK SPACE}"

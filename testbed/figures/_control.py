@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from testbed.errors import InputError
 from testbed.experiment.comparisons import by_arm, paired_values
 from testbed.experiment.results import Results
-from testbed.figures._canvas import canvas, titled
+from testbed.figures._canvas import BAND, canvas, titled
 from testbed.figures._choice import RunChoice, pick
 from testbed.report.day_by_day import draw_distance_from_target
 from testbed.report.paired import draw_pairs, telling_metric
@@ -24,7 +24,7 @@ def distance_from_target(
     days = whole_days(results.select("days", run.cell.name, run.people()))
     ax = canvas(ax)
     draw_distance_from_target(ax, days, pens=run.by_arm, **calendar_of(run.cell, results.info))
-    return titled(ax, [run.who(), *run.where(), _helped(run, run.cell.arms)])
+    return titled(ax, [run.who(), *run.where(), BAND, _helped(run, run.cell.arms)])
 
 
 def paired_arms(

@@ -11,9 +11,8 @@ from testbed.experiment.results import Results
 from testbed.figures._canvas import canvas, titled
 from testbed.figures._choice import RunChoice, pick, refuse, require
 from testbed.recordings.recording import Recording
-from testbed.report.actogram import count_rows, draw_actogram
+from testbed.report.actogram import actogram_height_in, draw_actogram
 from testbed.report.coverage import Coverage, measure_coverage
-from testbed.report.page import actogram_height_in
 from testbed.report.recording_figures import (
     draw_coverage,
     draw_daily_dlmo,
@@ -55,7 +54,7 @@ def actogram(
         refuse(results, subject=subject, controller=controller, cell=cell)
         own = _file(results, file)
         epochs = epochs_of(own.recording.midnight, own.recording.samples())
-        ax = canvas(ax, height_in=_MARGINS_IN + actogram_height_in(count_rows(epochs)))
+        ax = canvas(ax, height_in=_MARGINS_IN + actogram_height_in(epochs))
         draw_actogram(ax, epochs, own.dlmo, pens=own.pens, dated=True)
         return titled(ax, [own.name])
     refuse(results, file=file)
@@ -68,7 +67,7 @@ def actogram(
             f"traces={number + 1}, or replay that person alone with subject={number}."
         )
     days = results.select("days", run.cell.name, [number])
-    ax = canvas(ax, height_in=_MARGINS_IN + actogram_height_in(count_rows(traces)))
+    ax = canvas(ax, height_in=_MARGINS_IN + actogram_height_in(traces))
     draw_person(ax, run.cell, arm, traces, days, run.by_estimator)
     return titled(ax, [f"Subject {number}", *run.where(arm)])
 
@@ -114,5 +113,5 @@ def _file(results: Estimates, file: str | None) -> _File:
         table[table["file"] == name] for table in (results.dlmo, results.shift, results.phase)
     )
     coverage = measure_coverage(recording, recording.samples(), phase)
-    pens = estimator_pens([*results.dlmo["estimator"], *coverage.settled])
+    pens = estimator_pens(results.dlmo["estimator"])
     return _File(name, recording, dlmo.dropna(subset="dlmo"), shift, coverage, pens)

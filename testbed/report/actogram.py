@@ -49,7 +49,7 @@ def draw_actogram(
     is `activity_scale(epochs)` unless given. With `dated`, rows are labelled by their dates.
     """
     midnight = epochs["time"].min().normalize()
-    rows = count_rows(epochs)
+    rows = _count_rows(epochs)
     bins = _binned(epochs, midnight, rows)
     entries = _draw_background(ax, bins)
     if "activity" in bins:
@@ -75,7 +75,13 @@ def draw_actogram(
     legend_below(ax, entries)
 
 
-def count_rows(epochs: pd.DataFrame) -> int:
+def actogram_height_in(epochs: pd.DataFrame) -> float:
+    """Roomy rows for a few weeks, and thinner ones for a year."""
+    rows = _count_rows(epochs)
+    return min(max(0.19 * rows, 0.8), 4.5 + 0.035 * rows, 24)
+
+
+def _count_rows(epochs: pd.DataFrame) -> int:
     """The number of dates that the epochs touch."""
     return (epochs["time"].max().normalize() - epochs["time"].min().normalize()).days + 1
 

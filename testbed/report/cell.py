@@ -7,8 +7,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from testbed.experiment.results import Results
-from testbed.report.wording import MISSING
+from testbed.report.wording import MISSING, number
 from testbed.subject.roster import DEEP_NIGHT_H, LONG_SHIFTS, NAMED_ROSTERS
+
+# Below about this many people, a bootstrap interval misses the mean well over 5% of the time.
+ENOUGH_PEOPLE = 20
+# With estimates on a smaller share of the days, an error is never given without that share.
+AMPLE_DAYS_SHARE = 0.95
 
 
 class Statistic(NamedTuple):
@@ -19,6 +24,16 @@ class Statistic(NamedTuple):
     median: float = math.nan
     ci_low: float = math.nan
     ci_high: float = math.nan
+
+    @property
+    def has_interval(self) -> bool:
+        """Resampling equal values gives an interval of no width, which would claim certainty."""
+        return self.n > 1 and self.ci_high - self.ci_low > 1e-9
+
+    def interval(self, decimals: int, *, signed: bool = False) -> str:
+        """`0.50 to 0.75`, or nothing."""
+        low, high = (number(end, decimals, signed=signed) for end in (self.ci_low, self.ci_high))
+        return f"{low} to {high}" if self.has_interval else ""
 
 
 @dataclass(frozen=True)
@@ -35,6 +50,16 @@ class Cell:
     def statistic(self, metric: str, arm: str, estimator: str | None = None) -> Statistic:
         """A metric of an estimator in an arm, or of the arm itself."""
         return self.statistics.get((arm, estimator, metric), Statistic())
+
+    def means(self, metric: str, estimator: str) -> list[float]:
+        """An estimator's metric in each arm that has a value of it."""
+        means = (self.statistic(metric, arm, estimator).mean for arm in self.arms)
+        return list(filter(math.isfinite, means))
+
+    @property
+    def target_changes(self) -> bool:
+        """Whether anyone had a new target to entrain to."""
+        return any(self.entrained.values())
 
     def has(self, metric: str) -> bool:
         """Whether anyone in any arm has a value of this metric of arms."""

@@ -20,7 +20,7 @@ from testbed.report.style import (
     estimator_pens,
     legend_below,
 )
-from testbed.report.wording import number
+from testbed.report.wording import number, shortened
 
 _ERROR = "Mean absolute DLMO error (h)"
 _TICKS_H = (0.1, 0.25, 0.5, 1, 2, 4, 8, 12)
@@ -58,7 +58,7 @@ def draw_ranking(
     ax.grid(axis="x", color=RULE, linewidth=0.6)
     ax.set_axisbelow(True)
     dress(ax, _ERROR, "")
-    labels = [name if len(name) <= 32 else name[:31] + "…" for name in names]
+    labels = [shortened(name, 32) for name in names]
     ax.set_yticks(range(len(names)), labels, parse_math=False, usetex=False)
     ax.tick_params(axis="y", labelcolor=INK, length=0, pad=6)
     if calibrated is not None:

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from testbed.analysis.entrainment import ENTRAINED_WITHIN_H
 from testbed.hours import wrap_h
 from testbed.report.style import (
     INK,
@@ -84,16 +85,30 @@ def draw_distance_from_target(
     pens = pens or arm_pens(days["controller"])
     entries: Entries = []
     for name, own in days.groupby("controller", sort=False):
-        distance_h = own["off_target_h"].abs().groupby(own["day"])
-        bands = pd.DataFrame({key: distance_h.quantile(share) for key, share in _SHARES.items()})
-        share = distance_h.count() / distance_h.size()
+        distance_h = _off_target_h(own).abs()
+        bands = distance_h.quantile(list(_SHARES.values()), axis=1).set_axis(list(_SHARES)).T
+        share = distance_h.notna().mean(axis=1)
         entries.append((name, _draw_band(ax, bands, share, pens[name], name)))
     entries += _explain_hollow(ax)
-    entries.append(("1 h from target", ax.axhline(1, color=MUTED, linewidth=0.8, linestyle=":")))
+    near = ax.axhline(ENTRAINED_WITHIN_H, color=MUTED, linewidth=0.8, linestyle=":")
+    entries.append((f"{ENTRAINED_WITHIN_H:g} h from target", near))
     entries += draw_calendar(ax, days, night_shifts, change_days)
     ax.set_ylim(0, max(2, ax.get_ylim()[1]))
     dress(ax, "Day", "True DLMO's distance from target (h)")
     legend_below(ax, entries)
+
+
+def _off_target_h(days: pd.DataFrame) -> pd.DataFrame:
+    """Of one arm, with a row a day and a column a person.
+
+    A clock that delays across noon leaves a day without a DLMO, often when it is furthest from its
+    target. So a gap of one day takes the value midway between its neighbours, on the circle.
+    """
+    off_h = days.pivot(index="day", columns="subject", values="off_target_h")
+    # Mirrored, so that the first and the last day take their only neighbour's value.
+    padded_h = np.pad(off_h.to_numpy(float), ((1, 1), (0, 0)), mode="reflect")
+    before_h, after_h = padded_h[:-2], padded_h[2:]
+    return off_h.where(off_h.notna(), wrap_h(before_h + wrap_h(after_h - before_h) / 2))
 
 
 def error_spread(days: pd.DataFrame) -> pd.DataFrame:

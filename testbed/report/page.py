@@ -66,11 +66,6 @@ def panel(
     return Panel(title, description, uri)
 
 
-def actogram_height_in(rows: int) -> float:
-    """Roomy rows for a few weeks, and thinner ones for a year."""
-    return min(max(0.19 * rows, 0.8), 4.5 + 0.035 * rows, 24)
-
-
 def render(template: str, **content: Any) -> str:
     """Fill a template. Everything in `content` is escaped."""
     return _TEMPLATES.get_template(template).render(content)

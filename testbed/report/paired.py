@@ -13,7 +13,7 @@ from testbed.report.cell import Cell, Statistic
 from testbed.report.page import Entry, Panel, Table, panel
 from testbed.report.run_tables import mean_entry
 from testbed.report.style import MUTED, Pen, Pens, dress, legend_below
-from testbed.report.wording import MISSING, number, percent
+from testbed.report.wording import MISSING, number, percent, shortened
 
 # Heading, decimals, and the heading of the shares better and worse off where they are shown.
 _COLUMNS = {
@@ -115,8 +115,8 @@ def draw_pairs(
     ax.set(xlim=(0, 1.05 * limit), ylim=(0, 1.05 * limit))
     dress(ax, "", "")
     for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=True):
-        name = name if len(name) <= 18 else name[:17] + "…"
-        axis.label.set(text=f"{_COLUMNS[metric][0]}: {name}", parse_math=False, usetex=False)
+        label = f"{_COLUMNS[metric][0]}: {shortened(name, 18)}"
+        axis.label.set(text=label, parse_math=False, usetex=False)
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     if never.any():
         hollow = Line2D([], [], ls="", marker="o", ms=5, c=MUTED, mfc="none")

@@ -7,9 +7,9 @@ import pandas as pd
 
 from testbed.experiment.estimation import Estimates
 from testbed.recordings.recording import Recording
-from testbed.report.actogram import count_rows, draw_actogram
+from testbed.report.actogram import actogram_height_in, draw_actogram
 from testbed.report.coverage import Coverage, daily_table, measure_coverage, whole_table
-from testbed.report.page import Panel, Table, actogram_height_in, panel, render
+from testbed.report.page import Panel, Table, panel, render
 from testbed.report.recording_answer import answer, dlmo_table, overview_table
 from testbed.report.recording_figures import (
     draw_coverage,
@@ -119,7 +119,7 @@ def _actogram(
     epochs = epochs_of(midnight, samples)
     draw = partial(draw_actogram, epochs=epochs, estimated=dlmo, pens=pens, dated=True)
     description = f"Actogram of {file} with the estimated DLMO of each day"
-    return panel("", description, draw, 4.8, actogram_height_in(count_rows(epochs)))
+    return panel("", description, draw, 4.8, actogram_height_in(epochs))
 
 
 def _day_by_day(

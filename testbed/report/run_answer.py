@@ -5,14 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from testbed.analysis.entrainment import DAYS_TO_SHOW_REACHING, ENTRAINED_WITHIN_H, LATER_DAYS
-from testbed.report.cell import Cell
-from testbed.report.wording import counted, listed, number, percent, span
+from testbed.report.cell import AMPLE_DAYS_SHARE, ENOUGH_PEOPLE, Cell
+from testbed.report.wording import counted, listed, median_days, number, percent, span
 
 _MOST_RUNNERS_UP = 3
 
 
 def answer(cells: Sequence[Cell]) -> list[str]:
-    """A few short paragraphs: the first cell in full, and the range over any others."""
+    """A few short paragraphs on the first cell. A sweep with outcomes has an answer of its own."""
     first = cells[0]
     paragraphs = [text for text in (*_about_arms(first), _about_estimators(first)) if text]
     if not paragraphs:
@@ -21,7 +21,6 @@ def answer(cells: Sequence[Cell]) -> list[str]:
         paragraphs[0] = f"In the first of {len(cells):,} sweep cells ({first.name}): " + (
             paragraphs[0][0].lower() + paragraphs[0][1:]
         )
-        paragraphs += filter(None, [_about_sweep(cells)])
     return paragraphs + about_calibration(cells)
 
 
@@ -57,7 +56,7 @@ def _about_arms(cell: Cell) -> list[str]:
             f"The target was reached (DLMO within {ENTRAINED_WITHIN_H:g} h of it on at least "
             f"{DAYS_TO_SHOW_REACHING} of the last {LATER_DAYS} days) by {listed(parts)}."
         )
-    elif any(cell.entrained.values()):
+    elif cell.target_changes:
         parts = [_entrainment(cell, arm) for arm in cell.arms]
         alone = all(len(outcomes) == 1 for outcomes in cell.entrained.values())
         sentences.append(f"The {'' if alone else 'median '}time to entrain was {listed(parts)}.")
@@ -71,8 +70,7 @@ def _about_arms(cell: Cell) -> list[str]:
 
 def _entrainment(cell: Cell, arm: str) -> str:
     never, total = cell.never_entrained(arm)
-    median = cell.statistic("days_to_entrain", arm).median
-    time = f"{number(median)} days" if math.isfinite(median) else "not reached"
+    time = median_days(cell.statistic("days_to_entrain", arm).median, "days")
     remark = f" ({never:,} of {total:,} had not entrained by the end)" if never else ""
     return f"{time} {_with_arm(cell, arm)}{remark}"
 
@@ -94,66 +92,31 @@ def _about_estimators(cell: Cell) -> str:
 
 
 def _runner_up(cell: Cell, name: str) -> str:
-    errors_h = [cell.statistic("dlmo_mae_h", arm, name).mean for arm in cell.arms]
-    if not (known_h := list(filter(math.isfinite, errors_h))):
+    if not (errors_h := cell.means("dlmo_mae_h", name)):
         return f"“{name}” (no DLMO)"
-    lowest = min(_estimated_shares(cell, name), default=1)
-    remark = f", on only {percent(lowest)} of scored days" if lowest < 0.95 else ""
-    return f"“{name}” ({span(known_h)} h{remark})"
-
-
-def _estimated_shares(cell: Cell, name: str) -> list[float]:
-    shares = (cell.statistic("estimated_share", arm, name).mean for arm in cell.arms)
-    return list(filter(math.isfinite, shares))
+    silence = _silence(cell, name)
+    return f"“{name}” ({span(errors_h)} h{silence and f', {silence}'})"
 
 
 def _about_estimator(cell: Cell, name: str) -> str:
-    errors = [cell.statistic("dlmo_mae_h", arm, name) for arm in cell.arms]
-    known = [error for error in errors if math.isfinite(error.mean)]
-    if not known:
+    if not (errors_h := cell.means("dlmo_mae_h", name)):
         return f"The estimator “{name}” gave no DLMO on a scored day, so its error is unknown."
-    text = f"The estimator “{name}” missed the true DLMO by "
-    text += f"{span([error.mean for error in known])} h on average"
-    if len(errors) == 1 and known[0].n > 1:
-        text += f" (95% interval {number(known[0].ci_low, 2)} to {number(known[0].ci_high, 2)} h)"
-    elif " to " in span([error.mean for error in known]):
+    text = f"The estimator “{name}” missed the true DLMO by {span(errors_h)} h on average"
+    error = cell.statistic("dlmo_mae_h", cell.arms[0], name)
+    if len(cell.arms) == 1 and error.has_interval:
+        doubt = f", too narrow with only {error.n} people" if error.n < ENOUGH_PEOPLE else ""
+        text += f" (95% interval {error.interval(2)} h{doubt})"
+    elif " to " in span(errors_h):
         text += ", depending on the arm"
-    # The mean error says nothing of the days without an estimate, so they are named with it.
-    shares = _estimated_shares(cell, name)
-    lowest = min(shares, default=1)
-    if lowest < 0.95:
-        text += f", but gave an estimate on only {percent(lowest)} of scored days"
-        text += " in the worst arm" if len(set(shares)) > 1 else ""
+    if silence := _silence(cell, name):
+        text += f", but gave an estimate {silence}"
     return text + "."
 
 
-def _about_sweep(cells: Sequence[Cell]) -> str:
-    medians: dict[str, list[float]] = {}
-    errors_h: dict[str, list[float]] = {}
-    for cell in cells:
-        for arm in cell.arms:
-            if cell.entrained[arm]:
-                median = cell.statistic("days_to_entrain", arm).median
-                medians.setdefault(_with_arm(cell, arm), []).append(median)
-            for name in cell.best_first():
-                error_h = cell.statistic("dlmo_mae_h", arm, name).mean
-                errors_h.setdefault(f"for “{name}”", []).append(error_h)
-    errors_h = dict(list(errors_h.items())[: 1 + _MOST_RUNNERS_UP])
-    clauses = [
-        f"the {what} was {listed([_range(own, whose, *form) for whose, own in values.items()])}"
-        for what, values, form in (
-            ("median time to entrain", medians, (1, "days", "not reached")),
-            ("mean DLMO error", errors_h, (2, "h", "unknown")),
-        )
-        if values
-    ]
-    return f"Over the whole sweep {'; '.join(clauses)}." if clauses else ""
-
-
-def _range(values: Sequence[float], whose: str, decimals: int, unit: str, absent: str) -> str:
-    known = list(filter(math.isfinite, values))
-    if not known:
-        return f"{absent} {whose}"
-    lacking = len(values) - len(known)
-    remark = f" ({absent} in {lacking:,} of {len(values):,} cases)" if lacking else ""
-    return f"{span(known, decimals)} {unit} {whose}{remark}"
+def _silence(cell: Cell, name: str) -> str:
+    """The mean error says nothing of the days without an estimate, so they are named with it."""
+    shares = cell.means("estimated_share", name)
+    if min(shares, default=1) >= AMPLE_DAYS_SHARE:
+        return ""
+    worst = " in the worst arm" if len(set(shares)) > 1 else ""
+    return f"on only {percent(min(shares))} of scored days{worst}"

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -21,7 +20,10 @@ def run_pens(cells: list[Cell]) -> tuple[Pens, Pens]:
 
 def calendar_of(cell: Cell, info: dict[str, Any]) -> dict[str, Any]:
     """The marks on an axis of days, as keyword arguments of the figures that have one."""
-    change_days = [day for day in np.ravel(info["target_changes_day"]) if day is not None]
+    # The run records the changes of its first cell, which another life need not share.
+    first, own = next(iter(info["cells"].values())), info["cells"][cell.name]
+    same_life = all(own[key] == first[key] for key in own if key.split(".")[0] == "life")
+    change_days = info["target_changes_day"] if same_life else []
     return {"night_shifts": cell.night_shifts(), "change_days": change_days}
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from testbed.experiment.results import Results
-from testbed.report.actogram import count_rows
-from testbed.report.cell import Cell, split_cells
+from testbed.report.actogram import actogram_height_in
+from testbed.report.cell import ENOUGH_PEOPLE, Cell, split_cells
 from testbed.report.day_by_day import draw_distance_from_target, draw_dlmo_error, error_limit_h
 from testbed.report.failures import about_failures
-from testbed.report.page import Panel, actogram_height_in, panel, render
+from testbed.report.page import Panel, panel, render
 from testbed.report.paired import paired_panels, paired_table
 from testbed.report.run_answer import answer
 from testbed.report.run_figures import calendar_of, draw_person, run_pens, whole_days
@@ -24,8 +24,6 @@ from testbed.report.wording import counted
 
 # Enough for a median and a band, and it keeps the days of a large run out of memory.
 _MOST_DRAWN = 1000
-# Below about this many people, a bootstrap interval misses the mean well over 5% of the time.
-_ENOUGH_PEOPLE = 20
 
 
 def run_page(results: Results) -> str:
@@ -36,7 +34,6 @@ def run_page(results: Results) -> str:
     people = results.subjects["subject"][results.subjects["cell"] == cell.name].unique().tolist()
     days = results.select("days", cell.name, people[:_MOST_DRAWN])
     traces = results.select("traces", cell.name, people[:1])
-    changes = any(cell.entrained.values())
     calendar = calendar_of(cell, info)
     facts = [
         counted(len(people), "simulated person", "simulated people"),
@@ -66,13 +63,13 @@ def run_page(results: Results) -> str:
         differences=paired_table(comparisons, by_arm),
         pairs=paired_panels(results.subjects, cell, by_arm) if len(cell.arms) > 1 else [],
         several_people=results.subjects["subject"].nunique() > 1,
-        few_people=len(people) < _ENOUGH_PEOPLE,
+        few_people=len(people) < ENOUGH_PEOPLE,
         drawn_people=_MOST_DRAWN if len(people) > _MOST_DRAWN else None,
         drawn_cell=cell.name if len(cells) > 1 else None,
         subject=None if traces.empty else traces["subject"].iloc[0],
         actograms=_actograms(cell, traces, days, by_estimator),
         errors=_errors(cell, days, by_estimator, calendar),
-        distances=[_distances(days, by_arm, calendar)] if changes else [],
+        distances=[_distances(days, by_arm, calendar)] if cell.target_changes else [],
         seed=info["seed"],
         versions=info["versions"],
         scenario=json.dumps(info["scenario"], indent=2, ensure_ascii=False, default=str),
@@ -90,7 +87,7 @@ def _actograms(cell: Cell, traces: pd.DataFrame, days: pd.DataFrame, pens: Pens)
             continue
         draw = partial(draw_person, cell=cell, arm=arm, traces=traces, days=days, pens=pens)
         description = f"Actogram of one simulated person in the arm {arm}"
-        height_in = actogram_height_in(count_rows(epochs))
+        height_in = actogram_height_in(epochs)
         panels.append(panel(_title(cell, arm), description, draw, _width_in(cell), height_in))
     return panels
 

@@ -1,13 +1,12 @@
 """The tables of a run's report: what the arms achieved and cost, and the estimators' errors."""
 
-import math
 from collections.abc import Sequence
 
 from testbed.analysis import entrainment
 from testbed.report.cell import Cell, Statistic
 from testbed.report.page import Entry, Table
 from testbed.report.style import Pens
-from testbed.report.wording import MISSING, number, percent
+from testbed.report.wording import MISSING, median_days, number, percent
 
 # Heading, decimals (None for a count of people) and note.
 _COSTS = {
@@ -38,9 +37,9 @@ _COSTS = {
 
 def arm_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
     """What each arm did to the clock; None where the estimators are the only question."""
-    changes = any(any(cell.entrained.values()) for cell in cells)
     if not _arms_matter(cells, pens):
         return None
+    changes = any(cell.target_changes for cell in cells)
     reaches = _anyone(cells, "reached_target")
     rows = []
     for cell in cells:
@@ -64,9 +63,10 @@ def arm_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
     if changes:
         head += ["Median days to entrain", "Mean days to entrain", "Never entrained"]
         notes.append(
-            "Days to entrain run from the last change of target until DLMO is within 1 h of it "
-            "for good. Those who had not entrained by the end count in the median, and with their "
-            "whole follow-up in the mean, which is then a lower bound (≥)."
+            "Days to entrain run from the last change of target until DLMO is within "
+            f"{entrainment.ENTRAINED_WITHIN_H:g} h of it for good. Those who had not entrained by "
+            "the end count in the median, and with their whole follow-up in the mean, which is "
+            "then a lower bound (≥)."
         )
     head += ["Misalignment (h)", "Integrated (h·days)"]
     notes.append(
@@ -121,9 +121,9 @@ def estimator_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
     labels = [label for label, show in shown.items() if show]
     head = ["Mean absolute error (h)", "Bias (h)", "Within 1 h", "Within 2 h", "Days estimated"]
     note = (
-        "The best is first. Errors are of the daily DLMO, on scored days that have an estimate; "
-        "a positive bias is too late. In the shares within 1 h and 2 h, a day without an estimate "
-        "is a miss."
+        "The best is first. Errors are of the daily DLMO, on scored days that have an estimate. "
+        "A day without one counts as 6 h in the order, and as a miss in the shares within 1 h and "
+        "2 h. A positive bias is too late; early and late errors cancel in it."
     )
     return Table(labels + head, rows, len(labels), note)
 
@@ -133,7 +133,7 @@ def _anyone(cells: Sequence[Cell], metric: str) -> bool:
 
 
 def _arms_matter(cells: Sequence[Cell], pens: Pens) -> bool:
-    changes = any(any(cell.entrained.values()) for cell in cells)
+    changes = any(cell.target_changes for cell in cells)
     works = _anyone(cells, "sleepiness_on_shift")
     return len(pens) > 1 or changes or works or not any(cell.estimators for cell in cells)
 
@@ -159,7 +159,7 @@ def _entrainment(cell: Cell, arm: str) -> list[Entry]:
     days = cell.statistic("days_to_entrain", arm)
     mean = mean_entry(days, 1)
     return [
-        Entry(number(days.median) if math.isfinite(days.median) else "not reached"),
+        Entry(median_days(days.median)),
         mean._replace(text=f"≥ {mean.text}") if never else mean,
         Entry(f"{never:,} of {total:,}"),
     ]
@@ -167,10 +167,5 @@ def _entrainment(cell: Cell, arm: str) -> list[Entry]:
 
 def mean_entry(statistic: Statistic, decimals: int, *, signed: bool = False) -> Entry:
     """A mean, with its interval as the remark."""
-    mean, low, high = (
-        number(value, decimals, signed=signed)
-        for value in (statistic.mean, statistic.ci_low, statistic.ci_high)
-    )
-    # Resampling equal values gives an interval of no width, which would claim certainty.
-    has_interval = statistic.n > 1 and statistic.ci_high - statistic.ci_low > 1e-9
-    return Entry(mean, f"({low} to {high})" if has_interval else "")
+    interval = statistic.interval(decimals, signed=signed)
+    return Entry(number(statistic.mean, decimals, signed=signed), interval and f"({interval})")

@@ -8,6 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
+from testbed.report.wording import shortened
+
 INK = "#1f2933"
 MUTED = "#5b6673"
 RULE = "#e2e6ea"
@@ -64,7 +66,7 @@ def legend_below(ax: Axes, entries: Entries) -> None:
     """Put a legend under the axes, where it hides no data, with each label shown as typed."""
     if not entries:
         return
-    labels = [label if len(label) <= 48 else label[:47] + "…" for label, _ in entries]
+    labels = [shortened(label, 48) for label, _ in entries]
     longest = max(map(len, labels))
     # Clear of the tick labels and the axis label, in a user's font size too.
     below_pt = 11 + 3 * float(ax.xaxis.label.get_fontsize())

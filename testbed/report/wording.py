@@ -45,3 +45,12 @@ def counted(count: int, one: str, many: str = "") -> str:
 def listed(parts: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def median_days(days: float, unit: str = "") -> str:
+    """A median time to an event, which there is not if half the people never saw it."""
+    return f"{number(days)} {unit}".strip() if math.isfinite(days) else "not reached"

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 import testbed
+from testbed.benchmarking.constant import PLUGIN
 
 # The host cannot exist, and the browser is offline besides.
 HTML = (
@@ -57,7 +58,16 @@ def recording(out):
     testbed.estimate(file, ESTIMATORS, out)
 
 
-@pytest.mark.parametrize("write", [arms, sweep, recording])
+def benchmark(out):
+    # One scenario makes every kind of table and figure, in a quarter of the time.
+    with pytest.MonkeyPatch.context() as patch:
+        for module in ("protocol", "answer", "tables"):
+            patch.setattr(f"testbed.benchmarking.{module}.SCENARIOS", ("jet-lag-east",))
+        testbed.benchmark(out, estimators=ESTIMATORS | {"constant": {"type": PLUGIN}}, subjects=1)
+    assert "“constant” is the score to beat" in (out / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("write", [arms, sweep, recording, benchmark])
 def test_text_stays_text_nothing_is_fetched_and_nothing_overflows(browser, write, tmp_path):
     write(tmp_path / "out")
     report, requests = tmp_path / "out" / "report.html", []

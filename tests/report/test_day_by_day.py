@@ -46,8 +46,8 @@ def test_a_line_that_wraps_does_not_pass_through_zero(ax):
 
 @pytest.mark.parametrize("draw", [draw_dlmo_error, draw_distance_from_target])
 def test_a_median_of_few_subjects_is_marked(ax, draw):
-    draw(ax, table([np.nan, np.nan], [1.0, np.nan], [1.0, 2.0]))
-    assert lines(ax, "thin")[0].get_xydata().tolist() == [[2, 1]]
+    draw(ax, table([np.nan, np.nan], [np.nan, np.nan], [1.0, np.nan], [1.0, 2.0]))
+    assert lines(ax, "thin")[0].get_xydata().tolist() == [[3, 1]]
 
 
 def test_unscored_days_and_night_shifts_are_marked(ax, make_results):
@@ -65,3 +65,17 @@ def test_unscored_days_and_night_shifts_are_marked(ax, make_results):
 def test_early_and_late_subjects_do_not_cancel_in_the_distance(ax):
     draw_distance_from_target(ax, table([-6.0, 6.0], [-1.0, 3.0]))
     assert list(lines(ax, "none")[0].get_ydata()) == [6, 2]
+
+
+@pytest.mark.parametrize(
+    ("off_h", "expected_h"),
+    [
+        ([9.0, np.nan, 11.0], [9, 10, 11]),
+        ([11.0, np.nan, -11.0], [11, 12, 11]),
+        ([np.nan, 8.0, np.nan], [8, 8, 8]),
+    ],
+)
+def test_someone_whose_dlmo_skips_a_day_at_noon_stays_in_the_distance(ax, off_h, expected_h):
+    draw_distance_from_target(ax, table(*([0.0, h] for h in off_h)))
+    assert list(2 * lines(ax, "none")[0].get_ydata()) == expected_h
+    assert not lines(ax, "thin")

@@ -48,3 +48,12 @@ def test_long_labels_of_cells_stay_out_of_the_terminals_table(make_results, caps
     assert max(map(len, lines)) <= 80
     assert f"Cell 1: {cells[1]}" in lines
     assert ["1", "mpc-oracle", "5.0", "0", "of", "3", "2.50", "12,000"] in map(str.split, lines)
+
+
+def test_the_terminals_tables_say_what_would_flatter(make_results, capsys):
+    results = make_results(arms=("none", "ideal"), estimators=("truth", "kalman"))
+    results.summary.loc[results.summary["metric"] == "estimated_share", "mean"] = 0.4
+    show_short_tables(split_cells(results), results.info["cells"])
+    printed = capsys.readouterr().out
+    assert printed.count("(true phase)") == 1
+    assert ["kalman", "2.00", "2.00", "40%"] in map(str.split, printed.splitlines())

@@ -6,6 +6,7 @@ import matplotlib
 from testbed.experiment.comparisons import compare_arms
 from testbed.report.cell import split_cells
 from testbed.report.run_answer import answer
+from testbed.report.run_figures import calendar_of
 from testbed.report.run_page import run_page
 from testbed.report.run_tables import arm_table, cost_table, estimator_table
 from testbed.report.style import arm_pens, estimator_pens
@@ -21,7 +22,13 @@ def rows(table):
 
 
 def test_the_answer_gives_the_error_with_its_interval(make_results):
-    assert "by 2.00 h on average (95% interval 1.50 to 2.50 h)" in words(make_results())
+    assert "by 10.50 h on average (95% interval 10.00 to 11.00 h)" in words(
+        make_results(subjects=20)
+    )
+    results = make_results()
+    assert "(95% interval 1.50 to 2.50 h, too narrow with only 3 people)" in words(results)
+    results.summary["ci_low"] = results.summary["ci_high"]
+    assert "interval" not in words(results)
 
 
 def test_those_who_never_entrain_are_counted_and_make_the_mean_a_bound(make_results):
@@ -87,13 +94,12 @@ def test_a_sweep_tabulates_every_cell_and_draws_the_first(make_results):
     assert "only the first sweep cell, x=0" in page
 
 
-def test_the_range_over_a_sweep_keeps_arms_apart(make_results):
-    results = make_results(cells=("x=0", "x=1"), arms=("none", "feedback"), subjects=2)
-    results.summary.loc[results.summary["cell"] == "x=1", ["mean", "median"]] *= 2
-    assert words(results).endswith(
-        "not reached with no control and 4.5 to 9.0 days with “feedback”; "
-        "the mean DLMO error was 1.50 to 3.00 h for “kalman”."
-    )
+def test_a_cell_with_another_life_is_not_marked_with_the_first_cells_changes(make_results):
+    results = make_results(cells=("a", "b", "c"))
+    for cell, day, tau_h in (("a", 2, 24), ("b", 2, 25), ("c", 3, 24)):
+        results.info["cells"][cell] = {"life.trips.0.day": day, "population.tau_h": tau_h}
+    marked = [calendar_of(cell, results.info)["change_days"] for cell in split_cells(results)]
+    assert marked == [[1.75], [1.75], []]
 
 
 def test_a_year_stays_small(make_results):
@@ -116,7 +122,7 @@ def test_a_target_that_never_changes_has_no_entrainment(make_results):
     results = make_results(arms=("none", "feedback"))
     results.subjects[["entrained", "days_to_entrain"]] = float("nan")
     results = replace(results, comparisons=compare_arms(results.subjects))
-    results.info["target_changes_day"] = None
+    results.info["target_changes_day"] = []
     page = run_page(results)
     assert "entrain" not in page
     assert "2.50 h with no control and 2.50 h with “feedback”" in page
