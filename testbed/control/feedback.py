@@ -10,6 +10,7 @@ from pydantic.dataclasses import dataclass
 from testbed.agenda import during
 from testbed.clocks.phase import DLMO_TO_MINIMUM_H
 from testbed.control.base import Advice, Controller, Moment
+from testbed.errors import InputError
 from testbed.hours import wrap_h
 from testbed.settings import STRICT, Number, setting
 
@@ -17,12 +18,17 @@ from testbed.settings import STRICT, Number, setting
 @dataclass(config=STRICT)
 class Feedback(Controller):
     start_h: Number = setting(1.5, "Start to act this far from the target.", ge=0, le=12)
-    stop_h: Number = setting(0.5, "Stop again this close to it.", ge=0, le=12)
+    stop_h: Number = setting(0.5, "Stop again this close to it; at most start_h.", ge=0, le=12)
     window_h: Number = setting(
         10.0, "Act within this many hours either side of the temperature minimum.", gt=0, le=12
     )
 
     def __post_init__(self) -> None:
+        if self.stop_h > self.start_h:
+            raise InputError(
+                f"stop_h ({self.stop_h:g}) is above start_h ({self.start_h:g}), so between them it "
+                "would start and stop in turns. Lower stop_h."
+            )
         self._acting = False
 
     def decide(self, now: Moment) -> Advice:

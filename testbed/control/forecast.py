@@ -5,7 +5,9 @@ import numpy as np
 from testbed.agenda import Agenda, during
 from testbed.samples import Floats, Samples
 
-_EYE_OVER_WRIST = 2.0
+# A wrist reads 45 to 70% of the light at the eye. `light-model` takes the middle of that, 1.7. This
+# is nearer the dim end, and the controllers' defaults were tuned with it.
+EYE_OVER_WRIST = 2.0
 _DAY_LUX, _NIGHT_LUX, _WORK_LUX, _CABIN_LUX = 250.0, 15.0, 40.0, 30.0
 # What the wrist misses of screens and reading lamps.
 _EVENING_LUX, _EVENING_H = 50.0, 3.0
@@ -21,16 +23,20 @@ class Forecast:
         free = _NIGHT_LUX + _DAY_LUX * np.clip((6.5 - np.abs(hour - 13)) / 2, 0, 1)
         self._prior_root = np.sqrt(np.concatenate([free, free + _WORK_LUX]))
         self._root = self._prior_root
+        self._lamp_h: list[tuple[float, float]] = []
 
-    def learn(self, samples: Samples, agenda: Agenda, lamp_h: Floats) -> None:
-        """`lamp_h` are the spells in which the lamp was advised, and so are left out."""
+    def note_lamp(self, start_h: float, end_h: float) -> None:
+        """The lamp was advised in this spell, so nothing is learned from it."""
+        self._lamp_h.append((start_h, end_h))
+
+    def learn(self, samples: Samples, agenda: Agenda) -> None:
         every = max(round(300 / samples.epoch_s), 1)
         recent = samples[-round(3600 * _MEMORY_H / samples.epoch_s) :: every]
         time_h, usable = recent.time_h, recent.lux >= 0
-        for spells_h in (agenda.sleeps_h, agenda.flights_h, lamp_h):
+        for spells_h in (agenda.sleeps_h, agenda.flights_h, np.array(self._lamp_h)):
             usable &= ~during(spells_h, time_h)
         kind, each_h = _kind(agenda, time_h[usable]), every * samples.epoch_s / 3600
-        roots = each_h * np.bincount(kind, np.sqrt(_EYE_OVER_WRIST * recent.lux[usable]), 48)
+        roots = each_h * np.bincount(kind, np.sqrt(EYE_OVER_WRIST * recent.lux[usable]), 48)
         hours = each_h * np.bincount(kind, minlength=48)
         # A clock responds about as the root of light.
         self._root = (roots + _PRIOR_WEIGHT_H * self._prior_root) / (hours + _PRIOR_WEIGHT_H)

@@ -3,16 +3,17 @@
 It is an experiment, not a built-in controller: see docs/latent.md for how it does.
 """
 
-from math import inf, isnan
+from math import isnan
 from typing import Any
 
 import numpy as np
 from pydantic.dataclasses import dataclass
 
 from testbed.agenda import during
-from testbed.control.base import Advice, Controller, Moment
-from testbed.control.forecast import Forecast
-from testbed.control.steering import GLASSES_PRICE, PRICED_LUX
+from testbed.control.base import Advice, Moment
+from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, daily_budgets
+from testbed.control.forecast import EYE_OVER_WRIST, Forecast
+from testbed.control.replanning import Replanner
 from testbed.errors import InputError
 from testbed.estimators.latent import Latent
 from testbed.estimators.latent_model.inputs import DAY, STEP_H
@@ -20,40 +21,38 @@ from testbed.hours import mean_clock_h, wrap_h
 from testbed.samples import Floats
 from testbed.settings import STRICT, Count, Number, setting
 
-_WRIST_OVER_EYE = 0.5  # the model knows light only as the wrist reads it
 # Hours from now, repeated each day.
 _WINDOWS_H = [(start_h, length_h) for start_h in range(0, 24, 2) for length_h in (2, 4)]
 
 
 @dataclass(config=STRICT)
-class LatentMpc(Controller):
+class LatentMpc(Replanner):
     latent: dict[str, Any] = setting({}, "Settings of its `latent`, such as those of a model.")
     tune: bool = setting(True, "Train on the person's past before the first plan.")
+    # It reads DLMO from whole days, and its model is slow to run.
     horizon_days: Count = setting(2, "How far ahead it plans.", ge=1, le=21)
     replan_h: Number = setting(12.0, "Time between plans.", ge=0.5, le=24)
-    light_price: Number = setting(2.0, "As for `mpc`.", ge=0)
-    prepare_h: Number = setting(12.0, "It starts this long before the target first moves.", ge=0)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._model, self._forecast = Latent(**self.latent), Forecast()
         if not (self.tune or self._model.learned()):
             raise InputError("`latent` holds no model. Give it one, or leave `tune` on.")
-        self._fed, self._usual_dlmo_h, self._planned_h = 0, np.nan, -inf
+        self._fed, self._usual_dlmo_h = 0, np.nan
         self._lamp = self._glasses = np.zeros(DAY, bool)
-        self._lamp_h: list[tuple[float, float]] = []
 
     def decide(self, now: Moment) -> Advice:
-        if now.time_h < min(now.agenda.target.changes_h, default=0.0) - self.prepare_h:
+        if self._is_early(now):
             return Advice()
-        if now.time_h >= self._planned_h + self.replan_h:
+        if self._is_due(now):
             self._catch_up(now)
             if not isnan(self._usual_dlmo_h):
                 self._plan(now)
             self._planned_h = now.time_h
         step = int((now.time_h - self._planned_h) / STEP_H + 1e-6)
         if self._lamp[step]:
-            self._lamp_h.append((now.time_h, now.time_h + now.interval_h))
-            return Advice(now.lamp.max_lux)
+            self._forecast.note_lamp(now.time_h, now.time_h + now.interval_h)
+            return Advice(min(now.lamp.max_lux, now.budget_left_lux_hours / now.interval_h))
         return Advice(glasses=bool(self._glasses[step]))
 
     def _catch_up(self, now: Moment) -> None:
@@ -67,7 +66,7 @@ class LatentMpc(Controller):
         if isnan(self._usual_dlmo_h):
             # The model's own idea of the usual, so that its steady bias cancels.
             self._usual_dlmo_h = mean_clock_h(now.agenda.local_h(new.time_h) - phase_h)
-        self._forecast.learn(now.samples, now.agenda, np.array(self._lamp_h).reshape(-1, 2))
+        self._forecast.learn(now.samples, now.agenda)
 
     def _plan(self, now: Moment) -> None:
         """The best daily window for the lamp, and then for the glasses. Either may be none."""
@@ -79,6 +78,12 @@ class LatentMpc(Controller):
         usable = awake & lamp.available(agenda.local_h(time_h))
         never = np.zeros(len(time_h), bool)
         windows = [never, *(usable & ((ahead_h - a) % 24 < length) for a, length in _WINDOWS_H)]
+        day, budgets = daily_budgets(now, time_h)
+
+        def within_budget(window: np.ndarray) -> np.ndarray:
+            lit_before = np.cumsum(window) - window
+            lit_today = lit_before - lit_before[np.searchsorted(day, day)] + 1
+            return window & (lit_today * STEP_H * lamp.max_lux <= budgets[day])
 
         def cost(lit: np.ndarray, dark: np.ndarray) -> float:
             lux = ambient_lux * np.where(dark, lamp.glasses_transmission, 1) + lamp.max_lux * lit
@@ -86,9 +91,10 @@ class LatentMpc(Controller):
             used = lit.sum() * lamp.max_lux / PRICED_LUX + dark.sum() * GLASSES_PRICE
             return 24 * float(off_h @ off_h) + self.light_price * STEP_H * used
 
-        lit = self._lamp = min(windows, key=lambda window: cost(window, never))
+        lit = self._lamp = min(map(within_budget, windows), key=lambda lit: cost(lit, never))
         self._glasses = min((window & ~lit for window in windows), key=lambda dark: cost(lit, dark))
 
     def _daily_dlmo_h(self, time_h: Floats, eye_lux: Floats) -> Floats:
-        leads = self._model.foresee(time_h, _WRIST_OVER_EYE * eye_lux)
+        # The model knows light only as the wrist reads it.
+        leads = self._model.foresee(time_h, eye_lux / EYE_OVER_WRIST)
         return -np.angle(leads.reshape(-1, DAY).sum(axis=1)) * 12 / np.pi

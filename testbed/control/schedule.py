@@ -1,6 +1,7 @@
 """Open loop: a schedule that is fixed beforehand, and never looks at the person."""
 
 from bisect import bisect_right
+from dataclasses import fields
 from math import isnan
 from typing import Literal
 
@@ -8,7 +9,8 @@ from pydantic import field_validator
 from pydantic.dataclasses import dataclass
 
 from testbed.control.base import DLMO_BEFORE_BEDTIME_H, Advice, Moment
-from testbed.control.mpc import Planning
+from testbed.control.replanning import ClockReplanner, has_arrived
+from testbed.errors import InputError
 from testbed.settings import STRICT, Number, Settings, setting
 
 _ARRIVED_H = 0.5
@@ -23,7 +25,7 @@ class Step(Settings):
 
 
 @dataclass(config=STRICT)
-class Schedule(Planning):
+class Schedule(ClockReplanner):
     """Without `steps`, it is what `mpc` would plan for an average clock on this agenda."""
 
     steps: list[Step] | None = setting(
@@ -49,6 +51,16 @@ class Schedule(Planning):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._arrived = False
+        if self.steps is None and self.hours_from != "arrival":
+            raise InputError("hours_from is for steps. Give steps, or leave it out.")
+        if self.steps is not None:
+            usual = Schedule()
+            for name in (field.name for field in fields(ClockReplanner)):
+                if getattr(self, name) != getattr(usual, name):
+                    raise InputError(
+                        f"{name} is for a schedule that it plans itself, not for listed steps. "
+                        "Leave one of the two out."
+                    )
 
     def decide(self, now: Moment) -> Advice:
         return self._for_average_clock(now) if self.steps is None else self._listed(now, self.steps)
@@ -68,8 +80,10 @@ class Schedule(Planning):
             usual_h = now.agenda.usual_bedtime_h - DLMO_BEFORE_BEDTIME_H
             phase_h = self._steering.expected(now.time_h)[0]
             if isnan(phase_h):
-                phase_h = float(now.agenda.local_h(max(now.time_h - 1, 0))) + 1 - usual_h
-            self._arrived = self._has_arrived(now, phase_h, usual_h, _ARRIVED_H)
+                # It is still on the time of home, even if this is the first decision after arrival.
+                home_h = min([now.time_h, *now.agenda.target.changes_h]) - 1
+                phase_h = float(now.agenda.local_h(home_h)) + (now.time_h - home_h) - usual_h
+            self._arrived = has_arrived(now, phase_h, usual_h, _ARRIVED_H)
             self._steering.plan(now, phase_h, 0.0, usual_h)
             self._planned_h = now.time_h
         return self._steering.advice(now.time_h)

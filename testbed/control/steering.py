@@ -9,6 +9,7 @@ from testbed.clocks.models import Clock
 from testbed.clocks.phase import DLMO_TO_MINIMUM_H, phases_and_amplitudes, reference_cycle
 from testbed.clocks.step import activation
 from testbed.control.base import Advice, Moment
+from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, daily_budgets
 from testbed.control.forecast import Forecast
 from testbed.control.horizon import STEP_H, Problem, improve
 from testbed.hours import wrap_h
@@ -17,8 +18,8 @@ from testbed.samples import Floats
 
 _NOTHING, _GLASSES, _DIM, _BRIGHT = range(4)
 _DIM_SHARE = 0.2
-PRICED_LUX = 5000
-GLASSES_PRICE = 0.4  # of an hour, against an hour at that light
+# A clock tires of light, so a small budget does more as hours of a dimmer lamp.
+_BUDGET_LASTS_H = 6
 # People are sometimes up when they meant to sleep, and should have advice then too.
 _AWAKE_IN_BED = 0.02
 _GUESSED_PACE = 2 / 24
@@ -66,9 +67,8 @@ class Steering:
         guesses = [np.pad(kept, (0, self._steps - len(kept)))]
         # Advance and delay are separate optima, so try both while the way is long.
         late_h = wrap_h(target_h[-1] - self._steps * STEP_H - phase_h)
-        if abs(late_h) > _FAR_H and (
-            not len(kept) or first * STEP_H // 24 > self._first * STEP_H // 24
-        ):
+        new_day = not len(kept) or first * STEP_H // 24 > self._first * STEP_H // 24
+        if abs(late_h) > _FAR_H and new_day:
             guesses += [
                 _pushing(time_h - time_h[0], phase_h, way) for way in (late_h % 24, late_h % -24)
             ]
@@ -80,34 +80,31 @@ class Steering:
     def _problem(self, now: Moment, time_h: Floats, starts: Floats, target_h: Floats) -> Problem:
         agenda, lamp = now.agenda, now.lamp
         budget = inf if lamp.budget_lux_hours is None else lamp.budget_lux_hours
-        # A clock tires of light, so a small budget does more as hours of a dimmer lamp.
-        bright = min(lamp.max_lux, budget / 6)
+        bright = min(lamp.max_lux, budget / _BUDGET_LASTS_H)
         self._lux = np.array([0, 0, _DIM_SHARE * bright, bright])
         ambient = self.forecast.lux(agenda, time_h)[:, None]
         eye_lux = ambient * [1, lamp.glasses_transmission, 1, 1] + self._lux
-        asleep, local_h = during(agenda.sleeps_h, time_h), np.asarray(agenda.local_h(time_h))
+        asleep = during(agenda.sleeps_h, time_h)
         awake = np.where(asleep, _AWAKE_IN_BED, 1.0)[:, None]
         each = self._lux / PRICED_LUX + [0, GLASSES_PRICE, 0, 0]
         price = self._light_price * STEP_H * awake * each
-        price[~lamp.available(local_h), _GLASSES:] = inf
+        price[~lamp.available(agenda.local_h(time_h)), _GLASSES:] = inf
         if isfinite(budget):
             price[asleep, _DIM:] = inf
-        day = ((local_h - 12) // 24).astype(np.int64)
-        budgets = np.full(day.max() - day.min() + 1, float(budget))
-        budgets[day[0] - day.min()] = now.budget_left_lux_hours
+        day, budgets = daily_budgets(now, time_h)
         target = self._cycle.state_at(target_h)[:, :2]
         equations, parameters = self._clock.equations, self._clock.parameters(_PERIOD_H)
         return Problem(
-            equations,
-            parameters,
-            starts,
-            target / np.hypot(*target.T)[:, None],
-            asleep.astype(float),
-            awake * _activations(equations, parameters, eye_lux),
-            price,
-            self._lux * STEP_H,
-            day - day.min(),
-            budgets,
+            equations=equations,
+            parameters=parameters,
+            starts=starts,
+            target=target / np.hypot(*target.T)[:, None],
+            asleep=asleep.astype(float),
+            activation=awake * _activations(equations, parameters, eye_lux),
+            price=price,
+            lux_hours=self._lux * STEP_H,
+            day=day,
+            budget_lux_hours=budgets,
         )
 
 

@@ -27,3 +27,8 @@ def test_light_after_the_minimum_advances(live, late_h, phase_h, advice):
         time_h, 0.5, phase_h, np.nan, 21.0, subject.routine.agenda, Lamp(), outcome.samples
     )
     assert Feedback().decide(now) == advice
+
+
+def test_thresholds_that_would_chatter_are_refused():
+    with pytest.raises(ValueError, match="Lower stop_h"):
+        Feedback(start_h=0.3)

@@ -33,6 +33,31 @@ def test_the_lamp_goes_where_it_is_said_to_help(monkeypatch, tmp_path, live, way
     assert ((hour >= first_h) & (hour < last_h)).mean() > 0.9
 
 
+def test_it_plans_and_advises_within_the_budget(monkeypatch, tmp_path, live):
+    monkeypatch.chdir(tmp_path)
+    planned_lux_hours, overdrawn_lux_hours = [], []
+
+    class Watched(Obliging):
+        def foresee(self, time_h, lux):
+            day = ((time_h - 1e-6 + 4 - 12) // 24).astype(int)  # from noon, 4 h to the east
+            planned_lux_hours.append(np.bincount(day, lux > 2000).max() * 5000 / 12)
+            return super().foresee(time_h, lux)
+
+    def decide(self, now, decide=latent_mpc.LatentMpc.decide):
+        advice = decide(self, now)
+        overdrawn_lux_hours.append(advice.lux * now.interval_h - now.budget_left_lux_hours)
+        return advice
+
+    monkeypatch.setattr(latent_mpc, "Latent", Watched)
+    monkeypatch.setattr(latent_mpc.LatentMpc, "decide", decide)
+    trip = {"day": 3, "depart": "10:00", "flight_h": 4, "east_h": 4}
+    arm = {"type": "testbed.control.latent_mpc:LatentMpc", "budget_lux_hours": 6000, "prepare_h": 0}
+    truth = live(life={"trips": [trip]}, controllers={"arm": arm})[1].truth
+    assert truth["lamp_lux"].sum() / 60 > 12_000
+    assert 5500 < max(planned_lux_hours) <= 6000
+    assert max(overdrawn_lux_hours) <= 1e-6
+
+
 def test_it_needs_a_model_or_leave_to_train():
     with pytest.raises(ValueError, match="no model"):
         latent_mpc.LatentMpc(tune=False)

@@ -6,8 +6,14 @@ import pytest
 import testbed
 from testbed.clocks.models import CLOCKS
 from testbed.clocks.phase import reference_cycle
+from testbed.control.costs import daily_budgets
 from testbed.control.horizon import Problem, changes_in_cost, improve, roll_out
+from testbed.control.lamp import Lamp
+from testbed.control.schedule import Schedule
+from testbed.control.steering import Steering
 from testbed.experiment.study import prepare
+from testbed.hours import wrap_h
+from testbed.simulation.actuator import Limits
 
 JFK = CLOCKS["jfk"]
 LUX = np.array([100.0, 5, 1100, 5100])
@@ -58,6 +64,21 @@ def test_a_plan_keeps_to_the_budget():
     assert 2000 <= made.lux_hours[improve(made, np.full(48, 3))[1]].sum() <= 4000
 
 
+@pytest.mark.parametrize("now_h", [20, 37.5, 39, 70])
+@pytest.mark.parametrize("way", ["west_h", "east_h"])
+def test_a_plan_renews_its_budget_when_the_lamp_does(live, way, now_h):
+    # To the west, it leaves after noon and lands before it.
+    trip = {"day": 2, "depart": "12:30", "flight_h": 2, way: 8}
+    subject, outcome = live(days=6, life={"trips": [trip]})
+    agenda, lamp = subject.routine.agenda, Lamp(budget_lux_hours=900)
+    now = testbed.Moment(now_h, 0.5, 0, 0, 21, agenda, lamp, outcome.samples, 123.0)
+    time_h = now_h + 0.25 + np.arange(96) / 2
+    renewals_h = np.array(sorted(Limits(lamp, agenda, 6 * 1440).noons)) / 60
+    day, budgets = daily_budgets(now, time_h)
+    np.testing.assert_array_equal(day, np.searchsorted(renewals_h[renewals_h > now_h], time_h))
+    assert budgets.tolist() == [123] + [900] * day[-1]
+
+
 def run(arms, **scenario):
     usual = {"format": 1, "days": 20, "life": TRIP, "estimators": {"oracle": {}}}
     return testbed.run(usual | {"controllers": arms} | scenario, subjects=3)
@@ -78,6 +99,30 @@ def test_the_open_loop_ignores_the_estimate():
     arms = {name: {"type": "schedule", "estimator": name} for name in estimators}
     lamps = run(arms, estimators=estimators, days=10).traces.groupby("controller").lamp_lux
     np.testing.assert_array_equal(lamps.get_group("oracle"), lamps.get_group("kalman"))
+
+
+@pytest.mark.parametrize("time_h", [0, 0.5, 30, 34, 36, 48])
+def test_the_open_loop_starts_from_the_time_of_home(live, monkeypatch, time_h):
+    trip = {"day": 2, "depart": "08:00", "flight_h": 2, "east_h": 6}
+    subject, outcome = live(days=3, life={"trips": [trip]})
+    agenda, phases_h, plan = subject.routine.agenda, [], Steering.plan
+    monkeypatch.setattr(Steering, "plan", lambda *given: phases_h.append(given[2]) or plan(*given))
+    now = testbed.Moment(time_h, 0.5, np.nan, np.nan, 21, agenda, Lamp(), outcome.samples)
+    Schedule(prepare_h=48).decide(now)
+    assert wrap_h(time_h - phases_h[0] - agenda.usual_bedtime_h) == pytest.approx(-2.2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"steps": [], "light_price": 5}, "light_price is for a schedule that it plans"),
+        ({"steps": [], "clock": "forger99"}, "clock is for a schedule that it plans"),
+        ({"hours_from": "start"}, "hours_from is for steps"),
+    ],
+)
+def test_a_schedule_refuses_what_it_would_ignore(settings, message):
+    with pytest.raises(testbed.InputError, match=message):
+        prepare({"format": 1, "controllers": {"schedule": settings}})
 
 
 def test_a_listed_schedule_counts_from_arrival(tmp_path):
