@@ -8,6 +8,8 @@ from testbed.samples import Samples
 
 _FOLLOWED = 0.85  # the wrist cannot tell whether dark glasses are worn
 _LAMP_IS_SEEN = 0.03  # a wrist that reads this share of the lamp is taken to be near it
+# Puts the lamp's light on the wrist's scale, near the middle of the published 0.45 to 0.7. It is
+# not the inverse of an estimator's own factor, since `particle` has one for each particle.
 _WRIST_OVER_EYE = 0.55
 
 

@@ -20,14 +20,9 @@ from pydantic.dataclasses import dataclass
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, Labelled
 from testbed.estimators.identification.gauss_newton import Orders, System, fit_noise
-from testbed.estimators.identification.inputs import (
-    DAY_MIN,
-    LEAST_SHARE,
-    OMEGA,
-    Smoothed,
-    standardised,
-)
+from testbed.estimators.identification.inputs import DAY_MIN, LEAST_SHARE, Smoothed, standardised
 from testbed.estimators.identification.orders import Person, select
+from testbed.estimators.signals import OMEGA
 from testbed.samples import Channel, Floats, Samples
 from testbed.settings import STRICT, Count, Number, setting
 

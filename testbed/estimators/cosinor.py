@@ -6,18 +6,17 @@ It tracks the phase of the signal, not of the clock. A fixed offset turns that i
 no interval: the textbook one assumes independent errors, and would be far too narrow.
 """
 
-from math import atan2, cos, hypot, isfinite, pi, sin
+from math import atan2, cos, hypot, isfinite, sin
 
 import numpy as np
 from pydantic.dataclasses import dataclass
 
 from testbed.estimators.base import Estimate, Estimator
-from testbed.estimators.signals import PEAK_TO_DLMO_H, signal_of
+from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H, signal_of
 from testbed.jit import inlined, kernel
 from testbed.samples import Channel, Floats, Samples
 from testbed.settings import STRICT, Number, setting
 
-_OMEGA = pi / 12
 # The determinant of the covariance of cos and sin: 0.25 if the data go evenly round the clock,
 # and this if they all lie within the same 10 h of the day.
 _LEAST_SPREAD = 0.02
@@ -70,7 +69,7 @@ def _slide(
     least = min(settle_h / epoch_h, len(window)) / 2
     for t in range(data.shape[1]):
         time_h, y, slot = data[0, t], data[1, t], counts[0] % len(window)
-        angle = _OMEGA * (time_h + epoch_h / 2)  # a sample belongs to the middle of its epoch
+        angle = OMEGA * (time_h + epoch_h / 2)  # a sample belongs to the middle of its epoch
         c, s = cos(angle), sin(angle)
         _add(sums, window[slot, 0], window[slot, 1], window[slot, 2], -1.0)
         _add(sums, y, c, s, 1.0)
@@ -82,7 +81,7 @@ def _slide(
         if counts[1] * epoch_h >= settle_h and sums[0] >= least:
             _solve(sums, fit)
         mesor, a, b = fit[0], fit[1], fit[2]
-        out[0, t] = (time_h - atan2(b, a) / _OMEGA - offset_h) % 24 % 24
+        out[0, t] = (time_h - atan2(b, a) / OMEGA - offset_h) % 24 % 24
         out[1, t], out[2, t] = hypot(a, b), mesor + a * c + b * s
     return out
 

@@ -13,7 +13,7 @@ Without activity it cannot be unmasked, and counts as behaviour. DLMO is at the 
 plus the person's own marker offset, which only a measured DLMO can reveal.
 """
 
-from math import atan2, cos, exp, hypot, isfinite, isnan, log10, pi, sin, sqrt
+from math import atan2, cos, exp, hypot, isfinite, isnan, log10, sin, sqrt
 from typing import Any
 
 import numpy as np
@@ -22,13 +22,12 @@ from pydantic.dataclasses import dataclass
 from testbed.clocks.phase import DLMO_TO_MINIMUM_H
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.half_hours import HalfHours, carried_forward
-from testbed.estimators.signals import PEAK_TO_DLMO_H
+from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H
 from testbed.hours import wrap_h
 from testbed.jit import inlined, kernel
 from testbed.samples import Floats, Samples
 from testbed.settings import STRICT, Number, setting
 
-OMEGA = pi / 12
 CLOCK, HABIT, DISPLACEMENT, MARKER, LEVELS, MASKING, DRIFT = 0, 2, 4, 6, 7, 11, 14
 # For each state: its mean and SD at the start, how far it wanders in a day, and the hours in which
 # it fades. What fades keeps its SD. These are our assumptions.
@@ -153,10 +152,8 @@ def _filter(
                 loading[HABIT + i] = loading[DISPLACEMENT + i] = of_behaviour * wave
             loading[LEVELS + signal] = 1.0
             if signal == HEART:
-                loading[MASKING], loading[MASKING + 1] = (
-                    row.effort,
-                    min(row.movement, MOST_MOVEMENT),
-                )
+                loading[MASKING] = row.effort
+                loading[MASKING + 1] = min(row.movement, MOST_MOVEMENT)
                 loading[MASKING + 2], loading[DRIFT] = rested, 1.0
             repeats = max(alike * 0.5 / step_h, 1.0)
             z2 = _correct(mean, covariance, loading, shared, y, noise[signal], repeats)

@@ -11,8 +11,8 @@ from pydantic.dataclasses import dataclass
 
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator
-from testbed.estimators.harmonics import OMEGA, Bank, run_filter
-from testbed.estimators.signals import PEAK_TO_DLMO_H, signal_of
+from testbed.estimators.harmonics import Bank, run_filter
+from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H, signal_of
 from testbed.estimators.tuning.cost import SpectralCost
 from testbed.estimators.tuning.evolution import evolve
 from testbed.estimators.tuning.newton import minimise
@@ -21,6 +21,9 @@ from testbed.settings import STRICT, Count, Number, setting
 
 # Population gains make an error fade in about this time.
 MEMORY_H = 36.0
+# The default tuner's points are continuous gains in this unit, which makes them about 1.
+TYPICAL_PER_H = 0.05
+_STARTS = 64
 _LEAST_TO_TUNE_H = 48
 
 
@@ -73,8 +76,7 @@ class HarmonicFilter(Estimator):
     def update(self, samples: Samples) -> Estimate:
         epoch_h, y = self._epoch_h(samples), self._signal(samples)
         if self._running is None:
-            gains = self.population_gains() if self.gains is None else np.array(self.gains)
-            bank = self.bank(gains[None], epoch_h)
+            bank = self._present_bank(epoch_h)
             if not bank.stable[0]:
                 raise InputError("These gains are unstable at this epoch length. Tune them anew.")
             self._running = (bank.gain[:, 0].copy(), bank.adaptation[:, 0].copy())
@@ -114,13 +116,16 @@ class HarmonicFilter(Estimator):
     def cost(self, samples: Samples) -> float:
         """The spectral cost of the present gains on these samples."""
         epoch_h = self._epoch_h(samples)
-        gains = self.population_gains() if self.gains is None else np.array(self.gains)
         spectral = SpectralCost(self._signal(samples), epoch_h, self.order)
-        return float(spectral(self.bank(gains[None], epoch_h))[0])
+        return float(spectral(self._present_bank(epoch_h))[0])
 
     def learned(self) -> dict[str, Any]:
         keys = ("order", "channel", "zeros_are_missing", "gains") if self.gains else ()
         return {key: getattr(self, key) for key in keys}
+
+    def _present_bank(self, epoch_h: float) -> Bank:
+        gains = self.population_gains() if self.gains is None else np.array(self.gains)
+        return self.bank(gains[None], epoch_h)
 
     def _signal(self, samples: Samples) -> Floats:
         y = signal_of(samples, self.channel)
@@ -140,12 +145,11 @@ class HarmonicFilter(Estimator):
         return epoch_h
 
 
-def rates_to_try(order: int, count: int) -> Floats:
-    """Rows of continuous gains per hour, in our states: a fixed spread of speeds and lags."""
-    random = np.random.default_rng(0)
-    speed = 10 ** random.uniform(-2.2, -0.7, (count, 1)) * 10 ** random.uniform(
-        -0.4, 0.4, (count, order + 1)
-    )
-    lag = random.uniform(-0.8, 0.8, (count, order + 1))
-    lag[:, -1] = 0
-    return np.stack([speed * np.cos(lag), speed * np.sin(lag)], axis=2).reshape(count, -1)[:, :-1]
+def linear_starts(order: int) -> Floats:
+    """Rows of continuous gains in our states, over `TYPICAL_PER_H`: a spread of speeds and lags."""
+    random, shape = np.random.default_rng(0), (_STARTS, order + 1)
+    speed = 10 ** random.uniform(-2.2, -0.7, (_STARTS, 1)) * 10 ** random.uniform(-0.4, 0.4, shape)
+    lag = random.uniform(-0.8, 0.8, shape)
+    lag[:, -1] = 0  # the bias is one state, not a pair
+    pairs = np.stack([speed * np.cos(lag), speed * np.sin(lag)], axis=2)
+    return pairs.reshape(_STARTS, -1)[:, :-1] / TYPICAL_PER_H

@@ -1,26 +1,27 @@
 """The signal model that the observer, notch and Kalman filters share, and its kernels.
 
 The signal is a bias d and K harmonics of 24 h. In the papers (Ike and others 2022, 2023) harmonic i
-has the states (x₁, x₂), with dx₁/dt = x₂ and dx₂/dt = −(iω)² x₁, and adds 2ζ x₂ / (iω) to the
-output (ζ = 1 but in the notch filter). Here it is the complex number w = u + jv = 2ζ (x₂ / (iω) + j
-x₁), which turns evenly. Discretised exactly, with the error e held over an epoch of length h:
+has the states (x₁, x₂), and
+
+    dx₁/dt = x₂,    dx₂/dt = −(iω)² x₁,    y = d + Σ 2ζ x₂ / (iω)
+
+with ζ = 1 but in the notch filter. Our states are u = 2ζ x₂ / (iω) and v = 2ζ x₁, so that
+w = u + jv turns evenly. Discretised exactly, with the error e held over an epoch of length h:
 
     e = y − d − Σ u,    w ← e^(jiωh) w + gain · e,    d ← d + gain · e
 
-Without a sample e is 0, and the filter coasts. A state or gain is the row (u₁, v₁, ..., u_K, v_K,
-d).
+Without a sample e is 0, and the filter coasts. States and gains run (u₁, v₁, ..., u_K, v_K, d).
 """
 
-from math import cos, isfinite, pi, sin, sqrt
+from math import cos, isfinite, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from testbed.clocks.elementary import atan2
+from testbed.estimators.signals import OMEGA
 from testbed.jit import inlined, kernel
 from testbed.samples import Floats
-
-OMEGA = 2 * pi / 24  # rad/h
 
 
 class Bank(NamedTuple):
@@ -39,14 +40,20 @@ def rates(order: int) -> Floats:
     return np.arange(1, order + 1, dtype=float) * OMEGA
 
 
-def paper_scale(order: int) -> Floats:
-    """What multiplies each of the papers' states, once each pair is swapped, to give ours."""
-    return np.append(np.column_stack([2 / rates(order), np.full(order, 2.0)]), 1.0)
+def from_paper(values: Floats) -> Floats:
+    """From the papers' states to ours, for (candidates, states, columns)."""
+    swap, scale = _swap_and_scale(values.shape[1] // 2)
+    return values[:, swap] * scale
 
 
-def paper_order(order: int) -> np.ndarray:
-    """The index that swaps each pair."""
-    return np.append(np.arange(2 * order) ^ 1, 2 * order)
+def to_paper(values: Floats) -> Floats:
+    swap, scale = _swap_and_scale(values.shape[1] // 2)
+    return (values / scale)[:, swap]
+
+
+def _swap_and_scale(order: int) -> tuple[np.ndarray, Floats]:
+    swap = np.append(np.arange(2 * order) ^ 1, 2 * order)
+    return swap, np.append(np.column_stack([2 / rates(order), np.full(order, 2.0)]), 1.0)[:, None]
 
 
 def system(order: int, epoch_h: float) -> tuple[Floats, Floats]:
@@ -63,9 +70,8 @@ def system(order: int, epoch_h: float) -> tuple[Floats, Floats]:
 def held(gain_per_h: Floats, epoch_h: float) -> Floats:
     """The discrete gain that a continuous one gives when the error is held over an epoch."""
     rate = rates(len(gain_per_h) // 2)[:, None]
-    pairs = (
-        (gain_per_h[0:-1:2] + 1j * gain_per_h[1:-1:2]) * np.expm1(1j * rate * epoch_h) / (1j * rate)
-    )
+    pairs_per_h = gain_per_h[0:-1:2] + 1j * gain_per_h[1:-1:2]
+    pairs = pairs_per_h * np.expm1(1j * rate * epoch_h) / (1j * rate)
     gain = np.ascontiguousarray(gain_per_h * epoch_h)
     gain[0:-1:2], gain[1:-1:2] = pairs.real, pairs.imag
     return gain

@@ -2,14 +2,16 @@
 
     dx/dt = A(ω) x + B(ω) (y − C(ω) x),    dω/dt = −γ_ω x₁ ω² (y − C(ω) x)
 
-A and C are as in `harmonics.py`. B is (0, (iω)²) for harmonic i and γ_d for the bias.
-`gains` is (ζ, γ_ω, γ_d). γ_ω depends on the signal's scale, so the population's is 0.
+Harmonic i has the block [0 1; −(iω)² 0] in A, (0, (iω)²) in B and (0, 2ζ/(iω)) in C. The bias has
+0 in A, γ_d in B and 1 in C. `gains` is (ζ, γ_ω, γ_d). γ_ω depends on the signal's scale, so the
+population's is 0. `harmonics.py` runs the filter, and its `adapt` steps ω.
 """
 
 import numpy as np
 
 from testbed.estimators.harmonic_filter import MEMORY_H, HarmonicFilter
-from testbed.estimators.harmonics import OMEGA, Bank, held, rates, slowest_decay
+from testbed.estimators.harmonics import Bank, held, rates, slowest_decay
+from testbed.estimators.signals import OMEGA
 from testbed.samples import Floats
 
 # Logarithms of the limits of ζ, γ_ω and γ_d.
@@ -22,7 +24,7 @@ class Notch(HarmonicFilter):
 
     def bank(self, gains: Floats, epoch_h: float) -> Bank:
         zeta, gamma_omega, gamma_d = gains.T
-        per_h = np.zeros((2 * self.order + 1, len(gains)))
+        per_h = np.zeros((2 * self.order + 1, len(gains)))  # B, in our states
         per_h[0:-1:2], per_h[-1] = 2 * zeta * rates(self.order)[:, None], gamma_d
         gain = held(per_h, epoch_h)
         adaptation = np.array([2 * zeta, gamma_omega * epoch_h / np.maximum(2 * zeta, 1e-300)])

@@ -2,25 +2,29 @@
 
     dx/dt = A x + L (y − C x)
 
-with A and C as in `harmonics.py`. `gains` is L, per hour.
+Harmonic i has the block [0 1; −(iω)² 0] in A and (0, 2/(iω)) in C. The bias has 0 in A and 1 in C.
+`gains` is L, per hour. `harmonics.py` runs the filter.
 """
 
 import numpy as np
 
-from testbed.estimators.harmonic_filter import MEMORY_H, HarmonicFilter, rates_to_try
-from testbed.estimators.harmonics import Bank, held, paper_order, paper_scale, slowest_decay
+from testbed.estimators.harmonic_filter import (
+    MEMORY_H,
+    TYPICAL_PER_H,
+    HarmonicFilter,
+    linear_starts,
+)
+from testbed.estimators.harmonics import Bank, from_paper, held, slowest_decay, to_paper
 from testbed.estimators.tuning.evolution import logarithmic
 from testbed.samples import Floats
-
-_TYPICAL_PER_H = 0.05
 
 
 class Observer(HarmonicFilter):
     def population_gains(self) -> Floats:
-        return self._in_paper_terms(np.array([[2.0, 0.0] * self.order + [1.0]]) / MEMORY_H)[0]
+        return _gains_of(np.array([[2.0, 0.0] * self.order + [1.0]]) / MEMORY_H)[0]
 
     def bank(self, gains: Floats, epoch_h: float) -> Bank:
-        gain = held((gains[:, paper_order(self.order)] * paper_scale(self.order)).T, epoch_h)
+        gain = held(from_paper(gains[:, :, None])[:, :, 0].T, epoch_h)
         # A mode that only rounding keeps inside the unit circle is not stable.
         return Bank(gain, np.empty((0, len(gains))), slowest_decay(gain, epoch_h) > 1e-13)
 
@@ -28,10 +32,12 @@ class Observer(HarmonicFilter):
         return logarithmic(random, (size, 2 * self.order + 1), right=8)
 
     def starts(self) -> Floats:
-        return rates_to_try(self.order, 64) / _TYPICAL_PER_H
+        return linear_starts(self.order)
 
     def gains_at(self, points: Floats, variance: float) -> Floats:
-        return self._in_paper_terms(points * _TYPICAL_PER_H)
+        return _gains_of(points * TYPICAL_PER_H)
 
-    def _in_paper_terms(self, ours: Floats) -> Floats:
-        return (ours / paper_scale(self.order))[:, paper_order(self.order)]
+
+def _gains_of(l_per_h: Floats) -> Floats:
+    """From each L in our states."""
+    return to_paper(l_per_h[:, :, None])[:, :, 0]

@@ -1,9 +1,12 @@
 """Each channel as a rhythm, and where DLMO usually lies in it."""
 
+from math import pi
+
 import numpy as np
 
 from testbed.samples import Channel, Floats, Samples
 
+OMEGA = 2 * pi / 24  # rad/h
 # DLMO after the peak of the 24 h component, in day-active people. For activity it follows from
 # Guidolin and others (2025). The other two are our assumptions.
 PEAK_TO_DLMO_H: dict[Channel, float] = {"activity": 6.4, "lux": 8.0, "heart_rate": 6.8}

@@ -1,14 +1,14 @@
 """One input of the ARMAX model: median-filtered, then standardised over 24 h."""
 
-from math import cos, isfinite, pi, sin, sqrt
+from math import cos, isfinite, sin, sqrt
 
 import numpy as np
 
 from testbed.errors import InputError
+from testbed.estimators.signals import OMEGA
 from testbed.jit import inlined, kernel
 from testbed.samples import Floats
 
-OMEGA = pi / 12
 DAY_MIN = 1440
 # A day with less of an input is not used. In the others a gap stands at the mean.
 LEAST_SHARE = 0.75

@@ -11,7 +11,8 @@ from math import cos, isfinite, sin
 
 import numpy as np
 
-from testbed.estimators.harmonics import OMEGA, Bank, adapt, notch_step, turn
+from testbed.estimators.harmonics import Bank, adapt, notch_step, turn
+from testbed.estimators.signals import OMEGA
 from testbed.jit import inlined, kernel
 from testbed.samples import Floats
 
