@@ -122,18 +122,27 @@ def checked_update(estimator: Estimator, samples: Samples) -> Estimate:
         raise InputError(
             f"{name} returned a {type(estimate).__name__}. Return testbed.Estimate(phase_h)."
         )
-    values = {}
-    for key in _FIELDS:
-        if (value := getattr(estimate, key)) is not None:
-            values[key] = np.array(value, float)
-            if values[key].shape != (len(samples),):
-                raise InputError(
-                    f"{name} returned {key} of shape {values[key].shape} for {len(samples)} "
-                    "samples. Return one value per sample, NaN where there is none."
-                )
+    values = {
+        key: _one_per_sample(value, len(samples), f"{name} returned {key}")
+        for key in _FIELDS
+        if (value := getattr(estimate, key)) is not None or key == "phase_h"
+    }
+    if "sd_h" in values and (values["sd_h"] < 0).any():
+        raise InputError(f"{name} returned a negative sd_h. Return NaN where there is none.")
     phase_h = values["phase_h"]
     outside = (phase_h < 0) | (phase_h >= 24)
     if outside.any():
         with np.errstate(invalid="ignore"):
             phase_h[outside] = phase_h[outside] % 24 % 24  # a tiny negative first gives 24
     return Estimate(**values)
+
+
+def _one_per_sample(value: Any, count: int, what: str) -> Floats:
+    mend = "Return one number per sample, NaN where there is none."
+    try:
+        numbers = np.array(value, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} that is not numbers ({error}). {mend}") from None
+    if numbers.shape != (count,):
+        raise InputError(f"{what} of shape {numbers.shape} for {count} samples. {mend}")
+    return numbers

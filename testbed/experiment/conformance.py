@@ -32,8 +32,11 @@ def check_estimator(make: Callable[[], Estimator] | str, samples: Samples | None
         raise InputError(
             "check_estimator needs fresh estimators. Give it the class, not an object."
         )
-    fresh, data = make, _day_worker() if samples is None else samples
-    name, count = type(fresh()).__name__, len(data)
+    fresh, name = make, type(one := make()).__name__
+    if not isinstance(one, Estimator):
+        raise InputError(f"{name} is no estimator. Derive the class from testbed.Estimator.")
+    data = _day_worker() if samples is None else samples
+    count = len(data)
 
     def fed(given: Samples, cuts: Iterable[int] = ()) -> Estimate:
         estimator, edges = fresh(), sorted({0, *cuts, count})

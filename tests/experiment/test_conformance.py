@@ -46,6 +46,14 @@ class Silent(Sound):
         return np.nan
 
 
+class Returns(Estimator):
+    def __init__(self, values):
+        self.values = values
+
+    def update(self, samples):
+        return Estimate(*self.values(samples.time_h))
+
+
 @pytest.mark.parametrize("make", [Sound, *(name for name in ESTIMATORS if name != "oracle")])
 def test_sound_estimators_pass(built_in, make):
     assert check_estimator(make if make is Sound else lambda: built_in(make)) is None
@@ -60,6 +68,10 @@ def test_sound_estimators_pass(built_in, make):
         (DiesInAGap, "gap"),
         (Silent, "no estimate"),
         (Sound(), "not an object"),
+        (dict, "dict is no estimator"),
+        (lambda: Returns(lambda time_h: [None]), r"phase_h of shape \(\)"),
+        (lambda: Returns(lambda time_h: [["late"] * len(time_h)]), "not numbers"),
+        (lambda: Returns(lambda time_h: [time_h, -1 - time_h]), "negative sd_h"),
     ],
 )
 def test_each_fault_is_named(make, fault):
