@@ -18,6 +18,7 @@ from testbed.planning.result import AVOID, SEEK, SLEEP, Plan
 from testbed.report.style import INK, MUTED, RULE, Entries, arm_pens, dress, legend_below
 
 _COLOURS = {SEEK: "#ffcb47", AVOID: "#3e4c59", SLEEP: "#bcd7f2"}
+_ENTRAINED = "#009e73"
 
 
 def picture_png(plan: Plan) -> bytes:
@@ -53,7 +54,7 @@ def _draw_days(ax: Axes, plan: Plan, rows: int) -> None:
     end_min = len(plan.lit)
     row = _row(plan, end_min)
     names[row] = day_name(plan.trip, end_min)
-    (end,) = ax.plot(wall_min[end_min] / 60, row, "D", c="#009e73", mec="white", clip_on=False)
+    (end,) = ax.plot(wall_min[end_min] / 60, row, "D", c=_ENTRAINED, mec="white", clip_on=False)
     ax.set(xlim=(0, 24), ylim=(rows - 0.5, -0.5), axisbelow=True)
     ax.set_xticks(range(0, 25, 3), [*map(clock_text, range(0, 24, 3)), "24:00"])
     ax.set_yticks(list(names), list(names.values()), fontsize=9 if rows < 40 else 7)
@@ -90,7 +91,7 @@ def _draw_course(phase: Axes, amplitude: Axes, plan: Plan) -> None:
         (amplitude, 1, "Amplitude"),
     ):
         ax.axhline(level, color=RULE, zorder=0)
-        ax.axvline(plan.entrained_h / 24, color="#009e73", linestyle=":", linewidth=1)
+        ax.axvline(plan.entrained_h / 24, color=_ENTRAINED, linestyle=":", linewidth=1)
         dress(ax, "Days from arrival", label)
     phase.set_ylim(min(phase.get_ylim()[0], -1), max(phase.get_ylim()[1], 1))
     amplitude.set_ylim(0, max(amplitude.get_ylim()[1], 1.1))

@@ -8,6 +8,7 @@ from testbed.errors import InputError
 from testbed.hours import wrap_h
 from testbed.recordings.zones import changes, find_zone
 from testbed.settings import read_clock_time
+from testbed.spans import read_hours
 
 _MINUTE, _HOUR = dt.timedelta(minutes=1), dt.timedelta(hours=1)
 _MINUTE_MS = 60_000
@@ -61,7 +62,7 @@ def read_trip(
             "or --from ZONE --to ZONE --date YYYY-MM-DD."
         )
     # Not modulo a day: 24:00 is the end of the date given.
-    arrival = dt.datetime.combine(_date(date), dt.time()) + _minute("--arrive", arrive) * _MINUTE
+    arrival = dt.datetime.combine(_date(date), dt.time()) + _arrival_min(arrive) * _MINUTE
     if advance_h is not None:
         return Trip(0.0 - _hours("--advance", advance_h, "--delay"), arrival, date is not None)
     if delay_h is not None:
@@ -76,10 +77,10 @@ def read_trip(
 
 def read_sleep_min(sleep: str) -> tuple[int, int]:
     """Bedtime and waking, in minutes from midnight."""
-    parts = str(sleep).replace("–", "-").split("-")
-    if len(parts) != 2:
-        raise InputError(f"--sleep {sleep}: write bedtime and waking, as 23:00-07:00.")
-    bed_min, wake_min = (_minute("--sleep", part) % 1440 for part in parts)
+    try:
+        bed_min, wake_min = (round(60 * hour) % 1440 for hour in read_hours(str(sleep)))
+    except ValueError as error:
+        raise InputError(f"--sleep: {error}") from None
     if not 60 <= (length_min := (wake_min - bed_min) % 1440) <= 14 * 60:
         raise InputError(
             f"--sleep {sleep}: that is {length_min / 60:.3g} h of sleep, and 1 to 14 h can be "
@@ -118,11 +119,11 @@ def _hours(option: str, hours: float, opposite: str) -> float:
     return float(hours)
 
 
-def _minute(option: str, text: str) -> int:
+def _arrival_min(text: str) -> int:
     try:
         return round(60 * read_clock_time(text))
     except ValueError as error:
-        raise InputError(f"{option}: {error}") from None
+        raise InputError(f"--arrive: {error}") from None
 
 
 def _date(date: str | dt.date | None) -> dt.date:
