@@ -5,8 +5,6 @@ dxc/dt = π/12 [0.23 (xc − 4xc³/3) − x ((24 / (0.99669 τ))² + 0.55 B)]
 B = B̂ (1 − 0.4 x)(1 − 0.4 xc)
 """
 
-from math import pi
-
 from testbed.jit import inlined
 
 
@@ -17,6 +15,7 @@ def pace(tau_h: float) -> float:
 
 @inlined
 def slope(x: float, xc: float, drive: float, pace: float) -> tuple[float, float]:
+    """Without the π/12, as in `jfk`."""
     b = drive * (1 - 0.4 * x) * (1 - 0.4 * xc)
     stiffness = xc * (0.23 - 0.23 * 4 / 3 * xc * xc)
-    return pi / 12 * (xc + b), pi / 12 * (stiffness - x * (pace + 0.55 * b))
+    return xc + b, stiffness - x * (pace + 0.55 * b)

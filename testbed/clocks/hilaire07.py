@@ -5,7 +5,7 @@
 is added inside the bracket of dx/dt, with σ = 1 asleep and 0 awake.
 """
 
-from math import cos, pi, radians, sin
+from math import cos, radians, sin
 
 from testbed.clocks.elementary import exp
 from testbed.clocks.jfk import slope as photic_slope
@@ -25,4 +25,4 @@ def slope(x: float, xc: float, drive: float, pace: float, asleep: float) -> tupl
     sigma = 0.0 if in_window else asleep
     non_photic = 0.032 * (1 / 3 - sigma) * 2 / (1 + exp(20 * x))
     dx, dxc = photic_slope(x, xc, drive, pace)
-    return dx + pi / 12 * non_photic, dxc
+    return dx + non_photic, dxc

@@ -81,39 +81,41 @@ def _lanes(
     tau_h, gain = parameters[0], parameters[5]
     sensitivity, alpha0, exponent, beta = parameters[1], parameters[2], parameters[3], parameters[4]
     pace, light, alpha = np.empty(subjects), np.empty(subjects), np.empty(subjects)
-    x, xc, n, sigma = state[0].copy(), state[1].copy(), state[2].copy(), np.zeros(subjects)
     first, middle, last = np.empty(subjects), np.empty(subjects), np.empty(subjects)
+    sigma = np.zeros(subjects)
     same_rates = lux.shape[1] == 1 and subjects > 0
     for s in range(subjects):
         pace[s] = pace_of(equations, tau_h[s])
         for row in range(1, 5):
             same_rates &= parameters[row, s] == parameters[row, 0]
-    # Short loops, not one long one: the processor then overlaps several vectors of subjects.
     for t in range(len(lux)):
+        # As rows: indexed in one array they look as if they overlap, and the loops run scalar.
+        before = out[t - 1] if t else state
+        x, xc, n = before[0], before[1], before[2]
+        next_x, next_xc, next_n = out[t, 0], out[t, 1], out[t, 2]
+        if equations == HILAIRE07:
+            _spread(asleep[t], sigma)
         if same_rates:  # then the powers and exponentials are worked out once for everyone
             on = activation(equations, sensitivity[0] * lux[t, 0], alpha0[0], exponent[0])
             off = beta[0]
             for s in range(subjects):
-                n[s], drive = receptors(n[s], on, off, gain[s], step_min)
-                first[s], middle[s], last[s] = drive
-                out[t, 2, s] = n[s]
-        else:
-            _spread(lux[t], light)
-            for s in range(subjects):
-                alpha[s] = activation(equations, sensitivity[s] * light[s], alpha0[s], exponent[s])
-            for s in range(subjects):
-                n[s], drive = receptors(n[s], alpha[s], beta[s], gain[s], step_min)
-                first[s], middle[s], last[s] = drive
-                out[t, 2, s] = n[s]
-        if equations == HILAIRE07:
-            _spread(asleep[t], sigma)
+                next_n[s], drive = receptors(n[s], on, off, gain[s], step_min)
+                next_x[s], next_xc[s] = oscillator(
+                    equations, x[s], xc[s], drive, pace[s], sigma[s], step_min
+                )
+            continue
+        # Short loops, not one long one: the processor then overlaps several vectors of subjects.
+        _spread(lux[t], light)
+        for s in range(subjects):
+            alpha[s] = activation(equations, sensitivity[s] * light[s], alpha0[s], exponent[s])
+        for s in range(subjects):
+            next_n[s], drive = receptors(n[s], alpha[s], beta[s], gain[s], step_min)
+            first[s], middle[s], last[s] = drive
         for s in range(subjects):
             drive = (first[s], middle[s], last[s])
-            x[s], xc[s] = oscillator(equations, x[s], xc[s], drive, pace[s], sigma[s], step_min)
-            out[t, 0, s] = x[s]
-        # Apart, since two rows of one array in a loop look as if they overlap, and it runs scalar.
-        for s in range(subjects):
-            out[t, 1, s] = xc[s]
+            next_x[s], next_xc[s] = oscillator(
+                equations, x[s], xc[s], drive, pace[s], sigma[s], step_min
+            )
 
 
 @inlined

@@ -9,6 +9,7 @@ Runge-Kutta step.
 """
 
 from math import log as exact_log
+from math import pi
 
 from testbed.clocks import forger99, hannay19, hilaire07, jfk
 from testbed.clocks.elementary import exp, log
@@ -60,7 +61,7 @@ def receptors(
 
 
 @inlined
-def slope(
+def _slope(
     equations: int, x: float, xc: float, drive: float, pace: float, asleep: float
 ) -> tuple[float, float]:
     if equations == JFK:
@@ -83,11 +84,11 @@ def oscillator(
     step_min: float,
 ) -> tuple[float, float]:
     """(x, xc) after one step, given the drive from `receptors`."""
-    h = step_min * (1 / 60)
-    a1, b1 = slope(equations, x, xc, drive[0], pace, asleep)
-    a2, b2 = slope(equations, x + 0.5 * h * a1, xc + 0.5 * h * b1, drive[1], pace, asleep)
-    a3, b3 = slope(equations, x + 0.5 * h * a2, xc + 0.5 * h * b2, drive[1], pace, asleep)
-    a4, b4 = slope(equations, x + h * a3, xc + h * b3, drive[2], pace, asleep)
+    h = step_min * (1 / 60 if equations == HANNAY19 else pi / 12 / 60)
+    a1, b1 = _slope(equations, x, xc, drive[0], pace, asleep)
+    a2, b2 = _slope(equations, x + 0.5 * h * a1, xc + 0.5 * h * b1, drive[1], pace, asleep)
+    a3, b3 = _slope(equations, x + 0.5 * h * a2, xc + 0.5 * h * b2, drive[1], pace, asleep)
+    a4, b4 = _slope(equations, x + h * a3, xc + h * b3, drive[2], pace, asleep)
     sixth = h * (1 / 6)
     return (
         x + sixth * (a1 + 2 * (a2 + a3)) + sixth * a4,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from testbed.errors import InputError
@@ -78,12 +79,15 @@ def open_parcel(parcel: bytes) -> Job:
                 f"{error}). Put the class in a file beside the scenario, and install what that "
                 "file imports on the workers."
             ) from None
-    one_blas_thread()
+    ready_for_trials()
     return job
 
 
-def one_blas_thread() -> threadpool_limits:
-    """More would fight the other workers for cores, and would change the order of sums."""
+def ready_for_trials() -> threadpool_limits:
+    """Limit BLAS to one thread: more would fight other workers, and change the order of sums."""
+    # Once glibc has freed a block this large, it keeps what one subject frees for the next (see
+    # mallopt). Otherwise a fifth of the time goes on fetching those pages from the system anew.
+    np.empty(30 * 2**20, np.uint8)
     import_module("scipy.linalg")  # It has a BLAS of its own, which can be limited once loaded.
     return threadpool_limits(1)
 

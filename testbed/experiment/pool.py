@@ -17,7 +17,7 @@ from time import perf_counter
 from typing import Any
 
 from testbed.errors import InputError
-from testbed.experiment.job import Finished, Job, one_blas_thread, open_parcel
+from testbed.experiment.job import Finished, Job, ready_for_trials, open_parcel
 from testbed.experiment.part import Task
 
 _TRIES = 3
@@ -31,7 +31,7 @@ def on_cores(job: Job, tasks: deque[Task], jobs: int | None) -> Finished:
     workers = min(jobs or cores(), len(tasks))
     warm = False
     if jobs is None or workers == 1:
-        with one_blas_thread():
+        with ready_for_trials():
             while tasks:
                 task, start_s = tasks.popleft(), perf_counter()
                 data = job.do(task)

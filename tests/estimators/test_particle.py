@@ -36,10 +36,12 @@ def test_particles_without_noise_are_the_clock(clock):
 
 def test_the_heart_weighs_particles_as_a_plain_kalman_filter_does():
     prior, random = Assumptions(), np.random.default_rng(0)
-    heart, weights, phases = Heart(4, prior, True), np.full(4, 0.25), np.arange(4) * np.pi / 2
-    means = np.tile([70.0, 0, 10, 0, -5, 4, 0], (4, 1))
-    covariances = np.tile(np.diag([30, 3, 10, 3, 5, 1.5, 4 * 0.9 * np.pi / 12]) ** 2, (4, 1, 1))
-    keep, likelihood = np.diag([1, np.exp(-0.5 / 3), 1, 1, 1, 1, 1]), np.ones(4)
+    size = 70  # more than a block of lanes, and not two
+    heart, weights = Heart(size, prior, True), np.full(size, 1 / size)
+    phases = np.arange(size) * 2 * np.pi / size
+    means = np.tile([70.0, 0, 10, 0, -5, 4, 0], (size, 1))
+    covariances = np.tile(np.diag([30, 3, 10, 3, 5, 1.5, 4 * 0.9 * np.pi / 12]) ** 2, (size, 1, 1))
+    keep, likelihood = np.diag([1, np.exp(-0.5 / 3), 1, 1, 1, 1, 1]), np.ones(size)
     for step in range(1, 40):
         angle, behaviour = phases + step * np.pi / 24, tuple(random.random(3))
         bpm, (noise, drift, _) = 70 + 8 * behaviour[0] + random.normal(0, 3), heart._learned
@@ -58,6 +60,11 @@ def test_the_heart_weighs_particles_as_a_plain_kalman_filter_does():
         heart.observe(
             step / 2, 0.5, bpm, behaviour, np.array([np.cos(angle), np.sin(angle)]), weights
         )
+        if step == 20:
+            parents = random.integers(size, size=size)
+            heart.follow(parents)
+            phases, weights, likelihood = phases[parents], weights[parents], likelihood[parents]
+            means, covariances = means[parents], covariances[parents]
         weights /= weights.sum()
     np.testing.assert_allclose(weights, likelihood / likelihood.sum(), rtol=1e-7)
 

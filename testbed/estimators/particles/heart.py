@@ -6,28 +6,26 @@
 has a Kalman filter for the person's own seven numbers. b is what lets the trough be early or late.
 """
 
-from math import cos, isnan, pi, sin, sqrt
+from math import ceil, cos, isnan, pi, sin, sqrt
 from math import exp as exact_exp
 
 import numpy as np
 
 from testbed.clocks.elementary import exp
 from testbed.estimators.particles.assumptions import Assumptions
-from testbed.jit import kernel
+from testbed.jit import inlined, kernel
 from testbed.samples import Floats
 
 _TERMS = 7
 _DRIFT = 1
-# Each particle's rows: the means, and then the lower triangle of the covariance.
-_AT = (
-    np.array(
-        [
-            [max(i, j) * (max(i, j) + 1) // 2 + min(i, j) for j in range(_TERMS)]
-            for i in range(_TERMS)
-        ]
-    )
-    + _TERMS
-)
+# Particles are kept in blocks, with a row for each number. The compiler then knows every offset,
+# and runs a whole Kalman step in vector lanes.
+_LANES, _ROWS = 64, 46
+_START = _LANES * np.arange(_ROWS)
+_MEAN, _TRIANGLE, _SHARED = _START[:7], _START[7:35], _START[35:42]  # shared with the prediction
+_COS, _SIN, _SURPRISE, _VARIANCE = _START[42:].tolist()
+_COVARIANCE = np.zeros((_TERMS, _TERMS), int)
+_COVARIANCE[np.tril_indices(_TERMS)] = _COVARIANCE.T[np.tril_indices(_TERMS)] = _TRIANGLE
 # How far each term wanders in a day, in its own unit.
 _WANDER = np.array([0.7, 0, 0.15, 0.05, 0.15, 0.03, 0.03])
 _LEARNING_RATE = 0.02
@@ -41,14 +39,14 @@ class Heart:
         offset_sd_h = prior.trough_h[1] if unmasked else 2.0
         self.unmasked, self._drift_h = unmasked, prior.heart_drift_h
         self._peak = pi / 12 * (prior.trough_h[0] + 12)
-        self._rows = np.zeros((_AT.max() + 1, size))
-        self._rows[:_TERMS] = np.array([70, 0, 10, 0, -5, bpm, 0])[:, None]
+        start = np.zeros(_ROWS * _LANES)
+        start[_MEAN] = [70, 0, 10, 0, -5, bpm, 0]
         sds = np.array([30, 3, 10, 3, 5, sd_bpm, bpm * offset_sd_h * pi / 12])
-        self._rows[_AT.diagonal()] = sds[:, None] ** 2
+        start[_COVARIANCE.diagonal()] = sds**2
+        self._blocks = np.tile(start[_START].repeat(_LANES), (ceil(size / _LANES), 1))
         self._wander = _WANDER**2 / 24
         if not unmasked:
             self._wander[-2:] = 1 / 24
-        self._work = np.empty((_TERMS + 4, size))
         # The variances of the noise and the drift, and the last standardised surprise.
         self._learned = np.array([9.0, 9.0, 0.0])
         self._then_h = float("nan")
@@ -66,61 +64,48 @@ class Heart:
         elapsed_h = step_h if isnan(self._then_h) else time_h - self._then_h
         self._then_h = time_h
         timing = (self._peak + pi / 24 * step_h, exact_exp(-elapsed_h / self._drift_h), elapsed_h)
-        own = (self._rows, self._work, self._learned, self._wander)
-        _observe(*own, *timing, bpm, *behaviour, direction, weights)
+        own = (self._blocks, self._learned, self._wander)
+        _observe(*own, *timing, bpm, behaviour, direction, weights)
 
     def follow(self, parents: np.ndarray) -> None:
-        self._rows = self._rows.take(parents, 1)
+        self._blocks = _copies(self._blocks, parents)
+
+
+@kernel
+def _copies(blocks: Floats, parents: np.ndarray) -> Floats:
+    copies = blocks.copy()
+    for child, parent in enumerate(parents):
+        old, new = blocks[parent // _LANES], copies[child // _LANES]
+        for start in _START:
+            new[start + child % _LANES] = old[start + parent % _LANES]
+    return copies
 
 
 @kernel
 def _observe(
-    rows: Floats,
-    work: Floats,
+    blocks: Floats,
     learned: Floats,
     wander: Floats,
     peak: float,
     keep: float,
     elapsed_h: float,
     bpm: float,
-    effort: float,
-    movement: float,
-    asleep: float,
+    behaviour: tuple[float, float, float],
     direction: Floats,
     weights: Floats,
 ) -> None:
     size, (noise, drift, last_z) = len(weights), learned
-    _let_time_pass(rows, wander, keep, elapsed_h, drift)
-    a, b, surprise, variance = work[_TERMS], work[_TERMS + 1], work[-2], work[-1]
-    c, d = cos(peak), sin(peak)
-    for s in range(size):
-        a[s] = direction[0, s] * c + direction[1, s] * d
-        b[s] = direction[1, s] * c - direction[0, s] * d
-    # work[i] becomes the covariance of term i with the prediction.
-    for i in range(_TERMS):
-        r0, r1, r2, r3 = rows[_AT[i, 0]], rows[_AT[i, 1]], rows[_AT[i, 2]], rows[_AT[i, 3]]
-        r4, r5, r6, out = rows[_AT[i, 4]], rows[_AT[i, 5]], rows[_AT[i, 6]], work[i]
-        for s in range(size):
-            shared = r0[s] + r1[s] + effort * r2[s] + movement * r3[s] + asleep * r4[s]
-            out[s] = shared + a[s] * r5[s] + b[s] * r6[s]
-    for terms, out, start, sign in ((rows, surprise, bpm, -1.0), (work, variance, noise, 1.0)):
-        r0, r1, r2, r3, r4, r5, r6 = (
-            terms[0],
-            terms[1],
-            terms[2],
-            terms[3],
-            terms[4],
-            terms[5],
-            terms[6],
-        )
-        for s in range(size):
-            shared = r0[s] + r1[s] + effort * r2[s] + movement * r3[s] + asleep * r4[s]
-            out[s] = start + sign * (shared + a[s] * r5[s] + b[s] * r6[s])
-
+    added = wander * elapsed_h
+    added[_DRIFT] = drift * (1 - keep * keep)
     mean_surprise = mean_variance = 0.0
-    for s in range(size):
-        mean_surprise += weights[s] * surprise[s]
-        mean_variance += weights[s] * variance[s]
+    for first in range(0, size, _LANES):
+        block, own = blocks[first // _LANES], slice(first, first + _LANES)
+        _let_time_pass(block, keep, added)
+        _predict(block, direction[0, own], direction[1, own], peak, behaviour, bpm, noise)
+        for s, weight in enumerate(weights[own]):
+            mean_surprise += weight * block[_SURPRISE + s]
+            mean_variance += weight * block[_VARIANCE + s]
+
     z = mean_surprise / sqrt(mean_variance)
     # Sport or a fright surprises every particle, and should not choose among them.
     extra = mean_variance * max((z / _OUTLIER_Z) ** 4 - 1, 0.0)
@@ -129,35 +114,67 @@ def _observe(
     learned[0] = max(noise * exact_exp(_LEARNING_RATE * (z * z - 1 - 2 * z * last_z)), 0.5)
     learned[1] = max(drift * exact_exp(_LEARNING_RATE * (z * z - 1 + 2 * z * last_z)), 2.0)
     learned[2] = z
-
-    for s in range(size):
-        variance[s] = 1 / (variance[s] + extra)
-        weights[s] *= sqrt(variance[s]) * exp(-0.5 * surprise[s] ** 2 * variance[s])
-    for i in range(_TERMS):
-        mean, own = rows[i], work[i]
-        for s in range(size):
-            a[s] = own[s] * variance[s]
-            mean[s] += a[s] * surprise[s]
-        for j in range(i + 1):
-            row, other = rows[_AT[i, j]], work[j]
-            for s in range(size):
-                row[s] -= a[s] * other[s]
+    for first in range(0, size, _LANES):
+        _correct(blocks[first // _LANES], weights[first : first + _LANES], extra)
 
 
-@kernel
-def _let_time_pass(
-    rows: Floats, wander: Floats, keep: float, elapsed_h: float, drift: float
+@inlined
+def _let_time_pass(block: Floats, keep: float, added: Floats) -> None:
+    for s in range(_LANES):
+        block[_MEAN[_DRIFT] + s] *= keep
+        block[_COVARIANCE[_DRIFT, _DRIFT] + s] *= keep  # and once more below
+        for i in range(_TERMS):
+            block[_COVARIANCE[i, _DRIFT] + s] *= keep
+            block[_COVARIANCE[i, i] + s] += added[i]
+
+
+@inlined
+def _predict(
+    block: Floats,
+    cosines: Floats,
+    sines: Floats,
+    peak: float,
+    behaviour: tuple[float, float, float],
+    bpm: float,
+    noise: float,
 ) -> None:
-    _scale(rows[_DRIFT], keep, 0.0)
-    for i in range(_TERMS):
-        if i == _DRIFT:
-            _scale(rows[_AT[i, i]], keep * keep, drift * (1 - keep * keep))
-        else:
-            _scale(rows[_AT[i, _DRIFT]], keep, 0.0)
-            _scale(rows[_AT[i, i]], 1.0, wander[i] * elapsed_h)
+    c, d = cos(peak), sin(peak)
+    for s in range(len(cosines)):
+        block[_COS + s] = cosines[s] * c + sines[s] * d
+        block[_SIN + s] = sines[s] * c - cosines[s] * d
+    for s in range(_LANES):
+        factors = (*behaviour, block[_COS + s], block[_SIN + s])
+        for i in range(_TERMS):
+            block[_SHARED[i] + s] = _rate(block, _COVARIANCE[i], s, factors)
+        block[_SURPRISE + s] = bpm - _rate(block, _MEAN, s, factors)
+        block[_VARIANCE + s] = noise + _rate(block, _SHARED, s, factors)
 
 
-@kernel
-def _scale(row: Floats, factor: float, plus: float) -> None:
-    for s in range(len(row)):
-        row[s] = factor * row[s] + plus
+@inlined
+def _rate(block: Floats, at: np.ndarray, s: int, factors: tuple[float, ...]) -> float:
+    """The equation at the top, on the seven numbers that stand `at` these places."""
+    effort, movement, asleep, cosine, sine = factors
+    return (
+        block[at[0] + s]
+        + block[at[1] + s]
+        + effort * block[at[2] + s]
+        + movement * block[at[3] + s]
+        + asleep * block[at[4] + s]
+        + cosine * block[at[5] + s]
+        + sine * block[at[6] + s]
+    )
+
+
+@inlined
+def _correct(block: Floats, weights: Floats, extra: float) -> None:
+    for s in range(_LANES):
+        block[_VARIANCE + s] = precision = 1 / (block[_VARIANCE + s] + extra)
+        for i in range(_TERMS):
+            gain = block[_SHARED[i] + s] * precision
+            block[_MEAN[i] + s] += gain * block[_SURPRISE + s]
+            for j in range(_TERMS):
+                if j <= i:
+                    block[_COVARIANCE[i, j] + s] -= gain * block[_SHARED[j] + s]
+    for s in range(len(weights)):
+        precision = block[_VARIANCE + s]
+        weights[s] *= sqrt(precision) * exp(-0.5 * block[_SURPRISE + s] ** 2 * precision)
