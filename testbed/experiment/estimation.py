@@ -90,21 +90,8 @@ def estimate_recordings(
         for name, make in estimators.items():
             try:
                 found = estimate_one(make(), samples, midnight, name not in untuned, measured)
-            except InputError as error:
-                failures.append(f"{file}: no estimate from {name}. {error}")
-                continue
-            except (ArithmeticError, LinAlgError) as error:  # extreme values in this file alone
-                failures.append(
-                    f"{file}: no estimate from {name}. Its arithmetic failed on these data "
-                    f"({error}; {_raised_at(error)}). Look at them with `testbed inspect`, or try "
-                    "another estimator."
-                )
-                continue
             except Exception as error:  # a fault in one estimator must not cost the others' results
-                failures.append(
-                    f"{file}: no estimate from {name}. It raised {type(error).__name__}: {error} "
-                    f"({_raised_at(error)}). Mend it there, or try another estimator."
-                )
+                failures.append(f"{file}: no estimate from {name}. {_cause(error)}")
                 continue
             for key, table in found.tables.items():
                 parts[key].append(table.assign(file=file, estimator=name))
@@ -124,6 +111,20 @@ def estimate_recordings(
     tables = {key: _stack(parts[key], types) for key, types in _TYPES.items()}
     return Estimates(
         recordings=recordings, notes=notes, failures=failures, learned=learned, **tables
+    )
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, ArithmeticError | LinAlgError):  # extreme values in this file alone
+        return (
+            f"Its arithmetic failed on these data ({error}; {_raised_at(error)}). "
+            "Look at them with `testbed inspect`, or try another estimator."
+        )
+    return (
+        f"It raised {type(error).__name__}: {error} ({_raised_at(error)}). "
+        "Mend it there, or try another estimator."
     )
 
 

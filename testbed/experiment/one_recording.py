@@ -13,6 +13,7 @@ from testbed.analysis.daily_shift import daily_shifts_h
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
+from testbed.recordings.tables.cells import Mask
 from testbed.samples import Floats, Samples
 
 _MINUTE = "%Y-%m-%d %H:%M"
@@ -59,20 +60,7 @@ def estimate_one(
             f"It had not settled on a rhythm in time to mark a DLMO in these "
             f"{len(samples) * samples.epoch_s / 86_400:.1f} days. Give a longer recording."
         )
-    edges = np.flatnonzero(np.diff(~settled, prepend=False, append=False))
-    if len(edges):
-        bounds = _clock(midnight, time_h[0] + edges * samples.epoch_s / 3600).strftime(_MINUTE)
-        spans = [f"from {a} to {b}" for a, b in zip(bounds[::2], bounds[1::2], strict=True)]
-        remarks.append(f"had not settled {_some(spans)}, so that time is left out.")
-    observed_h = np.cumsum(observed) * samples.epoch_s / 3600
-    at_h = np.maximum(dlmo_h, time_h[settled][0])
-    lately_h = np.interp(at_h, time_h, observed_h) - np.interp(at_h - 24, time_h, observed_h)
-    if (thin := lately_h < 12).any():
-        days = list(_clock(midnight, dlmo_h[thin]).strftime("%Y-%m-%d"))
-        remarks.append(
-            f"had under 12 h of data in the day before its DLMO on {_some(days)}, "
-            "so it was mostly carrying earlier days forward."
-        )
+    remarks += _gap_remarks(samples, settled, observed, dlmo_h, midnight)
     return Finding(_tables(estimate, dlmo_h, samples, midnight), learned, remarks)
 
 
@@ -115,6 +103,28 @@ def _calibrated(
     )
 
 
+def _gap_remarks(
+    samples: Samples, settled: Mask, observed: Mask, dlmo_h: Floats, midnight: pd.Timestamp
+) -> list[str]:
+    """Where there is no estimate, and where one rests on little data."""
+    time_h, remarks = samples.time_h, []
+    edges = np.flatnonzero(np.diff(~settled, prepend=False, append=False))
+    if len(edges):
+        bounds = _clock(midnight, time_h[0] + edges * samples.epoch_s / 3600).strftime(_MINUTE)
+        spans = [f"from {a} to {b}" for a, b in zip(bounds[::2], bounds[1::2], strict=True)]
+        remarks.append(f"had not settled {_some(spans)}, so that time is left out.")
+    observed_h = np.cumsum(observed) * samples.epoch_s / 3600
+    at_h = np.maximum(dlmo_h, time_h[settled][0])
+    lately_h = np.interp(at_h, time_h, observed_h) - np.interp(at_h - 24, time_h, observed_h)
+    if (thin := lately_h < 12).any():
+        days = list(_clock(midnight, dlmo_h[thin]).strftime("%Y-%m-%d"))
+        remarks.append(
+            f"had under 12 h of data in the day before its DLMO on {_some(days)}, "
+            "so it was mostly carrying earlier days forward."
+        )
+    return remarks
+
+
 def _tables(
     estimate: Estimate, dlmo_h: Floats, samples: Samples, midnight: pd.Timestamp
 ) -> dict[str, pd.DataFrame]:
@@ -136,7 +146,7 @@ def _tables(
     return {name: pd.DataFrame(columns) for name, columns in tables.items()}
 
 
-def _check_usable(estimator: Estimator, samples: Samples) -> np.ndarray:
+def _check_usable(estimator: Estimator, samples: Samples) -> Mask:
     """Which samples hold something that the estimator can use. Raises if too few do."""
     needed = {channel: getattr(samples, channel) for channel in estimator.needs()}
     if not needed:

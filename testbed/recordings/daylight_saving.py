@@ -5,20 +5,14 @@ Taking one for the other moves every later phase by an hour, so each decision le
 """
 
 from datetime import tzinfo
+from typing import Literal
 
 import numpy as np
 
 from testbed.recordings.tables.cells import Ints
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.times import HOUR_MS, Times, timestamp
-from testbed.recordings.zones import (
-    Change,
-    changes,
-    find_zone,
-    happened_somewhere,
-    offset_ms,
-    offset_text,
-)
+from testbed.recordings.tables.times import HOUR_MS, Times, offset_text, timestamp
+from testbed.recordings.zones import Change, changes, find_zone, happened_somewhere, offset_ms
 from testbed.samples import Floats
 
 _ONE_CLOCK = "All times, those of DLMO too, are on the first row's clock"
@@ -28,6 +22,8 @@ _REGIONS = {
     "Australia": "Australia/Sydney",
 }
 _MOST_STEPS = 20  # more steps of an hour than this are not daylight saving
+# What stamps show at a change: a step, times that clocks skipped, a repeated hour once, or no rows.
+_Sign = Literal["step", "impossible", "once", "gap"]
 
 
 def on_first_clock(
@@ -37,11 +33,10 @@ def on_first_clock(
     notes, time_ms = list(times.notes), times.ms
     zone = None if timezone is None else find_zone(timezone)
     if times.has_offsets and zone is not None:
-        return _into_zone(times, zone, values)
-    if times.has_offsets:
-        if not any("UTC" in note for note in notes):
-            notes.append(f"{_ONE_CLOCK}, {offset_text(times.offset_ms)}.")
+        time_ms, notes = _into_zone(times, zone)
         return time_ms, values, notes
+    if times.has_offsets:
+        return time_ms, values, notes or [f"{_ONE_CLOCK}, {offset_text(times.offset_ms)}."]
     if zone is not None:
         time_ms, values = _by_zone(time_ms, values, epoch_ms, zone, notes)
     straight_ms = _by_steps(time_ms, values, epoch_ms, zone is None, notes)
@@ -50,16 +45,14 @@ def on_first_clock(
     return straight_ms, values, notes
 
 
-def _into_zone(times: Times, zone: tzinfo, values: Floats) -> tuple[Ints, Floats, list[str]]:
+def _into_zone(times: Times, zone: tzinfo) -> tuple[Ints, list[str]]:
     utc_ms = times.ms - times.offset_ms
     ahead_ms = offset_ms(zone, int(utc_ms.min()))
     time_ms = utc_ms + ahead_ms
-    # The notes so far name the clock that the stamps were written on.
-    notes = [note for note in times.notes if "UTC" not in note]
-    notes.append(f"The times were converted to {zone}. {_ONE_CLOCK}, {offset_text(ahead_ms)}.")
+    notes = [f"The times were converted to {zone}. {_ONE_CLOCK}, {offset_text(ahead_ms)}."]
     if found := changes(zone, int(time_ms.min()), int(time_ms.max())):
         notes.append(f"{_told(found[0], zone)} Results do not follow that change.")
-    return time_ms, values, notes
+    return time_ms, notes
 
 
 def _told(change: Change, zone: tzinfo) -> str:
@@ -109,8 +102,7 @@ def _rows_in(time_ms: Ints, start_ms: int, end_ms: int) -> Ints:
     return np.flatnonzero((time_ms >= start_ms) & (time_ms < end_ms))
 
 
-def _sign(time_ms: Ints, epoch_ms: int, change: Change) -> str:
-    """What the stamps show there: a step, impossible times, an hour only once, or a gap."""
+def _sign(time_ms: Ints, epoch_ms: int, change: Change) -> _Sign:
     length_ms = abs(change.step_ms)
     start_ms = change.wall_ms + min(change.step_ms, 0)
     before, during, after = (

@@ -9,10 +9,8 @@ import numpy as np
 from testbed.errors import InputError
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.read import read_recording
-from testbed.recordings.tables.cells import Column
-from testbed.recordings.tables.headers import Role, find_column, header_score
-from testbed.recordings.tables.source import open_source
-from testbed.recordings.tables.table_file import read_any_table
+from testbed.recordings.tables.headers import Role
+from testbed.recordings.tables.table_file import read_whole_table, required_columns
 from testbed.recordings.tables.times import HOUR_MS, read_times
 from testbed.samples import Floats, Samples
 
@@ -30,7 +28,8 @@ def read_labelled(
 ) -> list[tuple[Samples, Floats]]:
     """Each recording once, with its DLMO times on its samples' clock. A `dlmo` may be empty."""
     date_order = ReadOptions(**read_options).date_order
-    files, dlmo = _columns(path)
+    mend = "To train on recordings, list them in a table with the columns file and dlmo."
+    files, dlmo = required_columns(read_whole_table(path, _ROLES, {}), _ROLES, mend)
     files.refuse(files.matches(""), "names no recording. Fill it in, or remove the row.")
     given, dlmo_ms = ~dlmo.matches(""), np.full(len(files.cells), np.nan)
     dlmo.refuse(
@@ -65,16 +64,3 @@ def read_labelled(
         )
         people.append((samples, np.unique(dlmo_h[own & given])))
     return people
-
-
-def _columns(path: Path) -> list[Column]:
-    table = read_any_table(open_source(path), lambda row: header_score(row, _ROLES, {}))
-    table, columns = table.without_empty_rows(), []
-    for role in _ROLES:
-        if (index := find_column(table, role, {})) is None:
-            raise InputError(
-                f"{path}: there is no column {role.name}. To train on recordings, list them in "
-                "a table with the columns file and dlmo."
-            )
-        columns.append(table.columns[index])
-    return columns

@@ -9,18 +9,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from testbed.errors import InputError, suggest
+from testbed.errors import InputError
 from testbed.recordings.melatonin_times import check_one_night, read_sample_times
+from testbed.recordings.melatonin_units import unit_factor
 from testbed.recordings.melatonin_values import read_concentrations
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.tables.cells import Table, counted, shorten, table_of_frame
 from testbed.recordings.tables.headers import (
     Role,
-    column_option,
+    check_roles,
     find_column,
-    header_score,
     listed,
+    no_column,
     simplify,
+    unnamed_time_column,
+    unread_notes,
 )
 from testbed.recordings.tables.source import open_source
 from testbed.recordings.tables.table_file import read_any_table
@@ -76,16 +79,11 @@ def read_melatonin(
 ) -> MelatoninProfile:
     """Read one person's samples of one night, or raise `InputError` to say why not."""
     options, chosen = ReadOptions(date_order, None, decimal), columns or {}
-    roles = [role.name for role in _ROLES]
-    for role in set(chosen) - set(roles):
-        raise InputError(f"'{role}' is not something a column can hold. {suggest(role, roles)}")
+    check_roles(chosen, [role.name for role in _ROLES])
     if isinstance(source, pd.DataFrame):
-        table, title = table_of_frame(source, "DataFrame"), ""
+        table = table_of_frame(source, "DataFrame")
     else:
-        file = open_source(Path(source), sheet=sheet)
-        table = read_any_table(file, lambda names: header_score(names, _ROLES, chosen))
-        # The title and the header, where a unit may be named.
-        title = "\n".join([table.title, ",".join(table.names)])
+        table = read_any_table(open_source(Path(source), sheet=sheet), _ROLES, chosen)
 
     notes = list(table.notes)
     found = _find_columns(table, chosen, notes)
@@ -93,8 +91,9 @@ def read_melatonin(
     _check_one_person(table)
     read = {role: table.columns[position] for role, position in found.items()}
     ms, dated = read_sample_times(read["time"], read.get("date"), options.date_order, notes)
+    factor = unit_factor(table, read["melatonin"], read.get("unit"), units_row, notes)
     pg_per_ml, limit_pg_per_ml = read_concentrations(
-        read["melatonin"], read.get("unit"), units_row, title, decimal, table.usual_decimal, notes
+        read["melatonin"], factor, decimal, table.usual_decimal, notes
     )
     rows = check_one_night(ms, pg_per_ml, table.places)
     day = timestamp(ms.min()).normalize()
@@ -109,21 +108,16 @@ def _find_columns(table: Table, chosen: Mapping[str, str], notes: list[str]) -> 
     time = find_column(table, TIME if date is None else TIME_BESIDE_DATE, chosen)
     if time is None and date is not None and table.columns[date].matches(".*:.*").any():
         time, date = date, None
-    if time is None and table.names[:1] == [""] and table.columns[0].matches(".*:.*").any():
-        time = 0  # pandas leaves the name of an index empty
-    positions = {"time": time, "melatonin": find_column(table, MELATONIN, chosen)}
-    for role, position in positions.items():
-        if position is None:
-            raise InputError(
-                f"{table.header_place}: no column holds the {role}. The columns are "
-                f"{listed(table.names)}. Name one '{role}', or give {column_option(role)}."
-            )
-    positions |= {"date": date, "unit": find_column(table, UNIT, chosen)}
+    if time is None and (time := unnamed_time_column(table)) is None:
+        raise no_column(table, "time")
+    if (melatonin := find_column(table, MELATONIN, chosen)) is None:
+        raise no_column(table, "melatonin")
+    unit = find_column(table, UNIT, chosen)
+    positions = {"time": time, "melatonin": melatonin, "date": date, "unit": unit}
     found = {role: position for role, position in positions.items() if position is not None}
-    if "melatonin" not in simplify(name := table.names[found["melatonin"]]):
+    if "melatonin" not in simplify(name := table.names[melatonin]):
         notes.append(f"Column '{shorten(name)}' was read as melatonin.")
-    if unread := [name for i, name in enumerate(table.names) if name and i not in found.values()]:
-        notes.append(f"Columns not read: {listed(unread)}.")
+    notes += unread_notes(table, found.values())
     return found
 
 
@@ -134,7 +128,9 @@ def _sample_rows(table: Table, found: Mapping[str, int], notes: list[str]) -> tu
     skip = ~time.matches(r".*\d:\d.*") & ~values.matches(r"[-<>≤≥=.,\s]*\d.*")
     skip &= ~time.matches(r"\d.*")
     for column in (time, table.columns[0]):
-        skip |= column.matches(r"(total|sum|mean|average|min|max|sd)\b.*")
+        totals = column.matches(r"(total|sum|mean|average|min|max|sd)\b.*")
+        if not totals[~skip].all():  # in every row, Max or SD-01 is the person
+            skip |= totals
     skip |= table.columns[0].matches(r"#($|\D).*")
     if skip.all():
         raise InputError(f"{table.header_place}: there are no samples under the column names.")

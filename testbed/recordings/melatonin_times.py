@@ -41,9 +41,9 @@ def read_sample_times(
     _check_half_days(time, ms, notes)
     if not dated:
         return _order_clock_times(ms % DAY_MS, time.places), False
-    onward = _run_on(ms)
+    onward, back = _run_on(ms), np.diff(ms) < 0
     one_date = np.ptp(ms // DAY_MS) == 0
-    if one_date and (onward != ms).any() and np.diff(onward).max() <= _CLEAR_PAUSE_H * HOUR_MS:
+    if one_date and back.any() and np.diff(onward)[back].max() <= _CLEAR_PAUSE_H * HOUR_MS:
         notes.append(
             f"The date does not change at midnight ({time.places.name((onward != ms).argmax())})."
             " The later samples were put on the next day."

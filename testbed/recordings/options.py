@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from testbed.errors import InputError, suggest
+from testbed.errors import InputError
 from testbed.recordings.tables.dates import DATE_ORDERS
+from testbed.recordings.tables.headers import check_roles
 from testbed.recordings.zones import find_zone
 from testbed.samples import CHANNELS
 
@@ -31,8 +32,8 @@ class ReadOptions:
             raise InputError(f"'{self.decimal}' is not a decimal mark. Give '.' or ','.")
         if self.timezone is not None:
             find_zone(self.timezone)
-        for role in self.columns or {}:
-            if role not in COLUMN_ROLES:
-                raise InputError(
-                    f"'{role}' is not something a column can hold. {suggest(role, COLUMN_ROLES)}"
-                )
+        check_roles(self.chosen, COLUMN_ROLES)
+
+    @property
+    def chosen(self) -> Mapping[str, str]:
+        return self.columns or {}

@@ -9,13 +9,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from testbed.errors import InputError, suggest
+from testbed.errors import InputError
 from testbed.recordings.tables.cells import Column, Ints, Places, Table
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.headers import Role, find_column, header_score, listed
+from testbed.recordings.tables.headers import Role, check_roles, find_column, listed
 from testbed.recordings.tables.numbers import MISSING
-from testbed.recordings.tables.source import open_source
-from testbed.recordings.tables.table_file import read_any_table
+from testbed.recordings.tables.table_file import read_whole_table
 from testbed.recordings.tables.times import HOUR_MS, read_times
 
 _START = "starts?|starting|begin|begins|beginn|from|in|clockin|timein|von|anfang|debut|van|inicio"
@@ -51,12 +50,8 @@ def read_shifts(
     sheet: str | None = None,
 ) -> ShiftTable:
     """Times with a UTC offset are put on the clock of `timezone`, or refused if there is none."""
-    names = [role.name for role in _ROLES]
-    for role in columns.keys() - set(names):
-        raise InputError(f"'{role}' is not something a column can hold. {suggest(role, names)}")
-    table = read_any_table(
-        open_source(path, sheet=sheet), lambda row: header_score(row, _ROLES, columns)
-    )
+    check_roles(columns, [role.name for role in _ROLES])
+    table = read_whole_table(path, _ROLES, columns, sheet)
     date, start, end, end_date = _worked_rows(table, columns)
 
     start_ms = _wall_ms(start, date, date_order, timezone)

@@ -50,11 +50,6 @@ def offset_ms(zone: tzinfo, utc_ms: int) -> int:
     return (moment.utcoffset() or timedelta()) // _MS
 
 
-def offset_text(ahead_ms: int) -> str:
-    hours, minutes = divmod(abs(ahead_ms) // 60_000, 60)
-    return f"UTC{'-' if ahead_ms < 0 else '+'}{hours:02}:{minutes:02}"
-
-
 def changes(zone: tzinfo, first_ms: int, last_ms: int) -> list[Change]:
     """Those that touch the stretch between two times on the wall clock."""
     found = []

@@ -59,6 +59,9 @@ PMOL = [value * 4.305 for value in VALUES]
         ([HEAD, "hh:mm,pmol/L", *rows("%H:%M,{v}", PMOL)], False),
         (["Results in pmol/L", HEAD, *rows("%H:%M,{v}", PMOL)], False),
         (["time,result,unit", *rows("%H:%M,{v},pmol/l", PMOL)], False),
+        ([f"{HEAD},all in pmol/L", *rows("%H:%M,{v},", PMOL)], False),
+        ([f"{HEAD},cortisol (nmol/L)", *rows("%H:%M,{v},3")], False),
+        ([f"Subject,{HEAD}", *rows("SD-01,%H:%M,{v}"), ",Mean,4.2"], False),
     ],
 )
 def test_spellings_give_the_same_profile(read, lines, dated):
@@ -73,6 +76,11 @@ def test_the_order_of_rows_does_not_matter(order, lines):
     frame = pd.DataFrame([lines[i].split(",") for i in order], columns=HEAD.split(","))
     profile = read_melatonin(frame)
     assert (list(profile.time_h), list(profile.pg_per_ml)) == (TIME_H, VALUES)
+
+
+def test_one_date_serves_a_morning_sample_and_the_night_after_it(read):
+    profile = read([HEAD, "2026-03-14 09:00,2", *rows("2026-03-14 %H:%M,{v}")])
+    assert list(profile.time_h) == [9, *TIME_H]
 
 
 def test_clock_times_may_go_round_a_whole_day(read):
@@ -94,6 +102,7 @@ def test_clock_times_may_go_round_a_whole_day(read):
         (["time,melatonin (ng/mL)", *CLOCK], "is in ng/ml"),
         (["time,melatonin (log pg/mL)", *CLOCK], "logarithms"),
         (["time,melatonin (pg/mL)", *rows("%H:%M,{v} pmol/L")], "both in"),
+        ([f"{HEAD},estradiol (pmol/L)", *rows("%H:%M,{v},3")], "'melatonin' has no unit"),
         ([HEAD, "19:00,<LOD", *CLOCK], "line 2: .* Write the limit"),
         ([HEAD, "19:00,-999", *CLOCK], "line 2: .* cannot be a concentration"),
         ([HEAD, *CLOCK, ",20"], "line 8: the empty cell"),

@@ -8,20 +8,17 @@ import pyarrow.compute as pc
 from testbed.errors import InputError
 from testbed.recordings.formats.actigraph import MEASURES, with_sensor_notes
 from testbed.recordings.formats.actilife_preamble import BANNER, Preamble, read_preamble
-from testbed.recordings.formats.epochs import Epochs
 from testbed.recordings.formats.export import (
-    Header,
     find_headers,
     first_lines,
     no_epochs,
-    read_body,
+    read_epochs,
     refuse_blank_rows,
     refuse_joined,
-    split_line,
 )
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.delimited import SEPARATORS
+from testbed.recordings.tables.delimited import SEPARATORS, Header, split_line
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.source import Source
 
@@ -42,7 +39,7 @@ def read(source: Source, options: ReadOptions) -> Recording:
     header = _header_under(preamble, source) if preamble else _bare_header(source)
     if header is None:
         raise no_epochs(source)
-    epochs = Epochs.of(read_body(source, header, ROLES, options.columns or {}), ROLES, options)
+    epochs = read_epochs(source, header, ROLES, options)
     if time := epochs.columns.get("time"):
         # Converters write a Z after the device's clock. It does not mean UTC.
         epochs.columns["time"] = replace(time, cells=pc.utf8_rtrim(time.cells, "Zz"))

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 
 from testbed.errors import InputError
-from testbed.recordings.formats.epochs import header_time_ms, readings_ms
 from testbed.recordings.formats.export import first_lines
+from testbed.recordings.formats.preamble_dates import preamble_time_ms, readings_ms
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import timestamp
 
@@ -57,7 +57,7 @@ class Preamble:
                 f"{self.label}: the rows have no times, and lines 1 to {self.last_line} lack the "
                 "start date, start time or epoch period. Export the file again."
             )
-        start_ms = header_time_ms(self.label, line, date, time, date_order or self.date_order())
+        start_ms = preamble_time_ms(self.label, line, date, time, date_order or self.date_order())
         if not date_order and len(set(readings_ms(date).values())) > 1:
             notes.append(
                 f"The start date could be read in two ways. From the header it was taken as "

@@ -1,23 +1,19 @@
 """Philips Actiware's CSV: a report of several sections, of which the last holds the epochs."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from testbed.errors import InputError
-from testbed.recordings.formats.epochs import Epochs, readings_ms
-from testbed.recordings.formats.export import (
-    Header,
-    find_headers,
-    first_lines,
-    read_body,
-    refuse_joined,
-    split_line,
-)
+from testbed.recordings.formats.epochs import Epochs
+from testbed.recordings.formats.export import find_headers, first_lines, read_epochs, refuse_joined
+from testbed.recordings.formats.preamble_dates import readings_ms
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import counted
+from testbed.recordings.tables.delimited import Header, split_line
 from testbed.recordings.tables.headers import Role, header_score, listed, simplify
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import HOUR_MS, Times, timestamp
@@ -35,7 +31,7 @@ INTERVAL = Role("interval", ("interval+status|(statut|estado|stato|status).*inte
 LINE = Role("line", ("line|ligne|zeile|lijn|linea|riga|linha",))
 ROLES = (DATE, TIME, ACTIVITY, LUX, OFF_WRIST, INTERVAL, LINE)
 
-_BANNER = r"Actiware[^\n]{0,60}\d\d\.\d\d ?\)"
+BANNER = r"Actiware[^\n]{0,60}\d\d\.\d\d ?\)"
 _EXCLUDED = "e[xs]clu.*|ausgeschlossen|uitgezonderd|uitgesloten"
 _EPOCH_S = "epochlength|longueurdelaperiode|epochenlange|periodelengte"
 _COUNT = (
@@ -47,25 +43,25 @@ _OFFSET = "timezoneoffset|decalagedufuseauhoraire|zeitzonenverschiebung|tijdzone
 def recognises(source: Source) -> bool:
     lines = first_lines(source, 12)
     head = "\n".join(lines)
-    if re.search(_BANNER, head) or ("actiware" in head.lower() and "-----" in head):
+    if re.search(BANNER, head) or ("actiware" in head.lower() and "-----" in head):
         return True
     # Cut down to its epochs, an export is a plain table, unless it still has flags to honour.
     return bool(lines) and any(
         OFF_WRIST.candidates(header.names) or INTERVAL.candidates(header.names)
-        for header in _headers(source, ReadOptions(), characters=100_000)
+        for header in _headers(source, {}, characters=100_000)
     )
 
 
 def read(source: Source, options: ReadOptions) -> Recording:
-    refuse_joined(source, _BANNER)
-    headers = _headers(source, options)
+    refuse_joined(source, BANNER)
+    headers = _headers(source, options.chosen)
     if not headers:
         raise InputError(
             f"{source.label}: no row names a date, a time and activity, so the epochs are absent "
             "or in an unknown language. Export the file with its epoch-by-epoch data, in English."
         )
     header = headers[-1]
-    epochs = Epochs.of(read_body(source, header, ROLES, options.columns or {}), ROLES, options)
+    epochs = read_epochs(source, header, ROLES, options)
     above = [split_line(line, header.separator) for line in first_lines(source, header.line - 1)]
     properties = {simplify(row[0]): row[1] for row in above if len(row) > 1}
 
@@ -90,9 +86,8 @@ def read(source: Source, options: ReadOptions) -> Recording:
     return epochs.recording(source.name, "actiware", times, epoch_s, count)
 
 
-def _headers(source: Source, options: ReadOptions, **limit: int) -> list[Header]:
+def _headers(source: Source, chosen: Mapping[str, str], **limit: int) -> list[Header]:
     """The marker list has a date and a time too, but no measurements."""
-    chosen = options.columns or {}
 
     def accepts(names: list[str]) -> bool:
         stamped = header_score(names, (DATE, TIME), chosen) == 2

@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from testbed.errors import InputError
-from testbed.recordings.formats.epochs import Epochs, header_time_ms
+from testbed.recordings.formats.epochs import Epochs
 from testbed.recordings.formats.export import first_lines, no_epochs, refuse_blank_rows
+from testbed.recordings.formats.preamble_dates import preamble_time_ms
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import Column, Places, Table, check_rows
@@ -66,7 +67,7 @@ def read(source: Source, options: ReadOptions) -> Recording:
             )
     named_month = re.search(r"[^\W\d]", date)
     order = options.date_order or ("dmy" if named_month else None)
-    start_ms = header_time_ms(source.label, date_line, date, time, order)
+    start_ms = preamble_time_ms(source.label, date_line, date, time, order)
 
     model, table = serial[:1].upper(), _rows(source, sex[0])
     has_second = not table.columns[1].matches("").all()

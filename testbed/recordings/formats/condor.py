@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from testbed.recordings.formats.epochs import Epochs
 from testbed.recordings.formats.export import (
     find_headers,
     first_lines,
     no_epochs,
-    read_body,
+    read_epochs,
     refuse_joined,
 )
 from testbed.recordings.options import ReadOptions
@@ -23,14 +22,14 @@ ROLES = (
     Role("lux", ("light",)),  # not AMB LIGHT or MELANOPIC EDI, which are other quantities
     Role("state", ("state",)),
 )
-_BANNER = "Condor Instruments Report"
+BANNER = "Condor Instruments Report"
 _OFF_WRIST = 4
 _SET_BY_USER = (6, 7, 8)
 
 
 def recognises(source: Source) -> bool:
     head = "\n".join(first_lines(source, 8))
-    if _BANNER in head or "#ActLogModel" in head:
+    if BANNER in head or "#ActLogModel" in head:
         return True
 
     def accepts(names: list[str]) -> bool:
@@ -41,11 +40,11 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Recording:
-    refuse_joined(source, _BANNER)
+    refuse_joined(source, BANNER)
     header = next(find_headers(source, "date", _is_header), None)
     if header is None:
         raise no_epochs(source)
-    epochs = Epochs.of(read_body(source, header, ROLES, options.columns or {}), ROLES, options)
+    epochs = read_epochs(source, header, ROLES, options)
     times = epochs.stamps("dmy", "the maker's")
     if "state" in epochs.columns:
         state = epochs.codes("state")

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pyarrow as pa
 
 from testbed.errors import InputError
 from testbed.recordings.channels import mask_impossible
 from testbed.recordings.grid import assemble
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
-from testbed.recordings.tables.cells import Column, Mask, Places, Table, counted, shorten
+from testbed.recordings.tables.cells import Column, Mask, Table, counted, shorten
+from testbed.recordings.tables.dates import OpenDateOrder
 from testbed.recordings.tables.headers import Role, column_option, find_column, listed, simplify
 from testbed.recordings.tables.numbers import read_numbers
 from testbed.recordings.tables.times import Times, read_times, timestamp
@@ -31,10 +31,9 @@ class Epochs:
 
     @classmethod
     def of(cls, table: Table, roles: Sequence[Role], options: ReadOptions) -> "Epochs":
-        chosen = options.columns or {}
-        found = {role.name: find_column(table, role, chosen) for role in roles}
+        found = {role.name: find_column(table, role, options.chosen) for role in roles}
         columns = {role: table.columns[i] for role, i in found.items() if i is not None}
-        for role, name in chosen.items():
+        for role, name in options.chosen.items():
             if name and role not in found:
                 raise InputError(
                     f"{table.places.label}: this format has no {role} column. "
@@ -62,8 +61,8 @@ class Epochs:
             )
         try:
             return read_times(time, date, self.options.date_order)
-        except InputError as error:
-            if usual_order is None or "--date-order" not in str(error):
+        except OpenDateOrder:
+            if usual_order is None:
                 raise
         self.notes.append(
             f"The rows leave the order of day and month open; {whose} ({usual_order}) was used."
@@ -125,21 +124,3 @@ class Epochs:
                 )
             masked |= mask
         return {channel: np.where(masked, np.nan, values) for channel, values in channels.items()}
-
-
-def header_time_ms(label: str, line: int, date: str, time: str, date_order: str | None) -> int:
-    """A date and a time from a preamble, read like those of a row."""
-    places = Places(label, np.array([line]))
-    clock, day = (Column("start", pa.array([text]), places) for text in (time, date))
-    return int(read_times(clock, day, date_order).ms[0])
-
-
-def readings_ms(date: str, time: str = "00:00") -> dict[str, int]:
-    """What a date from a preamble would mean in each order of day and month that fits it."""
-    found = {}
-    for order in ("dmy", "mdy"):
-        try:
-            found[order] = header_time_ms("", 0, date, time, order)
-        except InputError:
-            continue
-    return found

@@ -1,31 +1,21 @@
 """What text exports share: a preamble, which may hold personal data, and then rows."""
 
-import csv
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from testbed.errors import InputError
-from testbed.recordings.formats.regular_rows import read_regular_rows
-from testbed.recordings.tables.cells import Places, Table
-from testbed.recordings.tables.delimited import SEPARATORS, read_rows
+from testbed.recordings.formats.epochs import Epochs
+from testbed.recordings.options import ReadOptions
+from testbed.recordings.tables.cells import Places
+from testbed.recordings.tables.delimited import SEPARATORS, Header, read_rows, split_line
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.source import Source
 
 # A year of Actiware statistics and markers fits many times over.
 _PREAMBLE_CHARACTERS = 3_000_000
 _LONGEST_LINE = 5000
-
-
-@dataclass(frozen=True)
-class Header:
-    """The names of the columns, and the line after which the rows begin."""
-
-    line: int
-    separator: str
-    names: list[str]
 
 
 def first_lines(source: Source, count: int) -> list[str]:
@@ -36,14 +26,6 @@ def first_lines(source: Source, count: int) -> list[str]:
         return []
     lines = text[: count * _LONGEST_LINE].split("\n", count)[:count]
     return [line[:_LONGEST_LINE].strip(SEPARATORS + '" \u00a0') for line in lines]
-
-
-def split_line(line: str, separator: str) -> list[str]:
-    reader = csv.reader([line[:_LONGEST_LINE]], delimiter=separator, skipinitialspace=True)
-    cells = [cell.strip() for cell in next(reader)]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def find_headers(
@@ -62,20 +44,19 @@ def find_headers(
                     break
 
 
-def read_body(
-    source: Source, header: Header, roles: Sequence[Role], chosen: Mapping[str, str]
-) -> Table:
+def read_epochs(
+    source: Source, header: Header, roles: Sequence[Role], options: ReadOptions
+) -> Epochs:
     """The rows under `header`. Columns that no role could use are dropped, to save time."""
-    wanted = {simplify(name) for name in chosen.values() if name}
+    wanted = {simplify(name) for name in options.chosen.values() if name}
     keep = [i for i, name in enumerate(header.names) if simplify(name) in wanted]
     if wanted - {simplify(name) for name in header.names}:
         keep = list(range(len(header.names)))  # so that the refusal can list them all
     keep += [i for role in roles for i, name in enumerate(header.names) if role.candidates([name])]
-    layout = source, header.separator, header.line, header.names, sorted({0, *keep})
-    table = read_regular_rows(*layout) or read_rows(*layout)
+    table = read_rows(source, header, sorted({0, *keep}))
     if not len(table):
         raise no_epochs(source)
-    return table
+    return Epochs.of(table, roles, options)
 
 
 def no_epochs(source: Source) -> InputError:

@@ -8,6 +8,7 @@ import numpy as np
 
 from testbed.errors import InputError
 from testbed.recordings.channels import beats_by_minute, heart_rate_from_rr, mask_impossible
+from testbed.recordings.formats import actiware, condor
 from testbed.recordings.grid import assemble
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
@@ -17,9 +18,11 @@ from testbed.recordings.tables.headers import (
     check_unit,
     column_option,
     find_column,
-    header_score,
     listed,
+    no_column,
     simplify,
+    unnamed_time_column,
+    unread_notes,
 )
 from testbed.recordings.tables.numbers import NUMBER, read_numbers
 from testbed.recordings.tables.source import Source
@@ -60,13 +63,11 @@ MEASURES = (
     Role("rr_interval", ("(rri?|ibi|interbeat)(intervals?)?(ms|s)?",)),
 )
 _MAX_FOOTER_ROWS = 5
-_DEVICE_BANNER = r"Actiware.*\d\d\.\d\d ?\)|Condor Instruments Report"
 
 
 def read(source: Source, options: ReadOptions) -> Recording:
-    roles, chosen = (DATE, TIME, *MEASURES), options.columns or {}
-    table = read_any_table(source, lambda names: header_score(names, roles, chosen))
-    if source.is_zip and re.search(_DEVICE_BANNER, table.title):
+    table = read_any_table(source, (DATE, TIME, *MEASURES), options.chosen)
+    if source.is_zip and re.search(f"{actiware.BANNER}|{condor.BANNER}", table.title):
         raise InputError(
             f"{source.label}: this is a device's export that was saved as a workbook. Read as a "
             "table it would lose its wear flags. Give the original file."
@@ -75,10 +76,9 @@ def read(source: Source, options: ReadOptions) -> Recording:
 
 
 def from_table(table: Table, name: str, options: ReadOptions) -> Recording:
-    chosen = options.columns or {}
     notes = list(table.notes)
-    found = _find_columns(table, chosen, notes)
-    table = _data_rows(table, found, chosen, notes)
+    found = _find_columns(table, options.chosen, notes)
+    table = _data_rows(table, found, options.chosen, notes)
     if not len(table):
         raise InputError(f"{table.header_place}: there are no rows of data under the column names.")
     columns = {role: table.columns[position] for role, position in found.items()}
@@ -115,13 +115,8 @@ def _find_columns(table: Table, chosen: Mapping[str, str], notes: list[str]) -> 
     time = find_column(table, TIME if date is None else TIME_BESIDE_DATE, chosen)
     if time is None:
         time, date = date, None
-    if time is None and table.names[:1] == [""] and table.columns[0].matches(".*:.*").any():
-        time = 0  # pandas leaves the name of an index empty
-    if time is None:
-        raise InputError(
-            f"{table.header_place}: no column holds the time. The columns are "
-            f"{listed(table.names)}. Name one 'time', or give {column_option('time')}."
-        )
+    if time is None and (time := unnamed_time_column(table)) is None:
+        raise no_column(table, "time")
     found = {"time": time} if date is None else {"time": time, "date": date}
     for role in MEASURES:
         # Heart rate comes from one column: the one chosen, else the rate, else the intervals.
@@ -138,8 +133,7 @@ def _find_columns(table: Table, chosen: Mapping[str, str], notes: list[str]) -> 
             f"{table.header_place}: no column holds activity, lux or heart_rate. The columns are "
             f"{listed(table.names)}. Rename one, or give {column_option('activity')}."
         )
-    if unread := [name for i, name in enumerate(table.names) if name and i not in found.values()]:
-        notes.append(f"Columns not read: {listed(unread)}.")
+    notes += unread_notes(table, found.values())
     return found
 
 

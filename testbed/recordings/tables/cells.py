@@ -32,8 +32,10 @@ class Places:
     def name(self, row: int | np.integer) -> str:
         return f"{self.unit} {self.lines[row]}"
 
-    def error(self, row: int | np.integer, message: str) -> InputError:
-        return InputError(f"{self.label}, {self.name(row)}: {message}")
+    def error(
+        self, row: int | np.integer, message: str, kind: type[InputError] = InputError
+    ) -> InputError:
+        return kind(f"{self.label}, {self.name(row)}: {message}")
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,13 @@ class Column:
         found = pc.match_substring_regex(self.cells, f"(?is)^(?:{pattern})$")
         return found.to_numpy(zero_copy_only=False)
 
-    def refuse(self, bad: Mask, message: str) -> None:
+    def refuse(self, bad: Mask, message: str, kind: type[InputError] = InputError) -> None:
         """Raise for the first bad cell, if any. `message` goes on from "'x' in column 'y'"."""
         if bad.any():
             row = bad.argmax()
             cell = self.cells[row].as_py()
             what = f"'{shorten(cell)}'" if cell else "the empty cell"
-            raise self.places.error(row, f"{what} in column '{shorten(self.name)}' {message}")
+            raise self.places.error(row, f"{what} in column '{shorten(self.name)}' {message}", kind)
 
 
 @dataclass(frozen=True)

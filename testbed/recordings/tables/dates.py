@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from testbed.errors import InputError
 from testbed.recordings.tables.cells import Column, Ints
 from testbed.recordings.tables.headers import simplify
 
@@ -29,6 +30,10 @@ _MONTHS = (
     "de[cz](ember|embre)?|dic(iembre)?",
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
+
+
+class OpenDateOrder(InputError):
+    """The dates are valid in two orders. A device's header may still settle it."""
 
 
 def read_dates(column: Column, clock_ms: Ints, date_order: str | None = None) -> Ints:
@@ -63,6 +68,7 @@ def read_dates(column: Column, clock_ms: Ints, date_order: str | None = None) ->
             doubtful,
             f"could be {choices}, and no other row settles the order of day and month. "
             f"Give --date-order {'|'.join(best)} (in Python, date_order='{best[0]}').",
+            OpenDateOrder,
         )
     return days
 

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -29,69 +30,105 @@ _HEAD_CHARACTERS = 500_000
 _ROWS_AT_ONCE = 2000  # Python strings are ten times the size of Arrow's, so few are kept alive
 
 
+@dataclass(frozen=True)
+class Header:
+    """The names of the columns, and the line after which the rows begin."""
+
+    line: int
+    separator: str
+    names: list[str]
+
+
 def read_table(source: Source, score: Callable[[list[str]], int]) -> Table:
     """The table under the first row that `score` rates highest as a header."""
-    return read_rows(source, *_find_header(source, score))
-
-
-def read_rows(
-    source: Source,
-    separator: str,
-    header_line: int,
-    names: list[str],
-    keep: list[int] | None = None,
-) -> Table:
-    """The rows after `header_line`, with all their columns or those at the positions `keep`."""
-    text, label = source.text, source.label
-    check_rows(text.count("\n"), label)
-    if len(names) > MAX_COLUMNS or len(names) * text.count("\n") > MAX_CELLS:
+    head = source.text[:_HEAD_CHARACTERS].split("\n")[:MAX_HEADER_LINE]
+    # Line by line, so that a stray quote in a title cannot hide the header.
+    headers = (
+        Header(number, separator, names)
+        for number, line in enumerate(head, start=1)
+        for separator in SEPARATORS
+        if separator in line and len(names := split_line(line, separator)) > 1
+    )
+    header = max(headers, key=lambda header: score(header.names), default=None)
+    if header is None:
         raise InputError(
-            f"{label}, line {header_line}: the table is past the limit of {MAX_COLUMNS} columns "
+            f"{source.label}: no table was found. It needs a row of at least two column names, "
+            "separated by commas, semicolons, tabs or bars."
+        )
+    table = read_rows(source, header, range(len(header.names)))
+    return replace(table, title="\n".join(head[: header.line - 1]))
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """The trimmed cells, without the empty ones that a spreadsheet adds at the end."""
+    cells = [cell.strip() for cell in _cells(line, separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def read_rows(source: Source, header: Header, keep: Sequence[int]) -> Table:
+    """The rows under `header`, with the columns at the positions `keep`."""
+    place, line_ends = f"{source.label}, line {header.line}", source.text.count("\n")
+    check_rows(line_ends, source.label)
+    if len(header.names) > MAX_COLUMNS or len(keep) * line_ends > MAX_CELLS:
+        raise InputError(
+            f"{place}: the table is past the limit of {MAX_COLUMNS} columns "
             f"or {MAX_CELLS:,} cells. Delete the columns that are not needed."
         )
     notes: list[str] = []
-    width, keep = len(names), keep or list(range(len(names)))
-    lines, cells = _split_regular(text, separator, header_line, width, keep) or _split_any(
-        _body(source, separator, header_line, width, notes), keep
+    lines, cells = _split_regular(source.text, header, keep) or _split_any(
+        _body(source, header, notes), keep
     )
-    places = Places(label, lines)
+    places = Places(source.label, lines)
     columns = tuple(
-        Column(names[position], pc.utf8_trim_whitespace(column), places)
+        Column(header.names[position], pc.utf8_trim_whitespace(column), places)
         for position, column in zip(keep, cells, strict=True)
     )
-    usual_decimal = "." if separator == "," else None
-    title = "\n".join(text[:_HEAD_CHARACTERS].split("\n")[: header_line - 1])
-    place = f"{label}, line {header_line}"
-    table = Table(columns, places, place, usual_decimal, tuple(notes), title)
-    return table.without_empty_rows()
+    usual_decimal = "." if header.separator == "," else None
+    return Table(columns, places, place, usual_decimal, tuple(notes)).without_empty_rows()
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    line = line[: csv.field_size_limit()]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
 def _split_regular(
-    text: str, separator: str, header_line: int, width: int, keep: list[int]
+    text: str, header: Header, keep: Sequence[int]
 ) -> tuple[Ints, list[pa.Array]] | None:
-    """Many times faster, but only for a full row on every line and no quotes. Otherwise None."""
-    body = "".join(text.split("\n", header_line)[header_line:])
-    if '"' in body:
+    """Many times faster than `_split_any`, for rows that are all alike. Otherwise None."""
+    data = "".join(text.split("\n", header.line)[header.line :]).encode()
+    if b'"' in data and b' "' in data:  # Arrow would take that quote for a letter
         return None
-    names = [str(position) for position in range(width)]
+    first_row = data[:_HEAD_CHARACTERS].lstrip(b"\n").partition(b"\n")[0].decode(errors="replace")
+    if len(_cells(first_row, header.separator)) > len(header.names):
+        data = data.replace(f"{header.separator}\n".encode(), b"\n")  # Actiware ends rows with one
+    # An empty last row, so that a quote left open always has a line to swallow.
+    data += f'\n""{header.separator * (len(header.names) - 1)}\n'.encode()
+    names = [str(position) for position in range(len(header.names))]
+    kept = [names[position] for position in keep]
     try:
         table = arrow_csv.read_csv(
-            pa.py_buffer(body.encode()),
+            pa.BufferReader(data),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            arrow_csv.ParseOptions(delimiter=header.separator),
             arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                include_columns=[names[position] for position in keep],
+                include_columns=kept, column_types=dict.fromkeys(kept, pa.string())
             ),
         )
     except pa.ArrowInvalid:
         return None
-    lines = header_line + 1 + np.arange(table.num_rows, dtype=np.int64)
-    return lines, [column.combine_chunks() for column in table.columns]
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    filled = np.flatnonzero(np.diff(ends, prepend=-1) > 1)
+    if len(table) != len(filled):  # a quotation mark has joined lines
+        return None
+    cells = [column.combine_chunks()[:-1] for column in table.columns]
+    return filled[:-1] + header.line + 1, cells
 
 
 def _split_any(
-    rows: Iterator[tuple[int, list[str]]], keep: list[int]
+    rows: Iterator[tuple[int, list[str]]], keep: Sequence[int]
 ) -> tuple[Ints, list[pa.Array]]:
     lines: list[int] = []
     parts: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in keep]
@@ -103,39 +140,15 @@ def _split_any(
     return np.array(lines, dtype=np.int64), [pa.concat_arrays(part) for part in parts]
 
 
-def _find_header(source: Source, score: Callable[[list[str]], int]) -> tuple[str, int, list[str]]:
-    best: tuple[str, int, list[str]] | None = None
-    best_score = -1
-    head = source.text[:_HEAD_CHARACTERS].split("\n")[:MAX_HEADER_LINE]
-    for number, line in enumerate(head, start=1):
-        for separator in SEPARATORS:
-            if separator not in line or len(line) > csv.field_size_limit():
-                continue
-            # Line by line, so that a stray quote in a title cannot hide the header.
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            names = [cell.strip() for cell in cells]
-            while names and not names[-1]:
-                names.pop()
-            if len(names) > 1 and (rating := score(names)) > best_score:
-                best, best_score = (separator, number, names), rating
-    if best is None:
-        raise InputError(
-            f"{source.label}: no table was found. It needs a row of at least two column names, "
-            "separated by commas, semicolons, tabs or bars."
-        )
-    return best
-
-
-def _body(
-    source: Source, separator: str, header_line: int, width: int, notes: list[str]
-) -> Iterator[tuple[int, list[str]]]:
-    """Each row under the header with its line number, brought to `width` cells."""
+def _body(source: Source, header: Header, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+    """Each row under the header with its line number, and with a cell for each name."""
+    separator, width = header.separator, len(header.names)
     lines = (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", source.text))
     reader = csv.reader(
-        islice(lines, header_line, None), delimiter=separator, skipinitialspace=True
+        islice(lines, header.line, None), delimiter=separator, skipinitialspace=True
     )
     unended_line = source.text.count("\n") + 1
-    end, short_rows, first_short = header_line, 0, 0
+    end, short_rows, first_short = header.line, 0, 0
 
     def error(line: int, message: str) -> InputError:
         return InputError(f"{source.label}, line {line}: {message}")
@@ -143,7 +156,7 @@ def _body(
     open_quote = "a quotation mark opens here and is not closed. Close it or remove it."
     try:
         for cells in reader:
-            line, end = end + 1, header_line + reader.line_num
+            line, end = end + 1, header.line + reader.line_num
             # A remark may run over several lines, but one that holds whole rows has eaten them.
             if end > line and any(
                 cell.partition("\n")[2].count(separator) >= width - 1 for cell in cells
@@ -153,7 +166,7 @@ def _body(
                 if "".join(cells[width:]).strip():
                     raise error(
                         line,
-                        f"the row has more cells than the {width} that line {header_line} names. "
+                        f"the row has more cells than the {width} that line {header.line} names. "
                         "Name every column, and put quotes round any value that holds the "
                         "separator, such as a number with a decimal comma.",
                     )
@@ -161,7 +174,7 @@ def _body(
             elif len(cells) < width:
                 if not "".join(cells).strip():
                     continue
-                if line == unended_line:
+                if line == unended_line and source.may_be_cut_short:
                     notes.append(f"The last row (line {line}) is cut short and was left out.")
                     continue
                 short_rows, first_short = short_rows + 1, first_short or line

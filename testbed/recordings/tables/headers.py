@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from testbed.errors import InputError
+from testbed.errors import InputError, suggest
 from testbed.recordings.tables.cells import Table, shorten
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -34,6 +34,12 @@ class Role:
 def simplify(name: str) -> str:
     """Only the letters and digits, in lower case and without accents."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name[:200].casefold()))
+
+
+def check_roles(chosen: Iterable[str], known: Sequence[str]) -> None:
+    for role in chosen:
+        if role not in known:
+            raise InputError(f"'{role}' is not something a column can hold. {suggest(role, known)}")
 
 
 def header_score(names: Sequence[str], roles: Sequence[Role], chosen: Mapping[str, str]) -> int:
@@ -75,6 +81,23 @@ def find_column(table: Table, role: Role, chosen: Mapping[str, str]) -> int | No
         for unit in _BRACKETS.findall(first):
             check_unit(table, role, first, unit)
     return found[0]
+
+
+def unnamed_time_column(table: Table) -> int | None:
+    """pandas leaves the name of an index empty."""
+    return 0 if table.names[:1] == [""] and table.columns[0].matches(".*:.*").any() else None
+
+
+def no_column(table: Table, role: str) -> InputError:
+    return InputError(
+        f"{table.header_place}: no column holds the {role}. The columns are "
+        f"{listed(table.names)}. Name one '{role}', or give {column_option(role)}."
+    )
+
+
+def unread_notes(table: Table, read: Collection[int]) -> list[str]:
+    unread = [name for position, name in enumerate(table.names) if name and position not in read]
+    return [f"Columns not read: {listed(unread)}."] if unread else []
 
 
 def check_unit(table: Table, role: Role, name: str, unit: str) -> None:

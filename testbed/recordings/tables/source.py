@@ -31,13 +31,15 @@ _NOT_TEXT = {
 class Source:
     """A file's content. `name` is the file's name, and `label` is what messages call it.
 
-    `sheet` is the one to read, should the file be a workbook.
+    `sheet` is the one to read, should the file be a workbook. `may_be_cut_short` has a short last
+    row without a line end left out, as the place where a copy broke off.
     """
 
     name: str
     label: str
     data: bytes
     sheet: str | None = None
+    may_be_cut_short: bool = True
 
     @property
     def is_zip(self) -> bool:

@@ -27,7 +27,10 @@ _NOT_A_STAMP = "is not a date and time. Write it like 2024-03-31 22:30:00."
 
 @dataclass(frozen=True)
 class Times:
-    """Milliseconds since 1970 on the clock of the earliest row, and what a reader should know."""
+    """Milliseconds since 1970 on the clock of the earliest row, and what a reader should know.
+
+    With offsets, the only note is one that names this clock.
+    """
 
     ms: Ints
     has_offsets: bool = False
@@ -37,6 +40,11 @@ class Times:
 
 def timestamp(ms: int | np.integer) -> pd.Timestamp:
     return pd.Timestamp(int(ms), unit="ms")
+
+
+def offset_text(ahead_ms: int) -> str:
+    hours, minutes = divmod(abs(ahead_ms) // 60_000, 60)
+    return f"UTC{'-' if ahead_ms < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 def read_times(time: Column, date: Column | None = None, date_order: str | None = None) -> Times:
@@ -116,18 +124,16 @@ def _read_clocks(column: Column) -> tuple[Ints, Floats]:
 
 def _on_one_clock(written: Ints, offset_ms: Ints) -> Times:
     utc = written - offset_ms
-    first_ms = offset_ms[utc.argmin()]
-    hours, minutes = divmod(abs(first_ms) // 60_000, 60)
-    zone = f"UTC{'-' if first_ms < 0 else '+'}{hours:02}:{minutes:02}"
+    first_ms = int(offset_ms[utc.argmin()])
     notes = []
     if (changed := offset_ms != first_ms).any():
         notes.append(
             f"The UTC offset changes at {timestamp(utc[changed].min() + first_ms)}. "
-            f"All times are given on the first row's clock, {zone}."
+            f"All times are given on the first row's clock, {offset_text(first_ms)}."
         )
     elif first_ms == 0:
         notes.append("The times are marked as UTC, so results are in UTC, not in local time.")
-    return Times(utc + first_ms, True, tuple(notes), int(first_ms))
+    return Times(utc + first_ms, True, tuple(notes), first_ms)
 
 
 def _from_numbers(column: Column, values: Floats) -> Times:
