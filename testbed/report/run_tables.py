@@ -73,6 +73,9 @@ def arm_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
         "Misalignment is the true DLMO's distance from its target, as a mean and summed over time"
         + (", from the first change of target on." if changes else ".")
     )
+    if not changes and all(cell.scenario["life"].get("target") == "local" for cell in cells):
+        # Or a night worker who never adapts would seem well aligned with their work.
+        notes.append("The target is the person's usual DLMO, whatever their shifts.")
     return Table(labels + head, rows, len(labels), " ".join(notes))
 
 

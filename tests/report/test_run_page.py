@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import matplotlib
 
+import testbed
 from testbed.experiment.comparisons import compare_arms
 from testbed.report.cell import split_cells
 from testbed.report.run_answer import answer
@@ -156,3 +157,8 @@ def test_an_open_loop_is_not_said_to_be_fed_the_truth(make_results):
     text = words(make_results(arms=("schedule", "mpc"), estimators=("truth",)))
     assert "“mpc” fed the true phase" in text
     assert "“schedule” fed" not in text
+
+
+def test_misalignment_from_the_usual_dlmo_does_not_pass_for_adapting_to_shifts():
+    page = run_page(testbed.run("night-shift", subjects=1, traces=0, settings={"estimators": {}}))
+    assert "usual DLMO, whatever their shifts" in page
