@@ -12,7 +12,9 @@ from typing import Any
 
 from testbed.errors import InputError
 from testbed.experiment.job import Finished, Job, open_parcel
+from testbed.experiment.own_code import SentModules
 from testbed.experiment.part import Task
+from testbed.experiment.provenance import own_plugins
 
 try:
     import distributed
@@ -55,7 +57,7 @@ def on_cluster(job: Job, tasks: deque[Task], client: Any) -> Finished:
     name, address = f"testbed-{uuid.uuid4().hex}", client.scheduler.address
     try:
         # A plugin reaches each worker once, also one that joins later or replaces a dead one.
-        client.register_plugin(_Delivery(job.parcel()), name=name)
+        client.register_plugin(_Delivery(job), name=name)
         if not client.nthreads():
             logging.getLogger("testbed").warning("Waiting for a worker to join %s.", address)
         suspects = []
@@ -115,9 +117,15 @@ def _submitted(client: Any, name: str, tasks: deque[Task]) -> Iterator[tuple[Tas
 
 
 class _Delivery(distributed.WorkerPlugin):
-    def __init__(self, parcel: bytes) -> None:
-        self.parcel = parcel
+    def __init__(self, job: Job) -> None:
+        self.parcel, self.modules = job.parcel(), SentModules(own_plugins(job.study))
         self.job: Job | None = None
+
+    def setup(self, worker: distributed.Worker) -> None:
+        self.modules.install()
+
+    def teardown(self, worker: distributed.Worker) -> None:
+        self.modules.remove()
 
 
 def _do(name: str, cell: int, subject: int) -> bytes:

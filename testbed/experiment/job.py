@@ -76,8 +76,8 @@ def open_parcel(parcel: bytes) -> Job:
         except Exception as error:
             raise InputError(
                 f"A worker cannot load {plugin.module}:{plugin.name} ({type(error).__name__}: "
-                f"{error}). Put the class in a file beside the scenario, and install what that "
-                "file imports on the workers."
+                f"{error}). Put the class in a file beside the scenario, and install the libraries "
+                "that it imports on the workers."
             ) from None
     ready_for_trials()
     return job

@@ -32,6 +32,7 @@ CONTROLLERS = {
     "feedback": "testbed.control.feedback:Feedback",
     "mpc": "testbed.control.mpc:Mpc",
 }
+OWN_MODULE = "testbed_plugin_"  # how the name of a user's file begins, once it is loaded
 _BUILT_IN: dict[type, dict[str, str]] = {Estimator: ESTIMATORS, Controller: CONTROLLERS}
 
 
@@ -51,7 +52,7 @@ class Plugin:
         if self.source is None:
             return getattr(importlib.import_module(self.module), self.name)
         # Under a name of its own, so that it shadows nothing and an edited file is read anew.
-        key = f"testbed_plugin_{hashlib.sha256(self.source).hexdigest()[:16]}"
+        key = f"{OWN_MODULE}{hashlib.sha256(self.source).hexdigest()[:16]}"
         if key not in sys.modules:
             module = sys.modules[key] = ModuleType(key)
             module.__file__ = str(self.file)

@@ -1,15 +1,14 @@
 """Which code made a number, so that the work of different code is never mixed."""
 
-import ast
 import hashlib
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
 
+from testbed.experiment.own_code import neighbours
 from testbed.experiment.plugins import CONTROLLERS, ESTIMATORS, Plugin
 from testbed.experiment.study import Study
 
@@ -76,30 +75,6 @@ def own_plugins(study: Study) -> list[Plugin]:
     built_in = {*ESTIMATORS.values(), *CONTROLLERS.values()}
     plugins = dict.fromkeys(each.plugin for cell in study.cells for each in cell.recipes.values())
     return [p for p in plugins if p.file or f"{p.module}:{p.name}" not in built_in]
-
-
-def neighbours(file: Path) -> list[Path]:
-    """A user's file, and those beside it that it imports, directly or not."""
-    found = [file]
-    for each in found:
-        for name in _imported(each):
-            path = file.parent / name
-            package = path.rglob("*.py") if (path / "__init__.py").is_file() else ()
-            for candidate in (path.with_suffix(".py"), *package):
-                if name != "testbed" and candidate.is_file() and candidate not in found:
-                    found.append(candidate)
-    return found
-
-
-def _imported(file: Path) -> set[str]:
-    names: set[str] = set()
-    with suppress(OSError, SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Import):
-                names.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                names.add(node.module)
-    return {name.partition(".")[0] for name in names}
 
 
 def _digest(files: Iterable[Path]) -> str:

@@ -9,8 +9,9 @@ from typing import Any
 
 from testbed.errors import InputError
 from testbed.experiment.document import Document
+from testbed.experiment.own_code import neighbours
 from testbed.experiment.part import Task
-from testbed.experiment.provenance import neighbours, own_plugins
+from testbed.experiment.provenance import own_plugins
 from testbed.experiment.study import ScenarioSource, Study
 
 _SCENARIO = "scenario.yaml"

@@ -3,12 +3,16 @@ import pickle
 import socket
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
 import testbed
 from testbed.experiment import provenance
 from testbed.experiment.job import open_parcel
+from testbed.experiment.own_code import SentModules
+from testbed.experiment.plugins import Plugin
 
 distributed = pytest.importorskip("distributed")
 
@@ -22,6 +26,16 @@ async def serve():
         await worker.finished()
 
 asyncio.run(serve())
+"""
+
+
+FIXED = """
+import testbed
+from own_kit import DLMO_H
+
+class Fixed(testbed.Estimator):
+    def update(self, samples):
+        return testbed.Estimate((samples.time_h - DLMO_H) % 24)
 """
 
 
@@ -75,6 +89,8 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed(small, cluster, com
     assert command("run", small.file, "--out", "address", "--scheduler", address)[0] == 0
     small.assert_same_bytes("address")
 
+    assert_neighbours_are_sent_anew(client)
+
     def close(done, total):
         if done == 1:
             small.order("hang", 7)
@@ -85,6 +101,31 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed(small, cluster, com
     small.forget()
     testbed.run(small.file, "lost")
     small.assert_same_bytes("lost")
+
+
+def assert_neighbours_are_sent_anew(client):
+    Path("fixed.py").write_text(FIXED)
+    Path("own_kit").mkdir()
+    Path("own_kit/__init__.py").write_text("from own_kit.hour import DLMO_H")
+    scenario = {"format": 1, "days": 3, "estimators": {"fixed": {"type": "fixed:Fixed"}}}
+
+    for hour in (20, 22):
+        Path("own_kit/hour.py").write_text(f"DLMO_H = {hour}")
+        days = testbed.run(scenario, subjects=2, client=client).days
+        assert set(days["estimated_dlmo"].dropna().dt.round("min").dt.hour) == {hour}
+
+
+def test_sent_modules_need_no_disk(tmp_path):
+    (tmp_path / "main.py").write_text("import sent_away")
+    (tmp_path / "sent_away.py").write_text("HOUR = 21")
+    sent = SentModules([Plugin("main", "Any", str(tmp_path / "main.py"), b"")])
+    (tmp_path / "sent_away.py").unlink()
+    sent.install()
+    try:
+        assert import_module("sent_away").HOUR == 21
+    finally:
+        sent.remove()
+    assert "sent_away" not in sys.modules
 
 
 def test_a_scheduler_that_cannot_be_reached(small, command, monkeypatch):
