@@ -1,6 +1,5 @@
 """What the benchmarks share."""
 
-import numpy as np
 import pandas as pd
 
 import testbed
@@ -9,14 +8,8 @@ from testbed.experiment.results import Results
 
 def recordings_of(results: Results) -> list[testbed.Samples]:
     """What each traced subject's wearable recorded, by cell and subject."""
-    return [
-        testbed.Samples(
-            np.arange(len(trace)) / 60,
-            60.0,
-            *(trace[channel].to_numpy() for channel in ("activity", "lux", "heart_rate")),
-        )
-        for _, trace in results.traces.groupby(["cell", "subject"], sort=False)
-    ]
+    traced = results.traces[["cell", "subject"]].drop_duplicates()
+    return [results.samples(subject, cell=cell) for cell, subject in traced.to_numpy()]
 
 
 def show(title: str, table: pd.DataFrame) -> None:

@@ -4,7 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from testbed.errors import InputError
+from testbed.samples import CHANNELS, Samples
+from testbed.sensors.settings import WearableSettings
 
 # `read()` gives a whole table, and `read(cell, subjects)` the rows of some people in one cell.
 Reader = Callable[..., pd.DataFrame]
@@ -49,15 +54,52 @@ class Results:
     cell_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
     sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def select(self, table: str, cell: str, subjects: list[int]) -> pd.DataFrame:
-        """The rows of `"days"` or `"traces"` for some people, without reading the rest."""
-        held = vars(self)[table]
+    def select(self, table: str, cell: str | int, subjects: list[int]) -> pd.DataFrame:
+        """The rows of `"days"` or `"traces"` for some people, without reading the rest.
+
+        `cell` is a name or a `cell_index`.
+        """
+        if table not in ("days", "traces"):
+            raise InputError(f"select: there is no table {table!r} to read. Name days or traces.")
+        held, cell = vars(self)[table], self._cell_name(cell)
         if callable(held):
             return held(cell, subjects)
         if held.empty:
             return held
         chosen = (held["cell"] == cell) & held["subject"].isin(subjects)
         return held[chosen].reset_index(drop=True)
+
+    def samples(
+        self, subject: int = 0, *, controller: str | None = None, cell: str | int = 0
+    ) -> Samples:
+        """What a traced subject's wearable gave the estimators, by default in the first arm."""
+        trace = self.select("traces", cell, [subject])
+        if trace.empty:
+            raise InputError(
+                f"This run kept no minute data of subject {subject}. Those with a number under "
+                f"`traces`, here {self.info['traces']}, have them, unless they failed."
+            )
+        arms = list(trace["controller"].unique())
+        if controller not in (None, *arms):
+            raise InputError(f"controller: there is no arm {controller!r}. Choose from: {arms}.")
+        swept = self.info["cells"][self._cell_name(cell)]
+        wearable = WearableSettings(**swept.get("wearable", self.info["scenario"]["wearable"]))
+        epoch_min = swept.get("wearable.epoch_s", wearable.epoch_s) // 60
+        epochs = trace[trace["controller"] == (controller or arms[0])].iloc[::epoch_min]
+        activity, lux, heart_rate = (epochs[name].to_numpy(copy=True) for name in CHANNELS)
+        time_h = np.arange(len(epochs)) * epoch_min / 60
+        return Samples(time_h, 60.0 * epoch_min, activity * epoch_min, lux, heart_rate)
+
+    def _cell_name(self, cell: str | int) -> str:
+        names = list(self.info["cells"])
+        if cell in names:
+            return str(cell)
+        if isinstance(cell, str) or not 0 <= cell < len(names):
+            raise InputError(
+                f"cell: there is no {cell!r}. Give a number from 0 to {len(names) - 1}, or a name "
+                f"such as {names[0]!r}."
+            )
+        return names[cell]
 
     def __repr__(self) -> str:
         return f"Results({', '.join(vars(self))})"
