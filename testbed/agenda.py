@@ -6,6 +6,9 @@ import numpy as np
 
 from testbed.samples import Floats
 
+# An agenda reaches this far past the end of a run, so that no plan looks beyond it.
+LONGEST_HORIZON_DAYS = 21
+
 
 @dataclass(frozen=True)
 class Target:
@@ -19,6 +22,9 @@ class Target:
     dlmo_h: Floats
     from_usual: Floats
     changes_h: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        _lock(self)
 
     def at(self, time_h: float | Floats, usual_dlmo_h: float) -> Floats:
         step = np.searchsorted(self.since_h, time_h, side="right") - 1
@@ -38,9 +44,19 @@ class Agenda:
     usual_bedtime_h: float
     target: Target
 
+    def __post_init__(self) -> None:
+        _lock(self)
+
     def local_h(self, time_h: float | Floats) -> Floats:
         """The same moments on the wall clock of wherever the person then is."""
         return time_h + self.zone_ahead_h[np.searchsorted(self.zone_since_h, time_h, "right") - 1]
+
+
+def _lock(plan: Target | Agenda) -> None:
+    """Every arm and the scoring share these arrays, so a controller must not write to them."""
+    for value in vars(plan).values():
+        if isinstance(value, np.ndarray):
+            value.setflags(write=False)
 
 
 def during(spells_h: Floats, time_h: float | Floats) -> np.ndarray:

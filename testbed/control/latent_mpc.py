@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic.dataclasses import dataclass
 
-from testbed.agenda import during
+from testbed.agenda import LONGEST_HORIZON_DAYS, during
 from testbed.control.base import Advice, Moment
 from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, daily_budgets
 from testbed.control.forecast import EYE_OVER_WRIST, Forecast
@@ -30,7 +30,7 @@ class LatentMpc(Replanner):
     latent: dict[str, Any] = setting({}, "Settings of its `latent`, such as those of a model.")
     tune: bool = setting(True, "Train on the person's past before the first plan.")
     # It reads DLMO from whole days, and its model is slow to run.
-    horizon_days: Count = setting(2, "How far ahead it plans.", ge=1, le=21)
+    horizon_days: Count = setting(2, "How far ahead it plans.", ge=1, le=LONGEST_HORIZON_DAYS)
     replan_h: Number = setting(12.0, "Time between plans.", ge=0.5, le=24)
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ from math import inf
 
 from pydantic.dataclasses import dataclass
 
+from testbed.agenda import LONGEST_HORIZON_DAYS
 from testbed.clocks.models import CLOCKS, ClockName
 from testbed.control.base import Controller, Moment
 from testbed.control.steering import Steering
@@ -13,7 +14,7 @@ from testbed.settings import STRICT, Number, setting
 
 @dataclass(config=STRICT)
 class Replanner(Controller):
-    horizon_days: Number = setting(4.5, "How far ahead it plans.", ge=1, le=21)
+    horizon_days: Number = setting(4.5, "How far ahead it plans.", ge=1, le=LONGEST_HORIZON_DAYS)
     replan_h: Number = setting(3.0, "Time between plans.", ge=0.5, le=24)
     light_price: Number = setting(
         2.0, "An hour at 5,000 lux costs as much as this many hours spent 1 h off target.", ge=0

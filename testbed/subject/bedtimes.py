@@ -106,7 +106,7 @@ def rests_in_laboratory(stay: Stay, lab: Laboratory, start_min: int, end_min: in
         nights = [(rise - dark_min, rise) for rise in range(protocol_min, start_min, -DAY_MIN)]
     awake_min = round(60 * (lab.constant_routine_h or lab.day_h - lab.bed_h))
     if lab.sleep == "scheduled":
-        for bed in range(protocol_min + awake_min, end_min + 2 * DAY_MIN, round(60 * lab.day_h)):
+        for bed in range(protocol_min + awake_min, end_min, round(60 * lab.day_h)):
             nights.append((bed, bed + round(60 * lab.bed_h)))
     rests = []
     for bed, rise in nights:

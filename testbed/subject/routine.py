@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from testbed.agenda import Agenda
+from testbed.agenda import LONGEST_HORIZON_DAYS, Agenda
 from testbed.samples import Floats
 from testbed.streams import Streams
 from testbed.subject.bedtimes import (
@@ -52,8 +52,7 @@ def plan_routine(
     life: Life, person: Population, days: int, stays: list[Stay], streams: Streams
 ) -> Routine:
     end_min = days * DAY_MIN
-    # A few days more than the run, since a controller looks ahead.
-    dates = range(-LEAD_IN_DAYS - 1, days + 5)
+    dates = range(-LEAD_IN_DAYS - 1, days + LONGEST_HORIZON_DAYS + 1)
     flights = [(a.depart_min, b.arrive_min) for a, b in pairwise(stays)]
     flights = [(depart, arrive) for depart, arrive in flights if depart < arrive]
     commute_min = round(life.commute_min)
@@ -79,7 +78,7 @@ def plan_routine(
     rests = [_ended_by(rest, laboratory_min) for rest in rests if rest.bed_min < laboratory_min]
     if lab:
         for stay in stays:
-            rests += rests_in_laboratory(stay, lab, START_MIN, end_min)
+            rests += rests_in_laboratory(stay, lab, START_MIN, dates.stop * DAY_MIN)
     rests = _in_sequence(rests)
 
     zones = zone_changes(stays, dates.stop * DAY_MIN)

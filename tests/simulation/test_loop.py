@@ -89,3 +89,21 @@ def test_a_controller_sees_only_delivered_samples(
     truth = live(wearable={"sync_every_h": sync_every_h}, controllers={"spy:Spy": {}})[1].truth
     age_min = truth["lamp_lux"][~truth["in_bed"]] - 1
     assert (age_min.min(), age_min.max()) == pytest.approx((0, oldest_min), abs=1e-6)
+
+
+class Meddler(testbed.Controller):
+    def decide(self, now):
+        now.agenda.target.dlmo_h[:] += 1
+
+
+def test_a_controller_cannot_move_the_target_that_it_is_scored_against():
+    meddling = {"days": 3, "controllers": {"mine": {"type": f"{__name__}:Meddler"}}}
+    with pytest.warns(RuntimeWarning, match="read-only"):
+        testbed.run("day-worker", subjects=1, settings=meddling)
+
+
+@pytest.mark.parametrize("life", [{}, {"laboratory": {}}])
+def test_the_longest_plan_sees_a_sleep_on_each_of_its_days(live, life):
+    subject, _ = live(days=3, life=life)
+    bedtimes_h = subject.routine.agenda.sleeps_h[:, 0]
+    assert ((bedtimes_h > 24 * 3 + 12) & (bedtimes_h < 24 * 24 + 12)).sum() == 21
