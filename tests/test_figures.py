@@ -30,6 +30,7 @@ DRAWN_FROM = {
     "sensitivity sweep_response sweep_map",
     "estimates": "actogram daily_dlmo daily_shift data_coverage",
     "benchmark": "ranking error_by_day agreement",
+    "plan": "plan_schedule plan_phase plan_amplitude",
 }
 CASES = [(source, name) for source, names in DRAWN_FROM.items() for name in names.split()]
 
@@ -48,6 +49,11 @@ def estimates(run):
 @pytest.fixture(scope="module")
 def benchmark():
     return testbed.benchmark(estimators=["cosinor"], subjects=1)
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return testbed.plan(advance_h=3)
 
 
 @pytest.fixture
@@ -108,6 +114,15 @@ def test_a_map_has_the_means_of_its_cells_the_right_way_up(run, ax):
     people = run.subjects.query("controller == 'feedback'")[["cell", "misalignment_h"]]
     means_h = people.merge(run.cells).pivot_table("misalignment_h", TAU, OFF)
     np.testing.assert_allclose(ax.collections[0].get_array().reshape(2, 2), means_h)
+
+
+def test_a_plan_starts_behind_by_its_advance_and_shows_the_hours_of_its_table(plan):
+    for line in figures.plan_phase(plan).lines[:2]:
+        assert line.get_ydata()[[0, -1]] == pytest.approx([3, 0], abs=0.5)
+    bars = figures.plan_schedule(plan).patches
+    # It starts with light, at noon.
+    lit_h = sum(bar.get_width() for bar in bars if bar.get_fc() == bars[0].get_fc())
+    assert lit_h == pytest.approx(plan.schedule.query("lux > 0").eval("end_h - start_h").sum())
 
 
 def test_titles_say_what_would_flatter(run):

@@ -7,11 +7,12 @@ from testbed.benchmarking.ranking import Benchmark
 from testbed.errors import InputError
 from testbed.experiment.estimation import Estimates
 from testbed.experiment.results import Results
+from testbed.planning.result import Plan
 from testbed.report.cell import Cell, split_cells
 from testbed.report.run_figures import run_pens
 from testbed.report.wording import counted
 
-_MAKERS = {Results: "run or load", Estimates: "estimate", Benchmark: "benchmark"}
+_MAKERS = {Results: "run or load", Estimates: "estimate", Benchmark: "benchmark", Plan: "plan"}
 _MOST_OFFERED = 12
 
 

@@ -1,0 +1,33 @@
+"""A light schedule for a trip, and what it does to the model's clock."""
+
+from matplotlib.axes import Axes
+
+from testbed.figures._canvas import canvas, titled
+from testbed.figures._choice import require
+from testbed.planning.advice import CAUTION, headline
+from testbed.planning.picture import draw_amplitude, draw_phase, draw_schedule, schedule_height_in
+from testbed.planning.result import Plan
+
+
+def plan_schedule(results: Plan, /, *, ax: Axes | None = None) -> Axes:
+    """When to seek light, avoid it and sleep, with a row for each local day."""
+    require(results, Plan)
+    ax = canvas(ax, height_in=1.8 + schedule_height_in(results))
+    draw_schedule(ax, results)
+    return titled(ax, [headline(results)], CAUTION)
+
+
+def plan_phase(results: Plan, /, *, ax: Axes | None = None) -> Axes:
+    """How far the model's clock is behind local time, with the plan and with usual days."""
+    require(results, Plan)
+    ax = canvas(ax)
+    draw_phase(ax, results)
+    return titled(ax, [headline(results)], CAUTION)
+
+
+def plan_amplitude(results: Plan, /, *, ax: Axes | None = None) -> Axes:
+    """The model's amplitude as a share of an entrained one, with the plan and with usual days."""
+    require(results, Plan)
+    ax = canvas(ax)
+    draw_amplitude(ax, results)
+    return titled(ax, [headline(results)], CAUTION)
