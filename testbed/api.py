@@ -15,17 +15,16 @@ from testbed.errors import FailedSubjects, InputError
 from testbed.estimators.base import Estimator
 from testbed.experiment import folder, replay, run_folder
 from testbed.experiment.choice import Choice, ModelPaths, Names, choose
-from testbed.experiment.estimation import Estimates, estimate_recordings, measured_dlmo
+from testbed.experiment.estimation import Estimates, estimate_recordings, read_measured_time
 from testbed.experiment.job import Job
 from testbed.experiment.model_file import Model
 from testbed.experiment.pool import on_cores
 from testbed.experiment.provenance import made_by
 from testbed.experiment.results import Results
-from testbed.experiment.running import Executor, run_in_folder, run_in_memory
+from testbed.experiment.running import Executor, Progress, run_in_folder, run_in_memory
 from testbed.experiment.study import ScenarioSource, prepare
 from testbed.recordings.options import ReadOptions
 
-Progress = Callable[[int, int], None]
 _MOST_TRACED_CELLS = 16
 
 
@@ -116,7 +115,7 @@ def estimate(
     """
     sources = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
     choices = choose(estimators, settings, () if model is None else model)
-    measured = None if dlmo is None else measured_dlmo(dlmo, len(sources))
+    measured = None if dlmo is None else read_measured_time(dlmo, len(sources))
     options = ReadOptions(**read_options)
     if out is not None:
         names = [str(Path(s).resolve()) if isinstance(s, str | PathLike) else "" for s in sources]

@@ -9,7 +9,6 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidat
 from pydantic_core import core_schema
 
 from testbed.distributions import Distribution, read_distribution
-from testbed.errors import Misfit as Misfit
 from testbed.hours import clock_text
 
 ASSUMED = "our assumption"
@@ -75,6 +74,9 @@ class Varies:
             metadata={"varies": self},  # for the JSON Schema
             serialization=core_schema.plain_serializer_function_ser_schema(written),
         )
+
+
+Share = Annotated[float, Varies(0, 1)]
 
 
 @dataclass(frozen=True)

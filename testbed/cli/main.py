@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -30,6 +32,7 @@ app.command("plan")(plan.plan)
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # collecting the libraries' objects at exit takes half a second
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a character
     try:

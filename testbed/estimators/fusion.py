@@ -23,6 +23,13 @@ from testbed.clocks.phase import DLMO_TO_MINIMUM_H
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.half_hours import HalfHours, carried_forward
 from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H
+from testbed.estimators.weighing import (
+    HEART_LAG_H,
+    MEASURED_DLMO_SD_H,
+    MOST_MOVEMENT,
+    OLDEST_DLMO_H,
+    OUTLIER_Z,
+)
 from testbed.hours import wrap_h
 from testbed.jit import inlined, kernel
 from testbed.samples import Floats, Samples
@@ -57,9 +64,7 @@ SIGNALS = np.array(
         (0, 10, PEAK_TO_DLMO_H["heart_rate"], 8, 4),
     ]
 )
-NOISE_MEMORY_H, OUTLIER_Z, MOST_MOVEMENT, HEART_LAG_H = 48.0, 3.0, 8.0, 0.2
-MEASURED_DLMO_SD_H = 0.4
-_OLDEST_DLMO_H = 36
+NOISE_MEMORY_H = 48.0
 _UNIFORM_SD_H = 24 / sqrt(12)
 _LEAST_AMPLITUDE = 0.05
 
@@ -90,7 +95,7 @@ class Fusion(Estimator):
         )
 
     def observe_dlmo(self, time_h: float) -> bool:
-        if isnan(self._latest[0]) or not abs(self._now_h - time_h) <= _OLDEST_DLMO_H:
+        if isnan(self._latest[0]) or not abs(self._now_h - time_h) <= OLDEST_DLMO_H:
             return False
         mean, slope = self._mean, _dlmo_slope(self._mean)
         shared = self._covariance @ slope

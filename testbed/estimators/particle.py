@@ -13,18 +13,25 @@ from testbed.clocks.models import CLOCKS, ClockName
 from testbed.estimators.advised_light import AdvisedLight
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.half_hours import HalfHours, carried_forward
-from testbed.estimators.light_filling import LightFilling
 from testbed.estimators.particles.assumptions import Assumptions
 from testbed.estimators.particles.cloud import Cloud
 from testbed.estimators.particles.heart import Heart
+from testbed.estimators.particles.light_filling import LightFilling
 from testbed.estimators.particles.sleep_timing import SleepTiming
+from testbed.estimators.weighing import (
+    HEART_LAG_H,
+    MEASURED_DLMO_SD_H,
+    MOST_MOVEMENT,
+    OLDEST_DLMO_H,
+)
 from testbed.hours import wrap_h
 from testbed.samples import Samples
 from testbed.settings import STRICT, Count, Number, setting
 
 _RESAMPLE_BELOW = 0.5
-_OLDEST_DLMO_H = 36
 _SETTLED_SD_H = 4.0
+_UNKNOWN = (0.0, 0.0, 0.0)
+_READ = ["end_h", "lux", "movement", "effort", "heart_rate", "asleep", "midsleep_h", "slept_h"]
 
 
 @dataclass(config=STRICT)
@@ -48,8 +55,8 @@ class Particle(Estimator):
     def update(self, samples: Samples) -> Estimate:
         rows, known = self._half_hours.add(self._advised.correct(samples))
         found = [self._latest]
-        for row in rows.tolist():
-            self._step(*row[:-1])
+        for row in rows[_READ].tolist():
+            self._step(*row)
             found.append(self._latest)
         ahead_h, sd_h, amplitude = np.array(found).T
         return Estimate(
@@ -60,9 +67,9 @@ class Particle(Estimator):
         self._advised.add(time_h, lux, transmission)
 
     def observe_dlmo(self, time_h: float) -> bool:
-        if not abs(self._now_h - time_h) <= _OLDEST_DLMO_H:
+        if not abs(self._now_h - time_h) <= OLDEST_DLMO_H:
             return False
-        z = wrap_h(self._cloud.phases_h() - (self._now_h - time_h)) / self.prior.measured_dlmo_sd_h
+        z = wrap_h(self._cloud.phases_h() - (self._now_h - time_h)) / MEASURED_DLMO_SD_H
         # Heavy tails, so that a far measurement does not leave a single particle.
         self._cloud.weights *= (1 + z**2 / 8) ** -4.5
         self._conclude()
@@ -83,17 +90,15 @@ class Particle(Estimator):
         self._seen_h += 0 if isnan(lux) and isnan(movement) and isnan(bpm) else step_h
         lux, guessed = self._light.lux(end_h, lux, movement, asleep)
         cloud.advance(step_h, lux, float(lux < 1) if isnan(asleep) else asleep, guessed)
-        # The heart takes about a quarter of an hour to follow sleep and waking.
-        rested = (
-            asleep if isnan(self._slept) else asleep + (self._slept - asleep) * min(0.2 / step_h, 1)
-        )
+        before = asleep if isnan(self._slept) else self._slept
+        rested = asleep + (before - asleep) * min(HEART_LAG_H / step_h, 1)
         self._slept = asleep
         if not isnan(bpm):
             moved = not isnan(movement)
             if self._heart is None or (moved and not self._heart.unmasked):
                 self._heart = Heart(self.particles, self.prior, moved)
             if moved == self._heart.unmasked:
-                behaviour = (effort, min(movement, 8.0), rested) if moved else (0.0, 0.0, 0.0)
+                behaviour = (effort, min(movement, MOST_MOVEMENT), rested) if moved else _UNKNOWN
                 self._heart.observe(end_h, step_h, bpm, behaviour, cloud.direction, cloud.weights)
         if not isnan(midsleep_h):
             shared_h = self.prior.sleep_shares_marker * cloud.markers_h()

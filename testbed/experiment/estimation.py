@@ -135,7 +135,7 @@ def _raised_at(error: Exception) -> str:
     return f"{Path(frame.filename).name}, line {frame.lineno}"
 
 
-def measured_dlmo(time: str | datetime, recordings: int) -> pd.Timestamp:
+def read_measured_time(time: str | datetime, recordings: int) -> pd.Timestamp:
     """`--dlmo`, checked."""
     if recordings > 1:
         raise InputError("--dlmo: a measurement belongs to one person. Give one recording with it.")

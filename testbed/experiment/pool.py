@@ -17,7 +17,7 @@ from time import perf_counter
 from typing import Any
 
 from testbed.errors import InputError
-from testbed.experiment.job import Finished, Job, ready_for_trials, open_parcel
+from testbed.experiment.job import Finished, Job, open_parcel, ready_for_trials
 from testbed.experiment.part import Task
 
 _TRIES = 3

@@ -14,7 +14,7 @@ from testbed.hours import clock_text
 from testbed.report.style import INK, MUTED, RULE, Entries, Pens, dress, legend_below
 from testbed.report.sweep_axes import Levels, levels
 from testbed.report.sweep_findings import NAMES, Finding, Findings
-from testbed.report.wording import number
+from testbed.report.wording import number, shortened
 from testbed.samples import Floats
 
 _MOST_TICKS = 8
@@ -121,7 +121,7 @@ def draw_ranking(ax: Axes, rows: pd.DataFrame) -> None:
     for at, key in zip(y, rows["key"], strict=True):
         ax.axhline(at - 0.42, color=RULE, linewidth=0.8, zorder=0)
         where = ax.get_yaxis_transform()
-        ax.text(0.06, at + 0.2, _cut(key, 40), transform=where, color=INK, parse_math=False)
+        ax.text(0.06, at + 0.2, shortened(key, 40), transform=where, color=INK, parse_math=False)
     left, right = ax.get_xlim()
     ax.set(xlim=(min(left, -0.02), max(right, 1.02)), ylim=(-0.42, len(rows) - 0.42), yticks=[])
     for edge in (0, 1):
@@ -133,7 +133,7 @@ def draw_ranking(ax: Axes, rows: pd.DataFrame) -> None:
 
 def _ticks(ax: Axes, which: str, places: np.ndarray, names: list[str]) -> None:
     step = ceil(len(names) / _MOST_TICKS)
-    shown = [_cut(name, 18) for name in names[::step]]
+    shown = [shortened(name, 18) for name in names[::step]]
     longest = max(len(line) for name in shown for line in name.split("\n"))
     slanted = {"rotation": 25, "ha": "right"} if which == "x" and longest * len(shown) > 40 else {}
     getattr(ax, f"set_{which}ticks")(places[::step], shown, parse_math=False, **slanted)
@@ -141,9 +141,5 @@ def _ticks(ax: Axes, which: str, places: np.ndarray, names: list[str]) -> None:
 
 def _dress(ax: Axes, xlabel: str, ylabel: str) -> None:
     dress(ax, "", "")
-    ax.set_xlabel(_cut(xlabel, 44), color=MUTED, parse_math=False)
-    ax.set_ylabel(_cut(ylabel, 36), color=MUTED, parse_math=False)
-
-
-def _cut(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    ax.set_xlabel(shortened(xlabel, 44), color=MUTED, parse_math=False)
+    ax.set_ylabel(shortened(ylabel, 36), color=MUTED, parse_math=False)

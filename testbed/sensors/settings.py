@@ -4,9 +4,8 @@ from typing import Annotated, Literal
 
 from testbed.distributions import lognormal, normal, uniform
 from testbed.samples import Channel
-from testbed.settings import ASSUMED, Number, Settings, Varies, setting
+from testbed.settings import ASSUMED, Number, Settings, Share, Varies, setting
 
-Share = Annotated[float, Varies(0, 1)]
 Bpm = Annotated[float, Varies(0, 50)]
 
 

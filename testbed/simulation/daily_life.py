@@ -10,7 +10,7 @@ from testbed.subject.itinerary import FOREVER_MIN
 from testbed.subject.life import Life
 from testbed.subject.population import Population
 from testbed.subject.routine import Routine, Spell
-from testbed.subject.surroundings import Setting, surroundings
+from testbed.subject.surroundings import Scene, surroundings
 
 
 class DailyLife:
@@ -26,32 +26,32 @@ class DailyLife:
     ) -> None:
         self._env, self._body = env, body
         self._surroundings = surroundings(life)
-        self._inside = {Setting.HOME}
-        body.surround(self._surroundings[Setting.HOME])
+        self._inside = {Scene.HOME}
+        body.surround(self._surroundings[Scene.HOME])
         travel_min = routine.commute_min
         visits = {
-            Setting.COMMUTE: [(a - travel_min, b + travel_min) for a, b in routine.shifts],
-            Setting.WORK: routine.shifts,
-            Setting.OUTDOORS: outings(routine, life, streams),
-            Setting.CABIN: routine.flights,
-            Setting.SALIVA: [(minutes[0], minutes[-1]) for _, minutes in evenings],
+            Scene.COMMUTE: [(a - travel_min, b + travel_min) for a, b in routine.shifts],
+            Scene.WORK: routine.shifts,
+            Scene.OUTDOORS: outings(routine, life, streams),
+            Scene.CABIN: routine.flights,
+            Scene.SALIVA: [(minutes[0], minutes[-1]) for _, minutes in evenings],
         }
         if lab := life.laboratory:
             start_min = routine.stays[0].minute_of((lab.from_day or 1) - 1, lab.lights_on)
-            visits[Setting.LABORATORY] = [(routine.laboratory_min, FOREVER_MIN)]
-            visits[Setting.CONSTANT_ROUTINE] = [
+            visits[Scene.LABORATORY] = [(routine.laboratory_min, FOREVER_MIN)]
+            visits[Scene.CONSTANT_ROUTINE] = [
                 (start_min, start_min + round(60 * lab.constant_routine_h))
             ]
-        for setting, spells in visits.items():
-            env.start(self.visit(setting, spells))
+        for scene, spells in visits.items():
+            env.start(self.visit(scene, spells))
         env.start(self._rest(kept_awake(lived_rests(routine, person, streams), evenings)))
 
-    def visit(self, setting: Setting, spells: list[Spell]) -> Process:
+    def visit(self, scene: Scene, spells: list[Spell]) -> Process:
         for spell in spells:
             for minute in spell:
                 yield At(self._env, minute, Order.LIFE)
                 self._body.advance_to(int(self._env.now))
-                self._inside ^= {setting}
+                self._inside ^= {scene}
                 self._body.surround(self._surroundings[max(self._inside)])
 
     def _rest(self, rests: list[Rest]) -> Process:

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from testbed.errors import Misfit, suggest
-from testbed.settings import ASSUMED, Number, Settings, Varies, setting
+from testbed.settings import ASSUMED, Number, Settings, Share, Varies, setting
 from testbed.spans import Hours
 from testbed.subject.roster import FREE, letters
 
@@ -18,7 +18,7 @@ class Irregular(Settings):
     shifts_per_week: Annotated[float, Varies(0, 6)] = setting(
         4.5, "Mean number of shifts, on dates that are drawn anew each week.", ASSUMED
     )
-    repeat_chance: Annotated[float, Varies(0, 1)] = setting(
+    repeat_chance: Share = setting(
         0.6, "Chance that a shift is simply of the same kind as the day before.", ASSUMED
     )
     least_rest_h: Number = setting(

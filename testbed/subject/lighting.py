@@ -3,10 +3,9 @@
 from typing import Annotated
 
 from testbed.distributions import lognormal
-from testbed.settings import ASSUMED, Settings, Varies, setting
+from testbed.settings import ASSUMED, Settings, Share, Varies, setting
 
 Lux = Annotated[float, Varies(0, 100_000)]
-Share = Annotated[float, Varies(0, 1)]
 _FITTED = f"{ASSUMED}, fitted to the figures in validation.md"
 
 

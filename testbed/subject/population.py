@@ -4,7 +4,7 @@ from typing import Annotated
 
 from testbed.clocks.models import ClockName
 from testbed.distributions import lognormal, normal, uniform
-from testbed.settings import ASSUMED, Count, Settings, Varies, VariesByNight, setting
+from testbed.settings import ASSUMED, Count, Settings, Share, Varies, VariesByNight, setting
 
 MOST_SUBJECTS = 1_000_000
 USUAL_PEAK_PG_PER_ML, USUAL_DAYTIME_PG_PER_ML = 15.0, 0.8
@@ -54,9 +54,9 @@ class Population(Settings):
         "Factor on movement in sleep.",
         "fitted to relative amplitude in Guidolin 2025",
     )
-    nap_chance: Annotated[float, Varies(0, 1)] = setting(
+    nap_chance: Share = setting(
         uniform(0, 0.8), "Chance of trying to nap before a night shift.", ASSUMED
     )
-    compliance: Annotated[float, Varies(0, 1)] = setting(
+    compliance: Share = setting(
         1.0, "Share of the hours in which a controller's advice is followed.", ASSUMED
     )

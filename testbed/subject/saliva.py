@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from testbed.errors import Misfit
-from testbed.settings import ASSUMED, Count, Number, Settings, Varies, setting
+from testbed.settings import ASSUMED, Count, Number, Settings, Share, Varies, setting
 
 _PROTOCOL = "Ike 2022"
 _LONGEST_H = 24
@@ -24,7 +24,7 @@ class Saliva(Settings):
     )
     every_min: Count = setting(30, "Time between samples.", _PROTOCOL, ge=1, le=240)
     lux: Annotated[float, Varies(0, 100_000)] = setting(5.0, "Dim light at the eye.", ASSUMED)
-    assay_noise_share: Annotated[float, Varies(0, 1)] = setting(
+    assay_noise_share: Share = setting(
         0.1, "SD of a result, as a share of the true level.", ASSUMED
     )
     detection_limit_pg_per_ml: Number = setting(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from testbed.subject.life import Life
 
 
-class Setting(IntEnum):
+class Scene(IntEnum):
     """Where several apply at once, as on a walk during a shift, the highest holds."""
 
     HOME = 0
@@ -29,19 +29,19 @@ class Surroundings(NamedTuple):
     advised: float = 1  # 0 where lamp and dark glasses are put away
 
 
-def surroundings(life: Life) -> dict[Setting, Surroundings]:
+def surroundings(life: Life) -> dict[Scene, Surroundings]:
     """The constants here are our assumptions."""
     light = life.light
     window, bed = light.window_share, light.window_share * light.curtain_share
     lab_lux = life.laboratory.lux if life.laboratory else 0.0
     dim_lux = life.saliva.lux if life.saliva else 0.0
     return {
-        Setting.HOME: Surroundings(light.home_lux, light.screen_lux, window, bed, 1, 1.0),
-        Setting.COMMUTE: Surroundings(10, 0, 0.17, bed, 1, 1.8),
-        Setting.WORK: Surroundings(light.work_lux, 0, window, bed, 1, 1.0),
-        Setting.OUTDOORS: Surroundings(3, 0, 1, bed, 1, 2.5),
-        Setting.CABIN: Surroundings(30, 0, 0.003, 0.0003, 1, 0.4),
-        Setting.LABORATORY: Surroundings(lab_lux, 0, 0, 0, 0, 0.8),
-        Setting.CONSTANT_ROUTINE: Surroundings(lab_lux, 0, 0, 0, 0, 0.25),
-        Setting.SALIVA: Surroundings(dim_lux, 0, 0, 0, 0, 0.25, advised=0),
+        Scene.HOME: Surroundings(light.home_lux, light.screen_lux, window, bed, 1, 1.0),
+        Scene.COMMUTE: Surroundings(10, 0, 0.17, bed, 1, 1.8),
+        Scene.WORK: Surroundings(light.work_lux, 0, window, bed, 1, 1.0),
+        Scene.OUTDOORS: Surroundings(3, 0, 1, bed, 1, 2.5),
+        Scene.CABIN: Surroundings(30, 0, 0.003, 0.0003, 1, 0.4),
+        Scene.LABORATORY: Surroundings(lab_lux, 0, 0, 0, 0, 0.8),
+        Scene.CONSTANT_ROUTINE: Surroundings(lab_lux, 0, 0, 0, 0, 0.25),
+        Scene.SALIVA: Surroundings(dim_lux, 0, 0, 0, 0, 0.25, advised=0),
     }

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.stats import bootstrap
 
@@ -17,6 +17,7 @@ TIME_H = np.arange(5 * 1440) / 60
 def test_dlmo_of_an_even_phase(first_h, period_h):
     found = dlmo_times_h(TIME_H, (TIME_H - first_h) * 24 / period_h % 24)
     expected = first_h + period_h * np.arange(-1, 7)
+    assume(np.abs(expected[:, None] - TIME_H[[0, -1]]).min() > 1e-9)  # or rounding decides
     assert found == pytest.approx(expected[(expected > 0) & (expected <= TIME_H[-1])])
 
 

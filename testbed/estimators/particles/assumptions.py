@@ -25,4 +25,3 @@ class Assumptions:
     rhythm_bpm: tuple[float, float] = (4.0, 1.5)
     trough_h: tuple[float, float] = (7.3, 0.9)
     heart_drift_h: float = 3.0
-    measured_dlmo_sd_h: float = 0.4

@@ -13,6 +13,7 @@ import numpy as np
 
 from testbed.clocks.elementary import exp
 from testbed.estimators.particles.assumptions import Assumptions
+from testbed.estimators.weighing import OUTLIER_Z
 from testbed.jit import inlined, kernel
 from testbed.samples import Floats
 
@@ -29,7 +30,6 @@ _COVARIANCE[np.tril_indices(_TERMS)] = _COVARIANCE.T[np.tril_indices(_TERMS)] = 
 # How far each term wanders in a day, in its own unit.
 _WANDER = np.array([0.7, 0, 0.15, 0.05, 0.15, 0.03, 0.03])
 _LEARNING_RATE = 0.02
-_OUTLIER_Z = 3.0
 
 
 class Heart:
@@ -108,8 +108,8 @@ def _observe(
 
     z = mean_surprise / sqrt(mean_variance)
     # Sport or a fright surprises every particle, and should not choose among them.
-    extra = mean_variance * max((z / _OUTLIER_Z) ** 4 - 1, 0.0)
-    z = min(max(z, -_OUTLIER_Z), _OUTLIER_Z)
+    extra = mean_variance * max((z / OUTLIER_Z) ** 4 - 1, 0.0)
+    z = min(max(z, -OUTLIER_Z), OUTLIER_Z)
     # Surprises that are too large raise both variances. Those that persist favour the drift.
     learned[0] = max(noise * exact_exp(_LEARNING_RATE * (z * z - 1 - 2 * z * last_z)), 0.5)
     learned[1] = max(drift * exact_exp(_LEARNING_RATE * (z * z - 1 + 2 * z * last_z)), 2.0)
