@@ -4,7 +4,7 @@ python -m benchmarks.speed [--full]
 
 The peer is the `circadian` package. Its turns alternate with ours, in CPU time on one core, and a
 ratio is the median over the rounds. Commands are timed by the wall clock, on a quiet machine.
-`--full` adds the first compile and the Monte Carlo scaling, which take several minutes.
+`--full` adds the first compile and the large studies, which take about a quarter of an hour.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from time import perf_counter, process_time
 from typing import NamedTuple
@@ -35,6 +36,7 @@ TWIN_EVERY = 130  # of the 2,600 evaluations; more would take most of the time
 LOOP_SUBJECTS, LOOP_DAYS = 100, 30
 START = np.array([-0.1, -1.2, 0.5])
 SAME_STATE, SAME_COST = 1e-5, 1e-6
+LINEAR, FLAT, FEW_MINUTES = 11, 1.2, 5  # what those words are taken to mean
 
 
 class Row(NamedTuple):
@@ -183,19 +185,25 @@ def commands(scratch: Path, full: bool) -> Iterator[Row]:
 
 def monte_carlo(scratch: Path) -> Iterator[Row]:
     scaling.measure(1, 1, scratch / "compiling")
-    (alone_s, _), (few_s, few_mb), (many_s, many_mb) = (
-        scaling.measure(subjects, jobs, scratch / f"{subjects}-{jobs}")
-        for subjects, jobs in ((10_000, 1), (1000, 2), (10_000, 2))
-    )
-    tables = ["summary.csv", "subjects.csv", "days.parquet"]
-    if filecmp.cmpfiles(scratch / "10000-1", scratch / "10000-2", tables, False)[0] != tables:
-        sys.exit("One worker and two gave different tables.")
-    details = f"{many_s:.0f} s against {alone_s:.0f} s for 10,000 subjects of 14 days; same bytes"
-    yield at_least("Two workers, against one", 1.7, alone_s / many_s, " ×", details)
+    few_s, few_mb = scaling.measure(1000, 2, scratch / "few")
+    many_s, many_mb = scaling.measure(10_000, 2, scratch / "many")
     what = "10,000 subjects against 1,000"
-    yield Row(f"{what}: time", "linear", f"{many_s / few_s:.1f} ×", "", f"{many_s:.0f} s")
+    details = f"{many_s:.0f} against {few_s:.0f} s, on two workers"
+    yield under(f"{what}: time", LINEAR, many_s / few_s, " ×", details)
     details = f"{many_mb:.0f} against {few_mb:.0f} MB in the largest process"
-    yield Row(f"{what}: memory", "flat", f"{many_mb / few_mb:.2f} ×", "", details)
+    yield under(f"{what}: memory", FLAT, many_mb / few_mb, " ×", details)
+
+    # One worker between two runs on two, since a machine's own speed drifts.
+    alone_s, _ = scaling.measure(10_000, 1, scratch / "alone")
+    again_s, _ = scaling.measure(10_000, 2, scratch / "again")
+    tables = ["summary.csv", "subjects.csv", "days.parquet"]
+    if filecmp.cmpfiles(scratch / "alone", scratch / "many", tables, False)[0] != tables:
+        sys.exit("One worker and two gave different tables.")
+    details = f"{many_s:.0f} and {again_s:.0f} s against {alone_s:.0f} s; the same bytes"
+    yield at_least("Two workers, against one", 1.7, 2 * alone_s / (many_s + again_s), " ×", details)
+
+    study_s, _ = command("run", "robustness", "--jobs", "2", "--out", scratch / "robustness")
+    yield under("`robustness` on two workers", FEW_MINUTES, study_s / 60, " min")
 
 
 def main() -> None:
@@ -204,12 +212,13 @@ def main() -> None:
     full = parser.parse_args().full
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "circadian"))
     print(f"{platform.machine()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f} before")
-    print(f"Python {platform.python_version()}, {libraries}\n", flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        rows = [*against_peer(), *methods(), *commands(Path(scratch), full)]
-        if full:
-            rows += monte_carlo(Path(scratch))
-    print(markdown(pd.DataFrame(rows).rename(columns=str.capitalize)))
+    print(f"Python {platform.python_version()}, {libraries}\n")
+    print(markdown(pd.DataFrame(columns=[name.capitalize() for name in Row._fields])), flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        large = monte_carlo(scratch) if full else ()
+        for row in chain(against_peer(), methods(), commands(scratch, full), large):
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":
