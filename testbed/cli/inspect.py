@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from testbed.cli.console import say
-from testbed.cli.recordings import (
+from testbed.cli.read_options import (
     Columns,
     DateOrder,
     Decimal,

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from testbed.cli import benchmark, inspect, melatonin, plan, recordings, running, scenarios, train
+from testbed.cli import benchmark, estimate, inspect, melatonin, plan, running, scenarios, train
 from testbed.cli.console import complain
 from testbed.errors import InputError
 
@@ -24,7 +24,7 @@ app.command("list")(scenarios.list_all)
 app.command("new")(scenarios.new)
 app.command("check")(scenarios.check)
 app.command("schema")(scenarios.schema)
-app.command("estimate")(recordings.estimate)
+app.command("estimate")(estimate.estimate)
 app.command("train")(train.train)
 app.command("inspect")(inspect.inspect)
 app.command("dlmo")(melatonin.dlmo)

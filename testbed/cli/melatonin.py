@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from testbed.cli.console import say
-from testbed.cli.recordings import DateOrder, Decimal, Sheet, read_options
+from testbed.cli.read_options import DateOrder, Decimal, Sheet, read_options
 
 
 def dlmo(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from testbed.cli import recordings as reading
+from testbed.cli import read_options as reading
 from testbed.cli.console import progress_bar, say
 
 

@@ -1,36 +1,21 @@
-"""The commands for real files."""
+"""`estimate`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from testbed.cli.console import progress_bar, say, show_table
+from testbed.cli.read_options import (
+    Columns,
+    DateOrder,
+    Decimal,
+    MaskStill,
+    Sheet,
+    Timezone,
+    read_options,
+)
 from testbed.errors import InputError
-
-DateOrder = Annotated[str | None, Option(help="dmy, mdy or ymd, if the dates leave it open.")]
-Columns = Annotated[
-    list[str] | None,
-    Option("--column", metavar="ROLE=NAME", help="Name a column, as in activity=ZCM. Repeatable."),
-]
-Decimal = Annotated[str | None, Option(help="The decimal mark, if the numbers leave it open.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook, if several hold a table.")]
-Timezone = Annotated[
-    str | None, Option(help="Where it was recorded, as Europe/Berlin. Settles daylight saving.")
-]
-MaskStill = Annotated[
-    bool, Option("--mask-still/--keep-still", help="Take long runs without movement as not worn.")
-]
-
-
-def read_options(
-    date_order: str | None, columns: list[str] | None, decimal: str | None
-) -> dict[str, Any]:
-    for column in columns or ():
-        if "=" not in column:
-            raise InputError(f"--column {column}: write ROLE=NAME, as in --column activity=ZCM.")
-    named = dict(column.split("=", 1) for column in columns or ())
-    return {"date_order": date_order, "columns": named, "decimal": decimal}
 
 
 def estimate(
