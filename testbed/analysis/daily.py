@@ -6,6 +6,10 @@ from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.hours import wrap_h
 from testbed.samples import Floats
 
+_MOST_PASSAGES_A_DAY = 2  # an estimate that is 12 h off passes 0 at both ends of the day
+# In hours of phase an hour. A phase that is wrongly given in radians has a pace of 0.26.
+_SLOWEST_PACE, _RUNNING_FOR_H = 1 / 3, 3.0
+
 
 def first_each_day(times_h: Floats, days: int) -> Floats:
     """The first of the times in each day, or NaN."""
@@ -18,15 +22,27 @@ def paired_dlmo_h(true_dlmo_h: Floats, time_h: Floats, phase_h: Floats) -> Float
     """The estimated DLMO that belongs to each true one, or NaN if there was no estimate.
 
     It is the nearest passage through 0. Where there is none within 12 h, as at the end of a run,
-    it is read off the estimated phase, so that a stuck estimator does not escape its score.
+    it is read off the estimated phase. Both look at the true moment, so a phase that stands at 0,
+    or races through it, would always seem right. Such a phase is no estimate.
     """
     if not len(time_h):
         return np.full_like(true_dlmo_h, np.nan)
     at = sample_at(time_h, true_dlmo_h)
     read_off_h = true_dlmo_h + wrap_h(time_h[at] - phase_h[at] - true_dlmo_h)
+    read_off_h[~_is_running(time_h, phase_h, at)] = np.nan
     apart_h = np.append(dlmo_times_h(time_h, phase_h), np.inf) - true_dlmo_h[:, None]
     nearest_h = np.take_along_axis(apart_h, np.abs(apart_h).argmin(axis=1)[:, None], 1)[:, 0]
-    return np.where((nearest_h >= -12) & (nearest_h < 12), true_dlmo_h + nearest_h, read_off_h)
+    passages = ((apart_h >= -12) & (apart_h < 12)).sum(axis=1)
+    passage_h = np.where(passages <= _MOST_PASSAGES_A_DAY, true_dlmo_h + nearest_h, np.nan)
+    return np.where(passages > 0, passage_h, read_off_h)
+
+
+def _is_running(time_h: Floats, phase_h: Floats, at: np.ndarray) -> np.ndarray:
+    """Whether the phase advances over the hours before these samples, or those after."""
+    others = sample_at(time_h, time_h[at] + [[-_RUNNING_FOR_H], [_RUNNING_FOR_H]])
+    with np.errstate(invalid="ignore"):
+        pace = wrap_h(phase_h[others] - phase_h[at]) / (time_h[others] - time_h[at])
+    return (pace > _SLOWEST_PACE).any(axis=0)
 
 
 def sample_at(time_h: Floats, moments_h: Floats) -> np.ndarray:

@@ -1,14 +1,16 @@
 """The rules that every estimator must keep, as a check that users can run on their own."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import fields
+from contextlib import suppress
 from functools import cache
+from inspect import signature
 from itertools import pairwise
 
 import numpy as np
 
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
+from testbed.estimators.causality import first_difference
 from testbed.experiment.choice import choose
 from testbed.experiment.study import prepare
 from testbed.experiment.trial import draw_subject
@@ -17,33 +19,43 @@ from testbed.samples import CHANNELS, Floats, Samples
 from testbed.simulation.loop import simulate
 
 _DAYS = 16
-_TOLERANCE = 1e-6
 
 
-def check_estimator(make: Callable[[], Estimator] | str, samples: Samples | None = None) -> None:
-    """Raise `InputError` unless it is repeatable, causal, the same in any split, and survives gaps.
+def check_estimator(
+    estimator: Callable[[], Estimator] | str, /, samples: Samples | None = None
+) -> None:
+    """Raise `InputError` unless it keeps the rules of an estimator.
 
-    `make` is a class, a function that gives a fresh estimator, or a name. By default the samples
-    are 16 days of a virtual day worker.
+    Its phase keeps time, and it is repeatable, causal, the same in any split, and survives gaps.
+    `estimator` is a class, a function that gives a fresh estimator, or a name. By default the
+    samples are 16 days of a virtual day worker.
     """
-    if isinstance(make, str):
-        make = choose({make: {}}, origin="check_estimator")[make]
-    if isinstance(make, Estimator):
+    if isinstance(estimator, str):
+        estimator = choose({estimator: {}}, origin="check_estimator")[estimator]
+    if isinstance(estimator, Estimator):
         raise InputError(
             "check_estimator needs fresh estimators. Give it the class, not an object."
         )
-    fresh, name = make, type(one := make()).__name__
+    try:
+        with suppress(ValueError):  # Some built-in types have no signature.
+            signature(estimator).bind()
+    except TypeError as error:
+        raise InputError(
+            f"check_estimator cannot make an estimator from this ({error}). Give it a class that "
+            "is derived from testbed.Estimator, or `lambda: Class(settings)`."
+        ) from None
+    fresh, name = estimator, type(one := estimator()).__name__
     if not isinstance(one, Estimator):
         raise InputError(f"{name} is no estimator. Derive the class from testbed.Estimator.")
     data = _day_worker() if samples is None else samples
     count = len(data)
 
     def fed(given: Samples, cuts: Iterable[int] = ()) -> Estimate:
-        estimator, edges = fresh(), sorted({0, *cuts, count})
-        return join([checked_update(estimator, given[a:b]) for a, b in pairwise(edges)])
+        made, edges = fresh(), sorted({0, *cuts, count})
+        return join([checked_update(made, given[a:b]) for a, b in pairwise(edges)])
 
     def require_same(other: Estimate, until: int, fault: str) -> None:
-        if (at := _first_difference(whole, other)) < until:
+        if (at := first_difference(whole, other)) < until:
             raise InputError(f"{name} {fault} The first difference is at {data.time_h[at]:g} h.")
 
     whole = fed(data)
@@ -62,6 +74,17 @@ def check_estimator(make: Callable[[], Estimator] | str, samples: Samples | None
     gappy = _changed(gappy, slice(0, count // 100), lambda values: values * np.nan)
     if np.isnan(fed(gappy, (gap.start + 5, gap.stop - 5)).phase_h[-count // 8 :]).all():
         raise InputError(f"{name} does not recover from a gap. Missing samples are NaN: skip them.")
+    _require_keeping_time(name, data, whole.phase_h)
+
+
+def _require_keeping_time(name: str, samples: Samples, phase_h: Floats) -> None:
+    mend = "Return hours since DLMO for every sample, as in (samples.time_h - dlmo_h) % 24."
+    lag = max(round(3 * 3600 / samples.epoch_s), 1)
+    paces = wrap_h(phase_h[lag:] - phase_h[:-lag]) / (lag * samples.epoch_s / 3600)
+    if np.isnan(phase_h[-len(phase_h) // 8 :]).mean() > 0.9 or np.isnan(paces).all():
+        raise InputError(f"{name} gives a phase only now and then. {mend}")
+    if not 0.5 < (pace := np.nanmedian(paces)) < 1.5:
+        raise InputError(f"{name} has a phase that moves by {pace:.2g} h an hour, not 1. {mend}")
 
 
 @cache
@@ -75,17 +98,3 @@ def _changed(samples: Samples, part: slice, change: Callable[[Floats], Floats]) 
     for channel in CHANNELS:
         getattr(changed, channel)[part] = change(getattr(samples, channel)[part])
     return changed
-
-
-def _first_difference(one: Estimate, other: Estimate) -> int:
-    """The index of the first sample on which two estimates differ, or their length."""
-    same = np.ones(len(one.phase_h), bool)
-    for field in fields(Estimate):
-        a, b = (
-            np.nan if (values := getattr(estimate, field.name)) is None else values
-            for estimate in (one, other)
-        )
-        if field.name == "phase_h":
-            b = np.where(np.isnan(a), b, a + wrap_h(b - a))
-        same &= np.isclose(a, b, _TOLERANCE, _TOLERANCE, equal_nan=True)
-    return len(same) if same.all() else int(same.argmin())

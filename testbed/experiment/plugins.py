@@ -48,6 +48,12 @@ class Plugin:
     file: str | None = None
     source: bytes | None = None
 
+    @property
+    def is_own(self) -> bool:
+        """The user's, and not built in."""
+        built_in = (*ESTIMATORS.values(), *CONTROLLERS.values())
+        return bool(self.file) or f"{self.module}:{self.name}" not in built_in
+
     def load(self) -> type:
         if self.source is None:
             return getattr(importlib.import_module(self.module), self.name)

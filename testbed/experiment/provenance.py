@@ -9,7 +9,7 @@ from pathlib import Path
 from platform import python_version
 
 from testbed.experiment.own_code import neighbours
-from testbed.experiment.plugins import CONTROLLERS, ESTIMATORS, Plugin
+from testbed.experiment.plugins import Plugin
 from testbed.experiment.study import Study
 
 _PACKAGE = Path(__file__).parents[1]
@@ -72,9 +72,8 @@ def scenario_digest(study: Study) -> str:
 
 def own_plugins(study: Study) -> list[Plugin]:
     """The estimators and controllers that are not built in."""
-    built_in = {*ESTIMATORS.values(), *CONTROLLERS.values()}
     plugins = dict.fromkeys(each.plugin for cell in study.cells for each in cell.recipes.values())
-    return [p for p in plugins if p.file or f"{p.module}:{p.name}" not in built_in]
+    return [plugin for plugin in plugins if plugin.is_own]
 
 
 def _digest(files: Iterable[Path]) -> str:

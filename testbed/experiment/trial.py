@@ -12,6 +12,7 @@ from testbed.control.base import Controller
 from testbed.control.lamp import Lamp
 from testbed.distributions import Distribution
 from testbed.estimators.base import Estimator
+from testbed.estimators.causality import refuse_looking_ahead
 from testbed.experiment.scoring import score
 from testbed.experiment.study import Cell
 from testbed.samples import CHANNELS, Floats
@@ -21,6 +22,8 @@ from testbed.simulation.sampling import Profile
 from testbed.simulation.tracker import EstimatorPlan
 from testbed.streams import Streams
 
+# If this many at the start all break a rule of the interface, the fault is not in the subjects.
+ENOUGH_TO_REFUSE = 3
 _TIMES = ("true_dlmo", "measured_dlmo", "estimated_dlmo", "sleep_onset", "sleep_end")
 
 
@@ -96,6 +99,8 @@ def run_trial(cell: Cell, number: int, traced: bool) -> Trial:
         try:
             outcome = simulate(subject, estimators, arm)
             _check_finite(subject, outcome)
+            if number < ENOUGH_TO_REFUSE and not trial.rows:
+                _check_causal(cell, estimators, outcome)
             scores = score(subject, outcome, cell.scenario.scored_from_day)
         except (Exception, SystemExit) as error:
             raise ArmFailed(controller) from error
@@ -110,6 +115,12 @@ def run_trial(cell: Cell, number: int, traced: bool) -> Trial:
         if traced:
             trial.traces.append(pd.DataFrame(whose | _trace(subject, outcome)))
     return trial
+
+
+def _check_causal(cell: Cell, estimators: dict[str, EstimatorPlan], outcome: Outcome) -> None:
+    for name, plan in estimators.items():
+        if cell.recipes[Estimator, name].plugin.is_own:
+            refuse_looking_ahead(plan.make, outcome.samples)
 
 
 def _check_finite(subject: Subject, outcome: Outcome) -> None:

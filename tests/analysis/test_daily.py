@@ -34,8 +34,24 @@ def test_a_late_estimate_has_a_positive_error_even_at_the_ends(late_h):
     assert paired - true_h == pytest.approx(late_h, abs=1e-6)
 
 
-def test_a_stuck_estimator_is_scored():
-    assert daily.paired_dlmo_h(np.array([45.0]), TIME_H, np.full(len(TIME_H), 5.0)) == [40]
+RIGHT_H = (TIME_H - 21) % 24
+
+
+@pytest.mark.parametrize(
+    "phase_h",
+    [0 * RIGHT_H, RIGHT_H / 24, RIGHT_H * np.pi / 12, -RIGHT_H % 24, RIGHT_H * 15 % 24],
+    ids=["zero", "cycles", "radians", "reversed", "degrees"],
+)
+def test_a_phase_that_does_not_keep_time_is_no_estimate(phase_h):
+    true_h = 21.0 + 24 * np.arange(5)
+    assert np.isnan(daily.paired_dlmo_h(true_h, TIME_H, phase_h)).all()
+
+
+def test_zeros_in_place_of_nan_score_nothing():
+    phase_h = np.where(TIME_H < 60, 0, (RIGHT_H - 2) % 24)
+    true_h = 21.0 + 24 * np.arange(5)
+    errors_h = daily.paired_dlmo_h(true_h, TIME_H, phase_h) - true_h
+    np.testing.assert_allclose(errors_h, [np.nan, np.nan, 2, 2, 2])
 
 
 def test_a_day_without_an_estimate_is_a_miss():

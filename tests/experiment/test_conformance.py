@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from testbed import Estimate, Estimator, InputError, check_estimator
+from testbed import Estimate, Estimator, InputError, check_estimator, run
 from testbed.experiment.plugins import ESTIMATORS
 
 
@@ -68,6 +68,10 @@ def test_sound_estimators_pass(built_in, make):
         (DiesInAGap, "gap"),
         (Silent, "no estimate"),
         (Sound(), "not an object"),
+        (Returns, "missing a required argument: 'values'"),
+        (lambda: Returns(lambda time_h: [0 * time_h]), "moves by 0 h an hour"),
+        (lambda: Returns(lambda time_h: [21 - time_h]), "moves by -1 h an hour"),
+        (lambda: Returns(lambda time_h: [np.where(time_h % 24, np.nan, 3)]), "now and then"),
         (dict, "dict is no estimator"),
         (lambda: Returns(lambda time_h: [None]), r"phase_h of shape \(\)"),
         (lambda: Returns(lambda time_h: [["late"] * len(time_h)]), "not numbers"),
@@ -77,3 +81,17 @@ def test_sound_estimators_pass(built_in, make):
 def test_each_fault_is_named(make, fault):
     with pytest.raises(InputError, match=fault):
         check_estimator(make)
+
+
+def run_with(name):
+    return run({"format": 1, "days": 3, "estimators": {f"{__name__}:{name}": {}}}, subjects=4)
+
+
+def test_a_run_refuses_an_estimator_that_looks_ahead():
+    with pytest.raises(InputError, match="Peeks is not causal"):
+        run_with("Peeks")
+
+
+@pytest.mark.parametrize("name", ["Sound", "Unseeded"])
+def test_and_no_other(name):
+    assert len(run_with(name).subjects) == 4
