@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from testbed.experiment.conformance import check_estimator
     from testbed.experiment.controller_check import check_controller
     from testbed.experiment.gym.make import gym_env
+    from testbed.experiment.results import Results
     from testbed.experiment.training import train
     from testbed.planning.run import plan
     from testbed.recordings.read import read_recording
@@ -32,6 +33,7 @@ _HOMES = {
     "Estimator": "estimators.base",
     "InputError": "errors",
     "Moment": "control.base",
+    "Results": "experiment.results",
     "Samples": "samples",
     "check_controller": "experiment.controller_check",
     "check_estimator": "experiment.conformance",

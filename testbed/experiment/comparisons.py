@@ -1,4 +1,4 @@
-"""`comparisons.csv` from `subjects.csv`: each pair of arms, person by person."""
+"""Each pair of arms, and each pair of estimators, person by person."""
 
 from itertools import combinations
 
@@ -39,6 +39,21 @@ def compare_arms(subjects: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def compare_estimators(subjects: pd.DataFrame) -> pd.DataFrame:
+    """Within each arm, every estimator's charged error against each one before it."""
+    rows, metric = [], "charged_mae_h"
+    if metric in subjects:
+        for whose, own in subjects.groupby(["cell", "controller"], sort=False):
+            each = {
+                name: people.set_index("subject")
+                for name, people in own.groupby("estimator", sort=False)
+            }
+            for against, name in combinations(each, 2):
+                if statistics := _compare(each[name], each[against], metric):
+                    rows.append((*whose, name, against, metric, *statistics[:-1]))
+    return pd.DataFrame(rows, columns=[*COLUMNS[:2], "estimator", *COLUMNS[2:-1]])
+
+
 def by_arm(subjects: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The rows of one cell, indexed by subject: one each, though every estimator has its own."""
     people = subjects.drop_duplicates(["controller", "subject"]).set_index("subject")
@@ -59,7 +74,7 @@ def _compare(ours: pd.DataFrame, theirs: pd.DataFrame, metric: str) -> tuple[flo
     difference = difference[np.isfinite(difference)]
     if not len(difference):
         return ()
-    gain, neither = _BETTER[metric] * difference, np.nan
+    gain, neither = _BETTER.get(metric, -1) * difference, np.nan
     if metric == "days_to_entrain":
         neither = float(((ours["entrained"] == 0) & (theirs["entrained"] == 0)).sum())
     return (

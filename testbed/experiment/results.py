@@ -48,6 +48,7 @@ class Results:
     info: dict[str, Any]  # type: ignore[misc]  # `_Large` is no default
     saliva: pd.DataFrame = field(default_factory=pd.DataFrame)
     comparisons: pd.DataFrame = field(default_factory=pd.DataFrame)
+    estimator_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
     failures: pd.DataFrame = field(default_factory=pd.DataFrame)
     cells: pd.DataFrame = field(default_factory=pd.DataFrame)
     tails: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from testbed.errors import InputError
 from testbed.experiment import folder, provenance, run_folder
-from testbed.experiment.comparisons import compare_arms
+from testbed.experiment.comparisons import compare_arms, compare_estimators
 from testbed.experiment.gathering import Gathered, gather, joined
 from testbed.experiment.job import Finished, Job
 from testbed.experiment.part import Task, unpack
@@ -20,13 +20,10 @@ from testbed.experiment.results import Results
 from testbed.experiment.saved import InMemory, OnDisk, Saved
 from testbed.experiment.summary import summarise
 from testbed.experiment.sweep_tables import sweep_tables
-from testbed.experiment.trial import draw_subject
+from testbed.experiment.trial import ENOUGH_TO_REFUSE, draw_subject
 
 Executor = Callable[[Job, deque[Task]], Finished]
 Progress = Callable[[int, int], None]
-
-# If this many at the start all break a rule of the interface, the fault is not in the subjects.
-_ENOUGH_TO_REFUSE = 3
 
 
 class _Refused(InputError):
@@ -101,7 +98,7 @@ def _run_missing(job: Job, execute: Executor, saved: Saved, progress: Progress) 
     total = len(job)
     done = total - len(tasks)
     progress(done, total)
-    first = dict.fromkeys(islice(job.tasks(), _ENOUGH_TO_REFUSE), "")
+    first = dict.fromkeys(islice(job.tasks(), ENOUGH_TO_REFUSE), "")
     with closing(execute(job, tasks)) as finished:
         for task, data in finished:
             saved.put(task, data)
@@ -122,6 +119,7 @@ def _tables(gathered: Gathered, info: dict[str, Any]) -> dict[str, pd.DataFrame]
     return tables | {
         "summary": summarise(subjects, gathered.metrics),
         "comparisons": compare_arms(subjects),
+        "estimator_differences": compare_estimators(subjects),
         **sweep_tables(subjects, info),
     }
 

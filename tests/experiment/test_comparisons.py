@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import bootstrap
 
 import testbed
-from testbed.experiment.comparisons import compare_arms
+from testbed.experiment.comparisons import compare_arms, compare_estimators
 
 
 def people(metric, **arms):
@@ -65,3 +65,16 @@ def test_sleep_is_lost_on_nights_and_not_in_the_life_of_the_baseline():
         return results.subjects.sleep_lost_h_per_day.mean()
 
     assert abs(lost_h("DDDDD--")) < 0.15 < lost_h("NNNNN--")
+
+
+def test_estimators_are_compared_within_each_person():
+    errors_h = {"old": [1.0, 2.0, 3.0, 6.0], "new": [0.5, 1.5, 3.5, 5.0]}
+    subjects = pd.DataFrame(
+        {"cell": "base", "controller": "none", "estimator": name, "subject": n, "charged_mae_h": h}
+        for name, own in errors_h.items()
+        for n, h in reversed([*enumerate(own)])
+    )
+    (row,) = compare_estimators(subjects).itertuples()
+    assert (row.estimator, row.against, row.n) == ("new", "old", 4)
+    assert (row.mean, row.median, row.better_share, row.worse_share) == (-0.375, -0.5, 0.75, 0.25)
+    assert -1 < row.ci_low < row.mean < row.ci_high < 0.5
