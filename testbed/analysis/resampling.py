@@ -48,15 +48,26 @@ def resampled_means(values: Floats, samples: int = 1) -> tuple[Floats, Floats]:
 
 def group_means(values: Floats, groups: list[np.ndarray], samples: int = 1) -> list[Interval]:
     """The mean over each group of cells, given as a mask, and its interval."""
-    cell_means, (means, picks) = mean_known(values, 0), resampled_means(values, samples)
+    cell_means = mean_known(values, 0)
+    lows, highs = limits(_resampled_groups(values, groups, samples))
+    return [
+        (float(mean_known(cell_means[group], 0)), float(low), float(high))
+        for group, low, high in zip(groups, lows, highs, strict=True)
+    ]
+
+
+def groups_differ(values: Floats, one: np.ndarray, other: np.ndarray, samples: int = 1) -> bool:
+    """Whether the interval of the paired difference of two groups of cells leaves out 0."""
+    low, high = limits(np.diff(_resampled_groups(values, [one, other], samples))[:, 0])
+    return bool(low > 0 or high < 0)
+
+
+def _resampled_groups(values: Floats, groups: list[np.ndarray], samples: int) -> Floats:
+    means, picks = resampled_means(values, samples)
     weights = np.tile(picks, values.shape[1] // samples) * ~np.isnan(means)
     sums = np.nan_to_num(means) * weights
-    intervals = []
-    for group in groups:
-        with np.errstate(invalid="ignore"):
-            low, high = limits(sums[:, group].sum(axis=1) / weights[:, group].sum(axis=1))
-        intervals.append((float(mean_known(cell_means[group], 0)), float(low), float(high)))
-    return intervals
+    with np.errstate(invalid="ignore"):
+        return np.transpose([sums[:, own].sum(1) / weights[:, own].sum(1) for own in groups])
 
 
 def tail(values: Floats, samples: int = 1) -> Interval:
@@ -90,19 +101,29 @@ def share(failed: Floats, samples: int = 1) -> Interval:
     """The share of ones, and its interval.
 
     A bootstrap would call no failure in ten people certain. So one cell gets the exact binomial
-    interval (Clopper and Pearson), and several get at least its room for people unlike any seen.
+    interval (Clopper and Pearson). Several get at least that for as many independent runs as would
+    scatter alike (Korn and Graubard 1998), and its room for people unlike any seen.
     """
-    from scipy.special import betaincinv
-
-    subjects = int((~np.isnan(failed)).any(axis=1).sum())
+    by_person = mean_known(failed, 1)
+    by_person = by_person[~np.isnan(by_person)]
+    value, subjects = float(by_person.mean()), len(by_person)
     if failed.shape[1] == 1:
-        ones = np.nansum(failed)
-        low = betaincinv(ones, subjects - ones + 1, 0.025) if ones else 0.0
-        high = betaincinv(ones + 1, subjects - ones, 0.975) if ones < subjects else 1.0
-        return float(ones / subjects), float(low), float(high)
+        return value, *_exact_limits(value, subjects)
+    alike = subjects * value * (1 - value) / by_person.var() if np.ptp(by_person) else np.inf
+    exact_low, exact_high = _exact_limits(value, min(alike, (~np.isnan(failed)).sum()))
     ((value, low, high),) = group_means(failed, [np.ones(failed.shape[1], bool)], samples)
     all_alike = 0.025 ** (1 / subjects)
-    return value, float(np.minimum(low, all_alike)), float(np.maximum(high, 1 - all_alike))
+    low, high = np.min([low, exact_low, all_alike]), np.max([high, exact_high, 1 - all_alike])
+    return value, float(low), float(high)
+
+
+def _exact_limits(share: float, count: float) -> tuple[float, float]:
+    from scipy.special import betaincinv  # slow to import
+
+    ones = share * count
+    low = betaincinv(ones, count - ones + 1, 0.025) if share > 0 else 0.0
+    high = betaincinv(ones + 1, count - ones, 0.975) if share < 1 else 1.0
+    return float(low), float(high)
 
 
 def _counts(subjects: int, samples: int, width: int) -> Iterator[tuple[Floats, Floats]]:

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from testbed.experiment.part import Part, Task
 from testbed.experiment.study import Study
 
-_FAILURES = {"cell": str, "subject": "int64", "controller": str, "cause": str}
+_FAILURES = {"cell": str, "subject": "int64", "controller": str, "estimator": str, "cause": str}
 # How much is held in a wasteful form before it is packed.
 _SUBJECTS_AT_ONCE = 200
 _DAYS_AT_ONCE = 50_000
@@ -42,7 +42,7 @@ def gather(
         for part in parts:
             if part.failure:
                 label = study.cells[part.task.cell].label
-                failures.append((label, part.task.subject, *part.failure[:2]))
+                failures.append((label, part.task.subject, *part.failure[:3]))
                 continue
             first = first or part.task
             metrics |= dict.fromkeys(part.metrics)

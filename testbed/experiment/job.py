@@ -16,6 +16,7 @@ from testbed.experiment import provenance
 from testbed.experiment.part import Failure, Part, Task, from_trial, pack
 from testbed.experiment.study import Study
 from testbed.experiment.trial import ArmFailed, Diverged, run_trial
+from testbed.simulation.tracker import blamed_estimator
 
 _LONGEST_CAUSE = 1000
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -51,10 +52,12 @@ class Job:
             trial = run_trial(self.study.cells[task.cell], task.subject, traced)
             return pack(from_trial(task, self.made_by, trial))
         except (Exception, SystemExit) as error:
+            if self.only:  # A replay is for finding out why.
+                traceback.print_exception(error.__cause__ or error)
             return pack(Part(task, self.made_by, _failure(error)))
 
     def died(self, task: Task) -> bytes:
-        return pack(Part(task, self.made_by, Failure("", _DIED)))
+        return pack(Part(task, self.made_by, Failure("", "", _DIED)))
 
     def parcel(self) -> bytes:
         """For `open_parcel`. It goes only to the user's own workers, and never to disk."""
@@ -109,17 +112,18 @@ def _failure(error: BaseException) -> Failure:
                 f"A disk is full ({each.strerror}), perhaps the one where compiled kernels are "
                 "kept. Make room, or set NUMBA_CACHE_DIR to another."
             ) from None
+    estimator = next(filter(None, map(blamed_estimator, chain)), "")
     # SimPy raises a copy, or fails to make one. The original knows where it happened.
     error = next((each for each in chain if not _raised_by_simpy(each)), error)
     if isinstance(error, InputError | Diverged):
-        return Failure(controller, _text(error), isinstance(error, InputError))
+        return Failure(controller, estimator, _text(error), isinstance(error, InputError))
     cause = f"{type(error).__name__}: {_text(error)}".removesuffix(": ")
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if "site-packages" not in frame.filename]
     for frame in (own or frames)[-1:]:
         # Without the folder, which differs between machines.
         cause += f" ({Path(frame.filename).name}, line {frame.lineno})"
-    return Failure(controller, cause)
+    return Failure(controller, estimator, cause)
 
 
 def _raised_by_simpy(error: BaseException) -> bool:

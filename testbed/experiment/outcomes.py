@@ -13,6 +13,7 @@ from testbed.subject.population import Population
 
 # The error is the charged one, or an estimator could look robust by falling silent.
 ERROR, DAYS, MISALIGNMENT = "charged_mae_h", "days_to_entrain", "misalignment_h"
+LAMP = "lamp_lux_hours"
 FAILS_ABOVE_H = RECOVERED_WITHIN_H
 CRITERIA = {ERROR: f"{ERROR} > {FAILS_ABOVE_H:g}", DAYS: "never entrained"}
 
@@ -22,7 +23,8 @@ class Outcome:
     """One metric of an estimator in an arm, or of the arm itself, when `estimator` is empty.
 
     `values` are for means: who never entrained has their whole follow-up, as in `summary.csv`.
-    `ranked` are for tails: those people, and runs that were lost, are infinite.
+    `ranked` are for tails: those people are infinite, and so are runs that were lost through this
+    estimator or arm. `missing` marks every run that was lost, whatever the cause.
     """
 
     controller: str
@@ -30,6 +32,12 @@ class Outcome:
     metric: str
     values: Floats
     ranked: Floats
+    missing: np.ndarray
+
+    @property
+    def balanced(self) -> Floats:
+        """`values` of the people who lack no run. Else who is missing would pass for an effect."""
+        return np.where(self.missing.any(axis=1, keepdims=True), np.nan, self.values)
 
     @property
     def names(self) -> dict[str, str]:
@@ -51,7 +59,7 @@ def design_of(info: dict[str, Any]) -> Design | None:
     return design if design.cells > 1 and not info.get("only") else None
 
 
-def outcomes(subjects: pd.DataFrame, info: dict[str, Any]) -> list[Outcome]:
+def outcomes(subjects: pd.DataFrame, failures: pd.DataFrame, info: dict[str, Any]) -> list[Outcome]:
     """Row `i` is subject `i`, and the columns follow `info["cells"]`."""
     if subjects.empty or info.get("only"):
         return []
@@ -67,16 +75,36 @@ def outcomes(subjects: pd.DataFrame, info: dict[str, Any]) -> list[Outcome]:
         values[at] = np.where(never, rows["follow_up_days"], own) if never.any() else own
         ranked[at] = np.where(never, np.inf, own)
         if not np.isnan(values).all():
+            arm = rows["controller"].iloc[0]
             ranked[lost] = np.inf
-            found.append(Outcome(rows["controller"].iloc[0], estimator, metric, values, ranked))
+            ranked[_excused(failures, info, arm, estimator)] = np.nan
+            found.append(Outcome(arm, estimator, metric, values, ranked, lost))
 
     if ERROR in subjects:
         for (_, estimator), rows in subjects.groupby(["controller", "estimator"], sort=False):
             add(rows, estimator, ERROR)
-    for metric in (DAYS, MISALIGNMENT):
+    for metric in filter(subjects.__contains__, (DAYS, MISALIGNMENT, LAMP)):
         for _, rows in subjects.groupby("controller", sort=False):
-            add(rows.drop_duplicates(["column", "subject"]), "", metric)
+            if metric != LAMP or rows[LAMP].any():
+                add(rows.drop_duplicates(["column", "subject"]), "", metric)
     return found
+
+
+def _excused(
+    failures: pd.DataFrame, info: dict[str, Any], arm: str, estimator: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The subjects and cells of runs that were lost through another estimator or arm."""
+    if failures.empty:
+        return np.empty(0, int), np.empty(0, int)
+    scenario = info["scenario"]
+    entry = scenario["controllers"].get(arm, {})
+    if not estimator and entry.get("type") != "none":  # An arm depends on what feeds it.
+        estimator = entry.get("estimator") or next(iter(scenario["estimators"]), "")
+    in_other_arm = ~failures["controller"].isin(["", arm])
+    rows = failures[
+        (failures["estimator"] != estimator).where(failures["estimator"] != "", in_other_arm)
+    ]
+    return rows["subject"].to_numpy(), pd.Index(info["cells"]).get_indexer(rows["cell"])
 
 
 def _lost(subjects: pd.DataFrame, info: dict[str, Any]) -> np.ndarray:

@@ -36,9 +36,10 @@ class Task(NamedTuple):
 
 
 class Failure(NamedTuple):
-    """`controller` is the arm in which it happened; empty if that is none, or is not known."""
+    """The arm in which it happened and the estimator that raised; empty if none, or not known."""
 
     controller: str
+    estimator: str
     cause: str
     bad_input: bool = False
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,13 @@ from testbed.experiment.own_code import neighbours
 from testbed.experiment.part import Task
 from testbed.experiment.provenance import own_plugins
 from testbed.experiment.study import ScenarioSource, Study
+from testbed.experiment.sweep import cell_index
 
 _SCENARIO = "scenario.yaml"
 _NOT_IN_YAML = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 
 
-def chosen(study: Study, subject: int | None, cell: int | None) -> Task | None:
+def chosen(study: Study, subject: int | None, cell: int | str | None) -> Task | None:
     """None for the whole study."""
     last = len(study.cells) - 1
     if subject is None:
@@ -27,14 +29,13 @@ def chosen(study: Study, subject: int | None, cell: int | None) -> Task | None:
         return None
     if cell is None and last:
         raise InputError(f"--subject: this study is a sweep. Add --cell, from 0 to {last}.")
-    if not 0 <= (cell := cell or 0) <= last:
-        raise InputError(f"--cell {cell}: the cells of this study run from 0 to {last}.")
+    cell = cell_index([each.label for each in study.cells], 0 if cell is None else cell)
     if not 0 <= subject < (size := study.cells[cell].scenario.population.size):
         raise InputError(
             f"--subject {subject}: the subjects of this study run from 0 to {size - 1}. "
             "Choose one of them, or add the --subjects of the run that you are replaying."
         )
-    return Task(int(cell), int(subject))
+    return Task(cell, int(subject))
 
 
 def arguments(
@@ -59,6 +60,14 @@ def arguments(
     for option, value in (("--seed", seed), ("--subjects", subjects)):
         words += [] if value is None else [option, str(value)]
     return words
+
+
+def replay_command(info: Mapping[str, Any], cell: int, subject: int) -> str:
+    """For a shell. Empty if the study is written nowhere."""
+    if not info.get("replay"):
+        return ""
+    where = ["--cell", str(cell)] if len(info["cells"]) > 1 else []
+    return shlex.join(["testbed", "run", *info["replay"], *where, "--subject", str(subject)])
 
 
 def inputs(source: ScenarioSource, study: Study) -> dict[str, bytes]:

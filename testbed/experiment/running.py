@@ -15,10 +15,10 @@ from testbed.experiment import folder, provenance, run_folder
 from testbed.experiment.comparisons import compare_arms, compare_estimators
 from testbed.experiment.gathering import Gathered, gather, joined
 from testbed.experiment.job import Finished, Job
-from testbed.experiment.part import Task, unpack
+from testbed.experiment.part import KEYS, Task, unpack
 from testbed.experiment.results import Results
 from testbed.experiment.saved import InMemory, OnDisk, Saved
-from testbed.experiment.summary import summarise
+from testbed.experiment.summary import COLUMNS, summarise
 from testbed.experiment.sweep_tables import sweep_tables
 from testbed.experiment.trial import ENOUGH_TO_REFUSE, draw_subject
 
@@ -62,6 +62,7 @@ def run_in_folder(
     identity = {
         "command": "run",
         "scenario": provenance.scenario_digest(job.study),
+        "own code": provenance.own_digests(job.study),
         "traces": job.traces,
         **({"subject": job.only} if job.only else {}),
     }
@@ -115,12 +116,15 @@ def _tables(gathered: Gathered, info: dict[str, Any]) -> dict[str, pd.DataFrame]
     subjects = gathered.subjects
     tables = {"subjects": subjects, "saliva": gathered.saliva, "failures": gathered.failures}
     if subjects.empty:
-        return tables | {"summary": pd.DataFrame()}
+        return tables | {
+            "subjects": pd.DataFrame(columns=KEYS),
+            "summary": pd.DataFrame(columns=COLUMNS),
+        }
     return tables | {
         "summary": summarise(subjects, gathered.metrics),
         "comparisons": compare_arms(subjects),
         "estimator_differences": compare_estimators(subjects),
-        **sweep_tables(subjects, info),
+        **sweep_tables(subjects, gathered.failures, info),
     }
 
 
@@ -134,6 +138,7 @@ def _describe(job: Job, gathered: Gathered, replay: list[str]) -> dict[str, Any]
     return {
         "command": "run",
         "scenario": study.scenario.model_dump(mode="json"),
+        "defaults": first.defaults(),
         "seed": study.scenario.seed,
         "versions": provenance.versions(),
         "made_by": job.made_by,

@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
+from testbed.errors import InputError
 from testbed.samples import Floats
 from testbed.settings import Count, Settings, setting
 from testbed.streams import Streams
@@ -91,3 +92,15 @@ def written(value: Any) -> str:
 
 def label(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{key}={written(value)}" for key, value in values.items())
+
+
+def cell_index(labels: list[str], cell: str | int) -> int:
+    """Of a cell that is given by its name or by its place."""
+    if cell in labels:
+        return labels.index(str(cell))
+    if isinstance(cell, str) or cell not in range(len(labels)):
+        raise InputError(
+            f"cell: there is no {cell!r}. The cells of this study run from 0 to {len(labels) - 1}, "
+            f"and the first is named {labels[0]!r}."
+        )
+    return int(cell)

@@ -1,6 +1,7 @@
 """The tables of a Monte Carlo study, from `subjects.csv` and `run.json`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,21 +23,32 @@ ALL = "all"
 
 Row = dict[str, Any]
 
+_WHOSE = "controller estimator metric"
+_COLUMNS = {
+    "tails": f"cell {_WHOSE} n p95 p95_low p95_high failure_share failure_share_low "
+    "failure_share_high failure lost_runs",
+    "cell_differences": f"key value against others {_WHOSE} n mean ci_low ci_high",
+    "sensitivity": f"{_WHOSE} key method n sd first_order first_order_low first_order_high "
+    "total total_low total_high",
+}
 
-def sweep_tables(subjects: pd.DataFrame, info: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    """By their names in `Results`. One that does not apply is left out, or is empty."""
-    found, design = outcomes(subjects, info), design_of(info)
-    tables = {"tails": _tail_table(found, design, list(info["cells"]))}
-    if not design:
-        return tables
-    differences = [
-        r for key in design.grid for each in found for r in _differences(each, design, key)
-    ]
-    return tables | {
-        "cells": _cell_table(design, info["cells"]),
-        "cell_differences": pd.DataFrame(differences),
-        "sensitivity": _sensitivity_table(found, design),
+
+def sweep_tables(
+    subjects: pd.DataFrame, failures: pd.DataFrame, info: dict[str, Any]
+) -> dict[str, pd.DataFrame]:
+    """By their names in `Results`. One that does not apply has no rows."""
+    found, design = outcomes(subjects, failures, info), design_of(info)
+    rows = {"tails": _tail_rows(found, design, list(info["cells"]))}
+    if design:
+        rows["sensitivity"] = _sensitivity_rows(found, design)
+        rows["cell_differences"] = [
+            row for key in design.grid for each in found for row in _differences(each, design, key)
+        ]
+    tables = {
+        name: pd.DataFrame(rows.get(name), columns=columns.split())
+        for name, columns in _COLUMNS.items()
     }
+    return tables | ({"cells": _cell_table(design, info["cells"])} if design else {})
 
 
 def _cell_table(design: Design, cells: dict[str, dict[str, Any]]) -> pd.DataFrame:
@@ -48,7 +60,7 @@ def _cell_table(design: Design, cells: dict[str, dict[str, Any]]) -> pd.DataFram
     return pd.DataFrame(table)
 
 
-def _tail_table(found: list[Outcome], design: Design | None, cells: list[str]) -> pd.DataFrame:
+def _tail_rows(found: list[Outcome], design: Design | None, cells: list[str]) -> list[Row]:
     """The 95th percentile and the share of failures, in all cells and in each."""
     judged = [each for each in found if each.metric in CRITERIA]
     rows = [_tails(ALL, each, slice(None), design.samples) for each in judged] if design else []
@@ -58,29 +70,30 @@ def _tail_table(found: list[Outcome], design: Design | None, cells: list[str]) -
             for each in judged
             if not np.isnan(each.ranked[:, index]).all()
         ]
-    return pd.DataFrame(rows)
+    return rows
 
 
-def _sensitivity_table(found: list[Outcome], design: Design) -> pd.DataFrame:
-    """Empty for random and Latin hypercube samples, which cannot tell several keys apart."""
+def _sensitivity_rows(found: list[Outcome], design: Design) -> list[Row]:
+    """None for random and Latin hypercube samples, which cannot tell several keys apart."""
     if len(design.drawn) > 1 and not design.is_saltelli:
-        return pd.DataFrame()
+        return []
     method = "saltelli" if design.is_saltelli else "sampled-grid" if design.drawn else "grid"
     rows = []
     for each in found:
-        if (indices := sobol_indices(each.values, design.shape)) is None:
+        values = each.balanced
+        if (indices := sobol_indices(values, design.shape)) is None:
             continue
-        about = {"n": _people(each.values), "sd": mean_known(each.values, 0).std()}
+        about = {"n": _people(values), "sd": mean_known(values, 0).std()}
         for key, (first, total) in zip(design.keys, indices.T, strict=True):
             shares = _columns("first_order", first) | _columns("total", total)
             rows.append(each.names | {"key": key, "method": method} | about | shares)
-    return pd.DataFrame(rows)
+    return rows
 
 
 def _tails(cell: str, outcome: Outcome, columns: slice, samples: int) -> Row:
-    own = Outcome(
-        **outcome.names, values=outcome.values[:, columns], ranked=outcome.ranked[:, columns]
-    )
+    tables = (outcome.values, outcome.ranked, outcome.missing)
+    values, ranked, missing = (table[:, columns] for table in tables)
+    own = replace(outcome, values=values, ranked=ranked, missing=missing)
     return {
         "cell": cell,
         **own.names,

@@ -24,7 +24,7 @@ def sensitivity(
 ) -> Axes:
     """The swept keys by their share of one outcome's variance: Sobol indices, with 95% intervals.
 
-    `metric` is an estimator's `charged_mae_h`, or an arm's `days_to_entrain` or `misalignment_h`.
+    `metric` is as in `sweep_response`.
     """
     run, _, (finding, *_) = _chosen(results, metric, estimator, controller)
     rows = finding.ranking
@@ -51,8 +51,9 @@ def sweep_response(
 ) -> Axes:
     """The mean outcome along a swept `key`, over people and other keys, with 95% intervals.
 
-    For `charged_mae_h` the lines are the estimators in one arm, and for `days_to_entrain` or
-    `misalignment_h` they are the arms. By default `key` is what matters most to the first line.
+    For `charged_mae_h` the lines are the estimators in one arm. For `days_to_entrain`,
+    `misalignment_h` or `lamp_lux_hours` they are the arms. By default `key` is what matters most
+    to the first line.
     """
     run, found, group = _chosen(results, metric, estimator, controller)
     key = pick("key", key, group[0].responses)
@@ -75,7 +76,7 @@ def sweep_map(
 ) -> Axes:
     """One outcome's mean over two swept keys, by default those that matter most. Dark is bad.
 
-    `metric` is an estimator's `charged_mae_h`, or an arm's `days_to_entrain` or `misalignment_h`.
+    `metric` is as in `sweep_response`.
     """
     run, found, (finding, *_) = _chosen(results, metric, estimator, controller)
     if len(found.axes) < 2:
@@ -119,10 +120,11 @@ def _name(run: RunChoice, finding: Finding) -> str:
 def _cautions(group: list[Finding]) -> list[str]:
     """What the report says in its text, since both make a mean look better than it is."""
     outcomes = [each.outcome for each in group]
-    lost = max(int(each.lost.sum()) for each in outcomes)
+    lost = int(outcomes[0].missing.sum())
+    people = int((~np.isnan(group[0].compared)).any(axis=1).sum())
     never = any(e.metric == DAYS and np.isinf(e.ranked[~e.lost]).any() for e in outcomes)
     return [
-        counted(len(outcomes[0].values), "person", "people"),
-        f"without {counted(lost, 'run')} that failed" if lost else "",
+        counted(people, "person", "people"),
+        f"without {counted(lost, 'lost run')}" if lost else "",
         "times are lower bounds, as some never entrained" if never else "",
     ]

@@ -1,5 +1,6 @@
 """What a run says about the subjects who failed."""
 
+from testbed.experiment.replay import replay_command
 from testbed.experiment.results import Results
 from testbed.report.page import render
 from testbed.report.wording import counted
@@ -10,11 +11,11 @@ def about_failures(results: Results) -> list[str]:
     failures = results.failures
     if failures.empty:
         return []
-    done = (
-        len(results.subjects[["cell", "subject"]].drop_duplicates()) if len(results.subjects) else 0
-    )
+    done = len(results.subjects[["cell", "subject"]].drop_duplicates())
     what = "subject" if len(results.info["cells"]) == 1 else "subject-run"
-    text = f"{len(failures):,} of {counted(len(failures) + done, what)} failed."
+    text = (
+        f"{len(failures):,} of {counted(len(failures) + done, what)} failed to run, and are lost."
+    )
     if done:
         text += (
             " They are left out of every arm and every mean, so if they were the hard cases, "
@@ -22,7 +23,10 @@ def about_failures(results: Results) -> list[str]:
         )
     causes = failures["cause"].value_counts(sort=False)
     cause = "The cause" if len(causes) == 1 else f"The commonest of {len(causes):,} causes"
-    return [f"{text} {cause}: {causes.idxmax().rstrip('.')}. All are in failures.csv."]
+    text += f" {cause}: {causes.idxmax().rstrip('.')}. All are in failures.csv."
+    first, info = failures[failures["cause"] == causes.idxmax()].iloc[0], results.info
+    command = replay_command(info, list(info["cells"]).index(first["cell"]), first["subject"])
+    return [f"{text} For a traceback: {command}" if command and not info["only"] else text]
 
 
 def failed_page(results: Results) -> str:

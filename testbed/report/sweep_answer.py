@@ -12,6 +12,7 @@ from testbed.report.wording import counted, listed, number, percent
 _MOST_OF_A_KIND = 3
 _FEW_PEOPLE = 20
 _WIDE_SHARE = 0.3
+_LEAST_EFFECT = 0.05  # in hours or days; less is of no interest, however sure
 _MASKING = "wearable.activity.masking"
 
 
@@ -21,19 +22,35 @@ def sweep_answer(found: Findings) -> list[str]:
     errors = [each for each in errors if each.outcome.controller == errors[0].outcome.controller]
     errors.sort(key=lambda each: each.mean[0])
     arms = found.of(DAYS) or found.of(MISALIGNMENT)
-    return [
+    answer = [
         " ".join(filter(None, [_failures(each, found), _cause(each, found)]))
         for each in errors[:_MOST_OF_A_KIND] + arms[:_MOST_OF_A_KIND]
     ]
+    rest = [each.outcome.estimator for each in errors[_MOST_OF_A_KIND:]]
+    rest += [each.outcome.controller for each in arms[_MOST_OF_A_KIND:]]
+    if rest:
+        answer.append(f"The report's table also has {listed([f'“{name}”' for name in rest])}.")
+    return answer
 
 
 def sweep_cautions(found: Findings, cells: list[Cell]) -> list[str]:
     cautions = [_masking(found, cells)]
     outcome, design = found.each[0].outcome, found.design
-    if lost := int(outcome.lost.sum()):
+    if outcome.missing.any():
+        whole = int((~outcome.missing.any(axis=1)).sum())
         cautions.append(
-            f"{counted(lost, 'run')} ended in an error. Such runs count as failures and as the "
-            "worst of the tail, but are missing from means and rankings."
+            "A lost run counts as a failure, and as the worst of the tail, for the estimator or "
+            "arm that caused it. "
+            + (
+                f"Cells are compared on the {counted(whole, 'person', 'people')} who lost none."
+                if whole
+                else "Everyone lost a run, so cells hold different people and keys are not ranked."
+            )
+        )
+    if "seed" in design.keys:
+        cautions.append(
+            "Each seed gives other people, so what seems its effect is chance, and n counts the "
+            "people of one seed. For surer figures, raise population.size instead."
         )
     if empty := int(np.isnan(outcome.values).all(axis=0).sum()):
         cautions.append(
@@ -41,7 +58,7 @@ def sweep_cautions(found: Findings, cells: list[Cell]) -> list[str]:
         )
     if len(outcome.values) < _FEW_PEOPLE:
         cautions.append(
-            f"Every cell has the same {counted(len(outcome.values), 'person', 'people')}. With so "
+            f"A cell has only {counted(len(outcome.values), 'person', 'people')}. With so "
             "few, bootstrap intervals are too narrow, and other people may rank the keys otherwise."
         )
     widths = [
@@ -68,10 +85,13 @@ def _failures(finding: Finding, found: Findings) -> str:
     if outcome.metric == MISALIGNMENT:
         return f"In {arm}, DLMO was {number(finding.mean[0], 2)} h from its target on average."
     shares = _shares(share(outcome.failed, found.design.samples), "of runs")
+    or_lost = ", or a lost run" if outcome.lost.any() else ""
     if outcome.metric == DAYS:
-        return f"In {arm}, people had not entrained by the end in {shares}."
+        or_lost = ", or their run was lost," if or_lost else ""
+        return f"In {arm}, people had not entrained by the end{or_lost} in {shares}."
     where = f" in {arm}" if len({each.outcome.controller for each in found.each}) > 1 else ""
-    return f"“{outcome.estimator}”{where} failed (an error over {FAILS_ABOVE_H:g} h) in {shares}."
+    failure = f"an error over {FAILS_ABOVE_H:g} h{or_lost}"
+    return f"“{outcome.estimator}”{where} failed ({failure}) in {shares}."
 
 
 def _shares(interval: Interval, of: str) -> str:
@@ -80,26 +100,45 @@ def _shares(interval: Interval, of: str) -> str:
 
 
 def _cause(finding: Finding, found: Findings) -> str:
-    (what, unit), rows = NAMES[finding.outcome.metric], finding.ranking
-    key, response = next(iter(finding.responses.items()))
-    means = np.array([mean for mean, _, _ in response])
     if not finding.varies:
         return ""
-    # Whoever never entrained counts only with their follow-up.
-    bound = (
-        "at least " if finding.outcome.metric == DAYS and np.nanmax(finding.outcome.failed) else ""
-    )
-    best, worst = (
-        f"{bound}{number(means[at], 2 if unit == 'h' else 1)} {unit} at {found.axes[key].names[at]}"
-        for at in (np.nanargmin(means), np.nanargmax(means))
-    )
-    if rows.empty or len(rows) == 1:
-        return f"Along {key}, the mean {what} was {best} and {worst}."
-    text = f"What mattered most was {key}: the mean {what} was {best} and {worst}."
+    what, rows = NAMES[finding.outcome.metric][0], finding.ranking
+    first = next(iter(finding.responses))
+    clear = next((key for key in finding.responses if _has_effect(finding, found, key)), None)
+    key = clear or first
+    best, worst = (_at_level(finding, found, key, level) for level in _ends(finding, key))
+    along = f"the mean {what} was {best} and {worst}."
+    if not clear:
+        return f"No key alone changed it clearly: along {key}, {along}"
+    if len(rows) < 2 or key != first:
+        return f"Along {key}, {along}"
+    text = f"What mattered most was {key}: {along}"
     rivals = list(rows["key"][~(rows["total_high"] < rows["total_low"].iloc[0])])
     if len(rivals := [rival for rival in rivals if rival != key]) > 2:
         return f"{text} But {len(rivals)} other keys may matter as much."
     return f"{text} But {listed(rivals)} may matter as much." if rivals else text
+
+
+def _ends(finding: Finding, key: str) -> tuple[int, int]:
+    """The best level of a key, and the worst."""
+    means = [mean for mean, _, _ in finding.responses[key]]
+    return int(np.nanargmin(means)), int(np.nanargmax(means))
+
+
+def _has_effect(finding: Finding, found: Findings, key: str) -> bool:
+    (best, worst), response = _ends(finding, key), finding.responses[key]
+    large = response[worst][0] - response[best][0] >= _LEAST_EFFECT
+    return large and found.differ(finding, key, best, worst)
+
+
+def _at_level(finding: Finding, found: Findings, key: str, level: int) -> str:
+    outcome, axis = finding.outcome, found.axes[key]
+    unit = NAMES[outcome.metric][1]
+    mean = number(finding.responses[key][level][0], 2 if unit == "h" else 1)
+    # Whoever never entrained counts only with their follow-up.
+    never = outcome.metric == DAYS and (outcome.failed[:, axis.cells[level]] == 1).any()
+    where = "for values from" if " to " in axis.names[level] and axis.binned else "at"
+    return f"{'at least ' if never else ''}{mean} {unit} {where} {axis.names[level]}"
 
 
 def _masking(found: Findings, cells: list[Cell]) -> str:

@@ -41,9 +41,9 @@ def draw_over(
         for key in keys
     )
     # One scale for a metric, on which the darkest is a bad cell.
-    means = [mean_known(each.outcome.values, 0) for each in found.of(finding.outcome.metric)]
+    means = [mean_known(each.compared, 0) for each in found.of(finding.outcome.metric)]
     top = _top(np.nanquantile(means, 0.95))
-    _draw_map(ax, across, up, mean_known(finding.outcome.values, 0), top)
+    _draw_map(ax, across, up, mean_known(finding.compared, 0), top)
 
 
 def _top(values: Any) -> float:
@@ -63,6 +63,8 @@ def _draw_response(
     # A grid such as 0.1, 1, 10 is meant as a logarithmic scale.
     wide = places is not None and not levels.clock and 0 < 30 * places[0] <= places[-1]
     x = np.arange(len(levels.names)) if places is None else np.log10(places) if wide else places
+    if not levels.binned and 1 < len(x) <= _MOST_TICKS and np.diff(x).min() < np.ptp(x) / 12:
+        x = np.arange(len(x))  # or their labels would overlap
     gap = np.diff(x).min() if len(x) > 1 else 1.0
     entries: Entries = []
     for index, (name, intervals) in enumerate(lines.items()):
@@ -98,7 +100,8 @@ def _draw_map(ax: Axes, across: Levels, up: Levels, cell_means: Floats, top: flo
     if max(means.shape) <= _MOST_TICKS:
         for (row, column), mean in np.ndenumerate(means):
             ink = "white" if mean > 0.65 * top else INK
-            ax.text(column + 0.5, row + 0.5, number(mean), ha="center", va="center", color=ink)
+            text = number(mean, 1 if top < 100 else 0)
+            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=ink)
     else:
         ax.figure.colorbar(ax.collections[0], cax=ax.inset_axes((1.03, 0, 0.04, 1)))
     names = [name.replace(" to ", " to\n") if across.binned else name for name in across.names]

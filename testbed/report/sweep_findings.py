@@ -5,8 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from testbed.analysis.resampling import Interval, group_means, mean_known
-from testbed.experiment.outcomes import DAYS, ERROR, MISALIGNMENT, Outcome, design_of, outcomes
+from testbed.analysis.resampling import Interval, group_means, groups_differ, mean_known
+from testbed.experiment.outcomes import (
+    DAYS,
+    ERROR,
+    LAMP,
+    MISALIGNMENT,
+    Outcome,
+    design_of,
+    outcomes,
+)
 from testbed.experiment.results import Results
 from testbed.experiment.sweep import Design
 from testbed.report.cell import Cell
@@ -18,7 +26,9 @@ NAMES = {
     ERROR: ("DLMO error", "h"),
     DAYS: ("time to entrain", "days"),
     MISALIGNMENT: ("distance from the target", "h"),
+    LAMP: ("lamp light", "lux·h"),
 }
+_SHORT_NAMES = {DAYS: "Entraining", MISALIGNMENT: "Off target", LAMP: "Lamp"}
 # With more cells than this, nobody reads a table of them all.
 MOST_LISTED_CELLS = 12
 _MOST_LEVELS, _BINS = 40, 6
@@ -28,23 +38,24 @@ _MOST_LEVELS, _BINS = 40, 6
 class Finding:
     """`responses` has the mean at each level of each key, with the key that matters most first.
 
-    `ranking` has its rows of `sensitivity.csv` in the same order, if there are any.
+    `ranking` has its rows of `sensitivity.csv` in the same order, if there are any. `compared`
+    has the values that the cells are compared on: of people who lack no run, if there are any.
     """
 
     outcome: Outcome
     mean: Interval
     responses: dict[str, list[Interval]]
     ranking: pd.DataFrame
+    compared: Floats
 
     @property
     def varies(self) -> bool:
-        return float(np.nanstd(mean_known(self.outcome.values, 0))) > 1e-9
+        return float(np.nanstd(mean_known(self.compared, 0))) > 1e-9
 
     @property
     def name(self) -> str:
         outcome = self.outcome
-        what = outcome.estimator or ("Entraining" if outcome.metric == DAYS else "Off target")
-        return f"{what}, {outcome.controller}"
+        return f"{outcome.estimator or _SHORT_NAMES[outcome.metric]}, {outcome.controller}"
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,11 @@ class Findings:
     def of(self, metric: str) -> list[Finding]:
         return [finding for finding in self.each if finding.outcome.metric == metric]
 
+    def differ(self, finding: Finding, key: str, one: int, other: int) -> bool:
+        """Whether the outcome is clearly not the same at two levels of a key."""
+        cells = self.axes[key].cells
+        return groups_differ(finding.compared, cells[one], cells[other], self.design.samples)
+
 
 def findings(results: Results, cells: list[Cell], metric: str | None = None) -> Findings | None:
     """About `metric`, or else those that tell most. None without a sweep."""
@@ -68,11 +84,12 @@ def findings(results: Results, cells: list[Cell], metric: str | None = None) -> 
         key: levels(key, [at[key] for at in swept], _MOST_LEVELS if key in design.grid else _BINS)
         for key in design.keys
     }
-    groups = [np.ones(design.cells, bool), *(own for axis in axes.values() for own in axis.cells)]
-    each, every = [], outcomes(results.subjects, results.info)
+    groups = [own for axis in axes.values() for own in axis.cells]
+    each, every = [], outcomes(results.subjects, results.failures, results.info)
     for outcome in _telling(every, cells, metric):
-        means = iter(group_means(outcome.values, groups, design.samples))
-        mean = next(means)
+        (mean,) = group_means(outcome.values, [np.ones(design.cells, bool)], design.samples)
+        compared = outcome.values if np.isnan(outcome.balanced).all() else outcome.balanced
+        means = iter(group_means(compared, groups, design.samples))
         responses = {key: [next(means) for _ in axis.cells] for key, axis in axes.items()}
         ranking = own_rows(results.sensitivity, outcome)
         if len(ranking):
@@ -80,7 +97,8 @@ def findings(results: Results, cells: list[Cell], metric: str | None = None) -> 
             order = list(ranking["key"])
         else:
             order = sorted(responses, key=lambda key: -_spread(responses[key]))
-        each.append(Finding(outcome, mean, {key: responses[key] for key in order}, ranking))
+        responses = {key: responses[key] for key in order}
+        each.append(Finding(outcome, mean, responses, ranking, compared))
     by_arm = {own.controller: own.values for own in every if own.metric == MISALIGNMENT}
     return Findings(design, axes, each, by_arm) if each else None
 
@@ -98,7 +116,7 @@ def _telling(found: list[Outcome], cells: list[Cell], metric: str | None) -> lis
     controlled = any(cell.controls(arm) for cell in cells for arm in cell.arms)
     censored = any(np.nanmean(each.failed) > 0.5 for each in days)
     misaligned = censored or (not days and (controlled or not estimators))
-    wanted = {DAYS: True, MISALIGNMENT: misaligned or metric is not None}
+    wanted = {DAYS: True, LAMP: True, MISALIGNMENT: misaligned or metric is not None}
     found = [each for each in found if metric in (None, each.metric)]
     return [each for each in found if wanted.get(each.metric, each.estimator in estimators)]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from testbed.analysis.resampling import SUBJECTS_TO_BOUND_TAIL, Interval
-from testbed.experiment.outcomes import DAYS, ERROR, FAILS_ABOVE_H, MISALIGNMENT
+from testbed.experiment.outcomes import DAYS, ERROR, FAILS_ABOVE_H, LAMP, MISALIGNMENT
 from testbed.experiment.results import Results
 from testbed.experiment.sweep_tables import ALL
 from testbed.report.page import Entry, Panel, Table, panel
@@ -25,32 +25,32 @@ def sweep_parts(
 ) -> dict[str, Any]:
     """What `sweep.html` shows."""
     # The arms' outcomes are few, and must not be crowded out by the estimators'.
-    arms = [each for each in found.each if each.outcome.metric != ERROR][: _MOST_PANELS // 2]
+    arms = (found.of(DAYS) + found.of(MISALIGNMENT))[: _MOST_PANELS // 2]
     shown = found.of(ERROR)[: _MOST_PANELS - len(arms)] + arms
-    several = len(found.axes) > 1
+    several, lamps = len(found.axes) > 1, found.of(LAMP)
     return {
         "overview": _overview(results, found),
         "rankings": [_ranking(each) for each in shown if several and len(each.ranking)],
         "responses": _responses(found, by_estimator, by_arm),
         "maps": [_map(results, each, found) for each in shown if several and each.varies],
-        "differences": _differences(results, shown),
+        "differences": _differences(results, shown + lamps[:_MOST_ARMS]),
         "worst": [case for each in shown for case in worst_cases(each, found, results.info)],
         "drawn": bool(found.design.drawn),
-        "cut": len(shown) < len(found.each)
+        "paired": "seed" not in found.axes,
+        "entrains": bool(found.of(DAYS)),
+        "cut": len(shown) + len(lamps) < len(found.each)
         or len(found.axes) > _MOST_KEYS
         or len(by_arm) > _MOST_ARMS,
     }
 
 
 def _overview(results: Results, found: Findings) -> Table:
-    rows = []
+    rows, several_arms = [], len({each.outcome.controller for each in found.each}) > 1
     for finding in found.each:
         outcome, tails = finding.outcome, own_rows(results.tails, finding.outcome)
         what, unit = NAMES[outcome.metric]
-        row = [
-            Entry(f"{outcome.estimator or what.capitalize()} ({unit})"),
-            Entry(outcome.controller),
-        ]
+        row = [Entry(f"{outcome.estimator or what.capitalize()} ({unit})")]
+        row += [Entry(outcome.controller)] * several_arms
         mean = _entry(finding.mean)
         if len(tails):
             whole = tails.iloc[0]
@@ -65,21 +65,31 @@ def _overview(results: Results, found: Findings) -> Table:
         else:
             row += [mean, Entry(MISSING), Entry(MISSING)]
         rows.append(row)
-    note = (
-        "Over all runs of the sweep; an estimator's row is its DLMO error, with 6 h charged for a "
-        f"day without an estimate. It fails where a person's mean error is over {FAILS_ABOVE_H:g} "
-        "h, and an arm where a person has not entrained by the end; in the mean, such a person "
-        f"counts with their whole follow-up (≥). Fewer than {SUBJECTS_TO_BOUND_TAIL} people put no "
-        "upper limit on a 95th percentile. tails.csv has each cell."
+    note = "Over all runs of the sweep. "
+    if found.of(ERROR):
+        note += (
+            "An estimator's row is its DLMO error, with 6 h charged for a day without an estimate. "
+            f"It fails where a person's mean error is over {FAILS_ABOVE_H:g} h. "
+        )
+    if found.of(DAYS):
+        note += (
+            "An arm fails where a person has not entrained by the end; in the mean, such a person "
+            "counts with their whole follow-up (≥). "
+        )
+    note += (
+        f"Fewer than {SUBJECTS_TO_BOUND_TAIL} people put no upper limit on a 95th percentile. "
+        "tails.csv has each cell."
     )
-    return Table(["Outcome", "Arm", "Mean", "95th percentile", "Failures"], rows, 2, note)
+    names = ["Outcome", "Arm"] if several_arms else ["Outcome"]
+    return Table([*names, "Mean", "95th percentile", "Failures"], rows, len(names), note)
 
 
 def _entry(interval: Interval, *, signed: bool = False, beyond: str = "") -> Entry:
     value, low, high = interval
     if np.isinf(value):
         return Entry(beyond or "lost run")
-    text, start, end = (number(each, 2, signed=signed) for each in (value, low, high))
+    decimals = 0 if np.nanmax(np.abs([value, low]), initial=0) >= 1000 else 2
+    text, start, end = (number(each, decimals, signed=signed) for each in (value, low, high))
     if np.isinf(high):
         return Entry(text, f"({start} or more)")
     return Entry(text, f"({start} to {end})" if high - low > 1e-9 else "")
@@ -97,7 +107,7 @@ def _responses(found: Findings, by_estimator: Pens, by_arm: Pens) -> dict[str, l
     groups = {
         f"DLMO error in the arm {arm}": [e for e in errors if e.outcome.controller == arm]
         for arm in list(by_arm)[:_MOST_ARMS]
-    } | {NAMES[metric][0].capitalize(): found.of(metric) for metric in (DAYS, MISALIGNMENT)}
+    } | {NAMES[metric][0].capitalize(): found.of(metric) for metric in (DAYS, MISALIGNMENT, LAMP)}
     panels: dict[str, list[Panel]] = {}
     for title, group in groups.items():
         if not group:
@@ -111,7 +121,9 @@ def _responses(found: Findings, by_estimator: Pens, by_arm: Pens) -> dict[str, l
 
 
 def _map(results: Results, finding: Finding, found: Findings) -> Panel:
-    (what, unit), (across, up) = NAMES[finding.outcome.metric], list(finding.responses)[:2]
+    what, unit = NAMES[finding.outcome.metric]
+    # In the sweep's order, so that neighbouring maps of the same two keys can be compared.
+    across, up = (key for key in found.axes if key in list(finding.responses)[:2])
     draw = partial(draw_over, info=results.info, found=found, finding=finding, keys=(across, up))
     description = f"Mean {what} over {across} and {up}: {finding.name}"
     return panel(f"{finding.name} ({unit})", description, draw, 2.7, 2.0)
@@ -139,8 +151,8 @@ def _differences(results: Results, shown: list[Finding]) -> Table | None:
     ]
     head = [f"{each.name} ({NAMES[each.outcome.metric][1]})" for each in shown]
     note = (
-        "The change within each person, averaged over the other keys; positive is worse. The "
-        "intervals are not corrected for their number. cell_differences.csv also has each point "
-        "of the grid."
+        "The change within each person, averaged over the other keys; positive is worse, or more "
+        "light. The intervals are not corrected for their number. cell_differences.csv also has "
+        "each point of the grid."
     )
     return Table(["Change", *head], rows, 1, note)

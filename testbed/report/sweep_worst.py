@@ -1,10 +1,10 @@
 """The subjects who fared worst in a sweep, each with the command that replays them."""
 
-import shlex
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from testbed.experiment.replay import replay_command
 from testbed.experiment.sweep import label
 from testbed.report.sweep_findings import NAMES, Finding, Findings
 from testbed.report.wording import number
@@ -37,9 +37,7 @@ def worst_cases(finding: Finding, found: Findings, info: dict[str, Any]) -> list
             if value < np.inf
             else "had not entrained by the end"
         )
-        arguments = ["--cell", str(cell), "--subject", str(subject)]
-        replay = info.get("replay")
-        command = shlex.join(["testbed", "run", *replay, *arguments]) if replay else ""
+        command = replay_command(info, cell, subject)
         where = f"Cell {cell}: {label(swept[cell])}"
         cases.append(Case(f"{finding.name}: subject {subject} {how}", where, command))
     return cases

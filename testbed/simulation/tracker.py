@@ -6,7 +6,7 @@ from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 from math import ceil, isnan
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from testbed.sensors.wearable import Wearable
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.subject.itinerary import DAY_MIN
 
+_BLAME = "testbed_estimator"
+
 
 @dataclass(frozen=True)
 class EstimatorPlan:
@@ -25,14 +27,20 @@ class EstimatorPlan:
     make: Callable[[], Estimator]
     retune_every_days: float | None = None
     calibrate: bool | Literal["all"] = False
+    name: str = ""
+
+
+def blamed_estimator(error: BaseException) -> str:
+    """The name of the estimator whose code raised this; empty if it was none."""
+    return getattr(error, _BLAME, "")
 
 
 class Tracker:
     """Feeds an estimator only when its estimate is needed. Any split gives the same result."""
 
     def __init__(self, plan: EstimatorPlan, env: Timeline, wearable: Wearable) -> None:
-        self.estimator = plan.make()
         self._plan, self._env, self._wearable = plan, env, wearable
+        self.estimator = self._call(plan.make)
         self._parts: list[Estimate] = []
         self._fed = 0
         self._latest = (0.0, np.nan, np.nan)
@@ -71,7 +79,7 @@ class Tracker:
         while self._waiting and self._waiting[0][0] <= len(samples):
             known, _, tell = heappop(self._waiting)
             self._feed(samples[:known])
-            tell(samples[:known])
+            self._call(tell, samples[:known])
         self._feed(samples)
 
     def phase_at(self, time_h: float) -> tuple[float, float]:
@@ -95,12 +103,19 @@ class Tracker:
             return {}
         return {"calibrated": float(self._used), "calibrations_unsettled": float(self._missed)}
 
+    def _call(self, code: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return code(*arguments)
+        except (Exception, SystemExit) as error:
+            vars(error)[_BLAME] = self._plan.name
+            raise
+
     def _hold(self, known: int, tell: Callable[[Samples], None]) -> None:
         heappush(self._waiting, (known, next(self._turns), tell))
 
     def _feed(self, samples: Samples) -> None:
         if len(samples) > self._fed:
-            part = checked_update(self.estimator, samples[self._fed :])
+            part = self._call(checked_update, self.estimator, samples[self._fed :])
             self._parts.append(part)
             self._fed = len(samples)
             sd_h = np.nan if part.sd_h is None else part.sd_h[-1]
@@ -123,4 +138,4 @@ class Tracker:
             # First, or the new settings would be applied to the very samples they were fitted to.
             self.catch_up(history)
             if len(history):
-                self.estimator.tune(history.copy())
+                self._call(self.estimator.tune, history.copy())

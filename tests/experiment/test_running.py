@@ -1,5 +1,6 @@
 import errno
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -162,7 +163,7 @@ def test_a_full_disk_under_a_subject_is_not_their_failure(small, monkeypatch):
 def test_other_scenarios_and_other_code_are_not_mixed_in(small, tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         testbed.run(small.file, tmp_path, progress=stop_after(1))
-    with pytest.raises(testbed.InputError, match="different scenario"):
+    with pytest.raises(testbed.InputError, match="differs in its scenario"):
         testbed.run(small.file, tmp_path, seed=2)
     other = provenance.environment() | {"numpy": "0.1"}
     monkeypatch.setattr(provenance, "environment", lambda: other)
@@ -183,6 +184,18 @@ def test_what_a_users_file_imports_counts_as_its_code(tmp_path, monkeypatch):
     assert provenance.differences(*digests).startswith("the code of outer")
 
 
+def test_an_edit_to_a_helper_does_not_overwrite_results(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("testbed.api._run_page", lambda results: "")
+    Path("top.py").write_text("from testbed.estimators.cosinor import Cosinor\nif 0: import low")
+    Path("low.py").write_text("gain = 1")
+    study = {"format": 1, "days": 3, "estimators": {"top:Cosinor": {}}}
+    testbed.run(study, "out", subjects=1)
+    Path("low.py").write_text("gain = 2")
+    with pytest.raises(testbed.InputError, match="differs in its own code"):
+        testbed.run(study, "out", subjects=1)
+
+
 def test_a_finished_run_outlives_a_repeat_that_is_stopped(small, tmp_path):
     testbed.run(small.file, tmp_path)
     with pytest.raises(KeyboardInterrupt):
@@ -196,7 +209,9 @@ def test_a_subject_who_raises_is_recorded_and_tried_again(small, command):
     assert (code, "1 of 8 subject-runs failed" in printed) == (1, True)
     results = testbed.load("o")
     (failure,) = results.failures.itertuples()
-    assert (failure.subject, failure.controller) == (0, "none")
+    assert (failure.subject, failure.controller, failure.estimator) == (0, "none", "mine")
+    replay = shlex.split(printed.partition("For a traceback: testbed ")[2].partition("\n")[0])
+    assert 'raise ZeroDivisionError("=bad luck")' in command(*replay)[1]
     assert failure.cause.startswith("ZeroDivisionError: =bad luck (mine.py, line ")
     assert pd.read_csv("o/failures.csv").cause[0] == failure.cause
     assert results.subjects.equals(small.results.subjects[1:].reset_index(drop=True))

@@ -25,7 +25,7 @@ X = ["wearable.charge_h", "wearable.off_wrist_h_per_day", "population.free_day_d
 UNIT = {"uniform": {"low": 0, "high": 1}}
 
 
-def study(sweep, error_h, people=1, days=lambda subject: np.nan):
+def study(sweep, error_h, people=1, days=lambda subject: np.nan, blame=""):
     """`error_h(subject, *swept values)`; None is a run that was lost."""
     document = Document.from_data({"format": 1, "population": {"size": people}, "sweep": sweep})
     scenario = Scenario(**document.data)
@@ -54,7 +54,11 @@ def study(sweep, error_h, people=1, days=lambda subject: np.nan):
     summary = table.drop_duplicates("cell").assign(
         metric="m", n=1, mean=1, median=1, ci_low=1, ci_high=1
     )
-    return Results(summary, table, table, table, info, **sweep_tables(table, info))
+    lost = {(cell, n) for cell in cells for n in range(people)} - {row[:2] for row in rows}
+    failures = pd.DataFrame(sorted(lost), columns=["cell", "subject"])
+    failures = failures.assign(controller="none", estimator=blame)
+    tables = sweep_tables(table, failures, info)
+    return Results(summary, table, table, table, info, failures=failures, **tables)
 
 
 def ishigami(subject, *shares):
@@ -135,10 +139,47 @@ def words(results):
     return " ".join(sweep_answer(found) + sweep_cautions(found, cells))
 
 
+@pytest.mark.parametrize(("blame", "share"), [("kalman", 0.25), ("", 0.25), ("mine", 0)])
+def test_a_crash_counts_only_against_the_estimator_that_raised(blame, share):
+    row = study({}, lambda s: 1.0 if s else None, people=4, blame=blame).tails.iloc[0]
+    assert (row["failure_share"], row["p95"]) == (share, np.inf if share else 1)
+
+
+def test_who_is_missing_does_not_pass_for_an_effect():
+    def error_h(subject, a, b):
+        return None if a and subject > 3 else subject + b
+
+    results = study({X[0]: [0, 1], X[1]: [0, 1]}, error_h, people=8)
+    assert_indices(results.sensitivity, [0, 1], [0, 1], 1e-9)
+    assert list(results.sensitivity["n"]) == [4, 4]
+    assert "1.50 h at 0 and 2.50 h at 1" in words(results)
+
+
+def test_copies_of_a_cell_leave_its_interval_as_wide():
+    results = study({X[0]: [0, 1, 2]}, lambda subject, _: 3.0 * (subject == 0), people=6)
+    assert results.tails["failure_share_high"].to_numpy() == pytest.approx(0.6412, abs=1e-4)
+
+
+def test_noise_is_not_what_mattered_most():
+    noise_h = np.random.default_rng(0).random((2, 2, 30))
+    text = words(study({X[0]: [0, 1], X[1]: [0, 1]}, lambda s, a, b: noise_h[a, b, s], people=30))
+    assert "No key alone changed it clearly" in text
+
+
+def test_a_table_without_rows_keeps_its_columns():
+    full = study({X[0]: [0, 1]}, lambda subject, at: subject + at, people=2)
+    bare = study({}, lambda subject: 1.0)
+    for name in ("sensitivity", "cell_differences"):
+        assert getattr(bare, name).empty and getattr(full, name).notna().all(axis=None)
+        assert list(getattr(bare, name)) == list(getattr(full, name))
+
+
 def test_a_noisy_ranking_says_so_and_a_latin_hypercube_has_none():
     sweep = dict.fromkeys(X, UNIT) | {"samples": 8}
     text = words(study(sweep, ishigami))
-    assert "The rankings are noisy" in text and "may matter as much" in text
+    assert "The rankings are noisy" in text and "mattered most" not in text
+    rivals = study(sweep | {"samples": 32}, lambda _, a, b, c: a + b)
+    assert "may matter as much" in words(rivals)
     results = study(sweep | {"sampling": "latin-hypercube"}, ishigami)
     assert results.sensitivity.empty
     assert "mattered most" not in words(results)
