@@ -81,7 +81,11 @@ def read_distribution(
         if key not in keys:
             raise Misfit(f"Unknown key '{key}'. {suggest(key, keys)}", kind, key)
     if not isinstance(body, dict) or len(body) != 2:
-        raise Misfit(f"Give {{{keys[0]}: ..., {keys[1]}: ...}}.", kind)
+        raise Misfit(
+            f"Give {{{keys[0]}: ..., {keys[1]}: ...}}. "
+            "To set or sweep one alone, first write both in the scenario.",
+            kind,
+        )
     first, second = map(checked, keys)
     if kind == "uniform" and first > second:
         raise Misfit("'low' is above 'high'. Swap them.", kind)

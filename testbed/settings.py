@@ -12,6 +12,7 @@ from testbed.distributions import Distribution, read_distribution
 from testbed.hours import clock_text
 
 ASSUMED = "our assumption"
+_IN_UNIT, _AS_SHARE = "Give it in the unit that ends the key.", "Give a share: 70% is 0.7."
 # For estimators and controllers, which are dataclasses so that they can hold state.
 STRICT = ConfigDict(extra="forbid")
 
@@ -51,7 +52,7 @@ class Varies:
         if not self.low <= value <= self.high:
             raise ValueError(
                 f"{value} is outside {self.low:g} to {self.high:g}. "
-                "Give it in the unit that ends the key."
+                + (_AS_SHARE if (self.low, self.high) == (0, 1) else _IN_UNIT)
             )
         return float(value)
 

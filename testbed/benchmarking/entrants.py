@@ -8,7 +8,7 @@ from testbed.benchmarking import constant
 from testbed.benchmarking.protocol import Entries
 from testbed.errors import InputError
 from testbed.estimators.base import Estimator
-from testbed.experiment.choice import Choice, Names, choose
+from testbed.experiment.choice import Choice, Names, as_entries, choose
 from testbed.experiment.plugins import ESTIMATORS, find_plugin
 
 _YARDSTICKS = {
@@ -25,11 +25,11 @@ def entrants(names: Names | None) -> Entries:
     """
     if isinstance(names, Mapping):
         return {key: dict(entry or {}) for key, entry in names.items()}
-    names = [names] if isinstance(names, str) else list(names or ())
+    listed = list(as_entries(names or (), "--estimator").data)
     entries: dict[str, dict[str, str]] = {}
-    if not set(names) & set(ESTIMATORS):
-        names, entries = [*filter(_ready, ESTIMATORS), *names], dict(_YARDSTICKS)
-    for name in names:
+    if not set(listed) & set(ESTIMATORS):
+        listed, entries = [*filter(_ready, ESTIMATORS), *listed], dict(_YARDSTICKS)
+    for name in listed:
         kind, equals, file = name.partition("=")
         if equals and not file:
             raise InputError(f"--estimator {name}: name the model's file, as in {kind}=model.json.")

@@ -56,7 +56,7 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
         disable=not console.is_terminal,
         speed_estimate_period=3600,  # or a subject who takes over 30 s would leave no estimate
     )
-    notice = "Compiling the numerical kernels. This is needed only once."
+    notice = "Compiling the numerical kernels. Each is compiled once, when it is first needed."
 
     def tuning(done: int, total: int) -> None:
         if not done:

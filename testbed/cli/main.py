@@ -4,11 +4,13 @@ import atexit
 import gc
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+import testbed
 from testbed.cli import benchmark, estimate, inspect, melatonin, plan, running, scenarios, train
-from testbed.cli.console import complain
+from testbed.cli.console import complain, say
 from testbed.errors import InputError
 
 app = typer.Typer(
@@ -17,6 +19,23 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"circadian-testbed {testbed.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """The options that belong to no command."""
+
+
 app.command("run")(running.run)
 app.command("report")(running.report)
 app.command("benchmark")(benchmark.benchmark)

@@ -12,6 +12,12 @@ from testbed.errors import InputError, suggest
 from testbed.experiment.shipped import shipped_scenarios
 
 Scenario = Annotated[str, Argument(help="A scenario file, or a name from `testbed list`.")]
+Subjects = Annotated[int | None, Option(help="Replaces population.size.")]
+Seed = Annotated[int | None, Option(help="Replaces the scenario's seed.")]
+Estimators = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="Replaces the estimators: a name, or module:Class. Repeatable."),
+]
 Changes = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY.PATH=VALUE", help="Replace a value; it is YAML. Repeatable."),
@@ -47,6 +53,8 @@ def new(
     path = Path(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
     title = f"name: {json.dumps(path.stem, ensure_ascii=False)}"
     text = re.sub(r"(?m)^name: .*$", lambda _: title, known[shipped].read_text("utf-8"))
+    # The shipped description would stand over the report of whatever this becomes.
+    text = re.sub(r"(?m)^description: ", "# Copied from: ", text)
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
@@ -57,17 +65,20 @@ def new(
 
 def check(
     scenario: Scenario,
-    subjects: Annotated[int | None, Option(help="Replaces population.size.")] = None,
+    subjects: Subjects = None,
+    seed: Seed = None,
+    estimator: Estimators = None,
     changes: Changes = None,
 ) -> None:
     """Validate a scenario without running it, and say how large it is."""
     from rich.filesize import decimal
 
+    from testbed.experiment.choice import with_estimators
     from testbed.experiment.size import rough_size
     from testbed.experiment.study import prepare
     from testbed.report.wording import counted, duration
 
-    study = prepare(scenario, subjects, settings=changes or ())
+    study = prepare(scenario, subjects, seed, with_estimators(changes or (), estimator))
     each = study.scenario
     parts = [
         counted(each.population.size, "subject"),
@@ -77,6 +88,8 @@ def check(
         *([counted(len(study.cells), "sweep cell")] if each.sweep else []),
     ]
     say(f"{scenario} is valid: {', '.join(parts)}; {study.subject_days:,} subject-days in all.")
+    if (before := each.life.days_before()) and not each.life.laboratory:
+        say(f"Before day 1, people are entrained to the roster {before} (life.baseline).")
     size = rough_size(study)
     say(
         f"That is {counted(study.subject_runs, 'run')} of one subject through every arm: roughly "

@@ -1,5 +1,6 @@
 """The estimators chosen for real recordings, with their settings and models."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -22,7 +23,7 @@ from testbed.settings import Settings, setting
 
 DEFAULT_ESTIMATOR = "particle"
 
-Names = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
+Names = str | type | Sequence[str | type] | Mapping[Any, Mapping[str, Any]]
 ModelPaths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
@@ -69,9 +70,7 @@ def choose(
     paths = [Path(models)] if isinstance(models, str | PathLike) else list(map(Path, models))
     if names is None:
         names = [_built_in(read(path), path) for path in paths] or DEFAULT_ESTIMATOR
-    if not isinstance(names, Mapping):
-        names = {name: {} for name in ([names] if isinstance(names, str) else names)}
-    document = _with_settings(Document.from_data(names, origin), settings)
+    document = _with_settings(as_entries(names, origin), settings)
     entries = dict(validate(_Entries, document).estimators)
     for path in paths:
         _hand_out(read(path), path, entries)
@@ -89,6 +88,31 @@ def choose(
         recipe = checked_recipe(Estimator, entry, document, ("estimators", name), read)
         choices[name] = Choice(entry, recipe)
     return choices
+
+
+def as_entries(names: Names, origin: str) -> Document:
+    """One estimator or several, as under `estimators` in a scenario."""
+    if isinstance(names, Mapping):
+        return Document.from_data(names, origin)
+    listed = names if isinstance(names, list | tuple) else [names]
+    for name in listed:
+        if not isinstance(name, str | type):
+            raise InputError(f"{origin}: {name!r} is no name or class of an estimator.")
+    return Document.from_data({name: {} for name in listed}, origin)
+
+
+def with_estimators(
+    settings: Mapping[str, Any] | Sequence[str], names: Names | None
+) -> Mapping[str, Any] | Sequence[str]:
+    """A scenario's `settings`, after one that replaces its estimators."""
+    if names is None:
+        return settings
+    entries = as_entries(names, "--estimator").data
+    if not isinstance(settings, Mapping):
+        return [f"estimators={json.dumps(entries, ensure_ascii=False)}", *settings]
+    if "estimators" in settings:
+        raise InputError("estimators: they are also under `settings`. Give them only once.")
+    return {"estimators": entries, **settings}
 
 
 def _with_settings(chosen: Document, settings: Mapping[str, Any] | Sequence[str]) -> Document:

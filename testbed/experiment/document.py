@@ -37,7 +37,7 @@ class Document:
 
     @classmethod
     def from_data(cls, mapping: Mapping[Any, Any], name: str = "scenario") -> Self:
-        """A checked copy of `mapping`. Numpy values, tuples, dates and paths become plain."""
+        """A checked copy, with numpy values, tuples, dates, paths and classes made plain."""
         if not isinstance(mapping, Mapping):
             raise InputError(
                 f"{name}: this is a {type(mapping).__name__}, not a mapping. "
@@ -66,7 +66,8 @@ class Document:
     def with_value(self, key_path: str, value: Any, origin: str) -> Self:
         """A copy with `value` at a dotted path, whose errors are attributed to `origin`.
 
-        List items are numbered from 0. A new key that holds dots goes in double quotes.
+        List items are numbered from 0. A new key that holds dots goes in double quotes, unless
+        it is a key of the sweep.
         """
         if not re.fullmatch(rf"({_KEY})(\.({_KEY}))*", key_path):
             raise InputError(
@@ -76,6 +77,10 @@ class Document:
         parts = [part.strip().strip('"') for part in re.findall(_KEY, key_path)]
         if len(parts) > MAX_DEPTH:
             raise InputError(f"{origin}: {strict_yaml.TOO_DEEP}")
+        if parts[0] == "sweep" and len(parts) > 2 and '"' not in key_path:
+            swept = ".".join(parts[1:])
+            if not any(swept.startswith(f"{key}.") for key in children(self.data.get("sweep"))):
+                parts = ["sweep", swept]
         data = deepcopy(self.data)
         parent: Any = data
         keys: Keys = ()
@@ -215,6 +220,8 @@ class _Copier:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, type):
+        return f"{value.__module__}:{value.__qualname__}"
     if isinstance(value, np.datetime64 | PurePath):
         return str(value)
     if isinstance(value, np.ndarray | np.generic):

@@ -165,7 +165,7 @@ def _obstacle(record: dict[str, Any], identity: dict[str, Any], names: list[str]
     if earlier.get("command") != identity.get("command"):
         return f"the results of a different command ({earlier.get('command')})"
     changed = sorted(key for key in earlier | identity if earlier.get(key) != identity.get(key))
-    return f"the results of a run with different {' and '.join(changed)} settings"
+    return f"the results of a run that differs in its {' and '.join(changed)}"
 
 
 def read_record(folder: Path) -> dict[str, Any]:

@@ -4,9 +4,12 @@ import hashlib
 import importlib
 import inspect
 import sys
+import warnings
 from dataclasses import dataclass
+from math import isfinite
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from testbed.control.base import Controller
 from testbed.errors import InputError, suggest
@@ -99,6 +102,37 @@ def find_plugin(role: type, name: str, folder: Path | None) -> Plugin:
             f"'{name}' cannot be loaded ({type(error).__name__}: {error}). "
             f"Check that {file.name} is in {file.parent} or installed, and defines {attribute}."
         ) from None
+    _warn_of_copy(plugin, found)
     if not (inspect.isclass(found) and issubclass(found, role)):
         raise InputError(f"'{name}' is no {noun}. Derive the class from testbed.{role.__name__}.")
     return plugin
+
+
+def _warn_of_copy(plugin: Plugin, found: Any) -> None:
+    """A loop over a module's constant would otherwise show that the constant has no effect."""
+    imported = sys.modules.get(plugin.module)
+    if not plugin.file or Path(getattr(imported, "__file__", "")).resolve() != Path(plugin.file):
+        return
+    from_file = vars(sys.modules[found.__module__]) if inspect.isclass(found) else {}
+    for name, value in vars(imported).items():
+        plain = isinstance(value, int | float | str) and not name.startswith("__")
+        if plain and repr(used := from_file.get(name, value)) != repr(value):
+            warnings.warn(
+                f"{plugin.module}.{name} is {value!r} here, but the testbed reads the file itself "
+                f"and has {used!r}. Pass settings through the class's constructor.",
+                stacklevel=2,
+            )
+
+
+def default_settings(cls: type) -> dict[str, Any]:
+    """Those that are a single number, text or truth value, or None."""
+    declared = getattr(cls, "__pydantic_fields__", {})
+    defaults = {
+        name: declared[name].default if name in declared else parameter.default
+        for name, parameter in inspect.signature(cls).parameters.items()
+    }
+    return {
+        name: value
+        for name, value in defaults.items()
+        if isinstance(value, int | str | None) or (isinstance(value, float) and isfinite(value))
+    }

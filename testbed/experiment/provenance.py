@@ -31,7 +31,11 @@ def environment() -> dict[str, str]:
 
 
 def made_by(study: Study) -> dict[str, str]:
-    """`environment`, and a digest of each user's module with the code that lies around it."""
+    return environment() | own_digests(study)
+
+
+def own_digests(study: Study) -> dict[str, str]:
+    """Of each user's module, with the code that lies around it."""
     digests = {}
     for plugin in own_plugins(study):
         if plugin.file:
@@ -42,7 +46,7 @@ def made_by(study: Study) -> dict[str, str]:
             if not files or top.__name__ == "testbed":
                 files = [Path(getattr(sys.modules[plugin.module], "__file__", None) or "")]
         digests[f"the code of {plugin.module}"] = _digest(files)
-    return environment() | digests
+    return digests
 
 
 def differences(theirs: Mapping[str, str], ours: Mapping[str, str]) -> str:
@@ -55,11 +59,9 @@ def differences(theirs: Mapping[str, str], ours: Mapping[str, str]) -> str:
 
 
 def scenario_digest(study: Study) -> str:
-    """Changes with the scenario, and with any file of the user's that it names."""
+    """Changes with the scenario, and with any model, roster or recording that it names."""
     digest = hashlib.sha256(study.scenario.model_dump_json().encode())
     recipes = [recipe for cell in study.cells for recipe in cell.recipes.values()]
-    for source in sorted({recipe.plugin.source or b"" for recipe in recipes}):
-        digest.update(source)
     for model in {id(recipe.model): recipe.model for recipe in recipes}.values():
         digest.update(model.digest().encode() if model else b"")
     for file in study.files:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from testbed.errors import InputError
+from testbed.experiment.sweep import cell_index
 from testbed.samples import CHANNELS, Samples
 from testbed.sensors.settings import WearableSettings
 
@@ -55,7 +56,7 @@ class Results:
     cell_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
     sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
 
-    def select(self, table: str, cell: str | int, subjects: list[int]) -> pd.DataFrame:
+    def select(self, table: str, cell: str | int, subjects: int | list[int]) -> pd.DataFrame:
         """The rows of `"days"` or `"traces"` for some people, without reading the rest.
 
         `cell` is a name or a `cell_index`.
@@ -63,6 +64,7 @@ class Results:
         if table not in ("days", "traces"):
             raise InputError(f"select: there is no table {table!r} to read. Name days or traces.")
         held, cell = vars(self)[table], self._cell_name(cell)
+        subjects = np.atleast_1d(subjects).tolist()
         if callable(held):
             return held(cell, subjects)
         if held.empty:
@@ -93,14 +95,7 @@ class Results:
 
     def _cell_name(self, cell: str | int) -> str:
         names = list(self.info["cells"])
-        if cell in names:
-            return str(cell)
-        if isinstance(cell, str) or not 0 <= cell < len(names):
-            raise InputError(
-                f"cell: there is no {cell!r}. Give a number from 0 to {len(names) - 1}, or a name "
-                f"such as {names[0]!r}."
-            )
-        return names[cell]
+        return names[cell_index(names, cell)]
 
     def __repr__(self) -> str:
         return f"Results({', '.join(vars(self))})"

@@ -15,6 +15,7 @@ from testbed.experiment.document import Document, children, read_document
 from testbed.experiment.explain import validate
 from testbed.experiment.life_reading import LifeReader
 from testbed.experiment.model_file import read_model
+from testbed.experiment.plugins import default_settings
 from testbed.experiment.recipe import Recipe, checked_recipe
 from testbed.experiment.scenario import Entry, EstimatorEntry, Scenario
 from testbed.experiment.shipped import shipped_scenarios
@@ -36,6 +37,13 @@ class Cell:
 
     def make(self, role: type, name: str, entry: Entry) -> Any:
         return self.recipes[role, name].make(entry)
+
+    def defaults(self) -> dict[str, dict[str, Any]]:
+        """The settings that each estimator and controller has by default, by dotted name."""
+        return {
+            f"{role.__name__.lower()}s.{name}": default_settings(recipe.plugin.load())
+            for (role, name), recipe in self.recipes.items()
+        }
 
 
 @dataclass(frozen=True)

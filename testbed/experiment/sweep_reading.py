@@ -102,7 +102,7 @@ def _quantile(spread: dict[str, Any], schemas: list[Schema]) -> Quantile:
     if kind not in KEYS:
         mend = suggest(kind, [*KEYS, "choice"])
         if any(kind in schema.get("properties", ()) for schema in schemas):
-            mend = 'Write the whole key joined by dots; with --set in quotes, as sweep."a.b".'
+            mend = "Write the whole key on one line, joined by dots."
         raise Misfit(f"There is no distribution '{kind}'. {mend}", kind)
     texts = isinstance(body, dict) and any(":" in str(value) for value in body.values())
     if any(schema.get("$comment") == "HH:MM" for schema in schemas) or (texts and not schemas):

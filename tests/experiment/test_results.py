@@ -1,7 +1,10 @@
+from importlib import import_module
+
 import numpy as np
 import pytest
 
 import testbed
+from testbed.experiment.study import prepare
 
 SCENARIO = {
     "format": 1,
@@ -28,6 +31,42 @@ def test_a_subjects_samples_give_the_estimates_of_the_run(results, cell, epoch_m
     assert samples.epoch_s == 60 * epoch_min
     assert np.isfinite(phase_h).any()
     np.testing.assert_allclose(phase_h, trace["kalman_phase_h"][::epoch_min], atol=1e-9)
+
+
+def test_a_cell_is_replayed_by_its_name(results):
+    one = testbed.run(SCENARIO, subject=1, cell="wearable.epoch_s=180")
+    assert one.days.equals(results.select("days", 1, 1))
+
+
+def test_the_record_has_the_defaults_of_each_method(results):
+    assert results.info["defaults"]["estimators.kalman"]["order"] == 1
+
+
+class Nine(testbed.Estimator):
+    def update(self, samples):
+        return testbed.Estimate((samples.time_h - 21) % 24)
+
+
+@pytest.mark.parametrize("chosen", [Nine, [Nine], {"nine": {"type": Nine}}, f"{__name__}:Nine"])
+def test_an_estimator_is_chosen_by_name_or_class(chosen):
+    days = testbed.run("day-worker", subjects=1, estimators=chosen, settings=["days=4"]).days
+    assert days["estimator"].nunique() == 1
+    assert set(days["estimated_dlmo"].dropna().dt.round("min").dt.hour) == {21}
+
+
+def test_a_changed_variable_of_an_imported_module_is_not_silently_ignored(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    source = "from testbed.estimators.cosinor import Cosinor\nclass Mine(Cosinor): ...\nGAIN = 1"
+    (tmp_path / "with_gain.py").write_text(source)
+    import_module("with_gain").GAIN = 2
+    with pytest.warns(UserWarning, match="GAIN is 2 here"):
+        testbed.make_estimator("with_gain:Mine")
+
+
+def test_a_key_of_the_sweep_is_set_without_quotes():
+    study = prepare("day-worker", settings=["sweep.population.tau_h=[24, 24.3]"])
+    assert [cell.scenario.population.tau_h for cell in study.cells] == [24, 24.3]
 
 
 @pytest.mark.parametrize(
