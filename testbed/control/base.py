@@ -23,8 +23,8 @@ class Moment:
     `phase_h` is the latest estimate, carried forward to `time_h`; it is NaN until the estimator
     has settled, and `sd_h` is NaN if the estimator gives none. `usual_dlmo_h` is the mean
     estimated DLMO, in local time, before the target first changed. `budget_left_lux_hours` holds
-    until the next local noon. It counts all advice as followed, even in bed, so at least this much
-    is really left.
+    until the next local noon. Advice spends it whether or not it is followed, even in bed, and the
+    lamp gives nothing once it is spent.
     """
 
     time_h: float

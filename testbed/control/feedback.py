@@ -7,12 +7,13 @@ from math import inf
 
 from pydantic.dataclasses import dataclass
 
-from testbed.agenda import during
 from testbed.clocks.phase import DLMO_TO_MINIMUM_H
 from testbed.control.base import Advice, Controller, Moment
 from testbed.errors import InputError
 from testbed.hours import wrap_h
 from testbed.settings import STRICT, Number, setting
+
+_ROUNDING_H = 1e-6
 
 
 @dataclass(config=STRICT)
@@ -41,7 +42,14 @@ class Feedback(Controller):
             return Advice()
         if (late_h > 0) != (since_minimum_h > 0):
             return Advice(glasses=True)
-        # Estimators would be told that the budget went on light in bed, and none on the morning.
-        if now.budget_left_lux_hours < inf and during(now.agenda.sleeps_h, now.time_h):
+        # Advice in bed would spend the budget, and leave none for the morning.
+        if now.budget_left_lux_hours < inf and _reaches_sleep(now):
             return Advice()
         return Advice(lux=now.lamp.max_lux)
+
+
+def _reaches_sleep(now: Moment) -> bool:
+    """Whether any planned sleep lies between now and the next decision."""
+    start_h, end_h = now.agenda.sleeps_h.T
+    from_h, until_h = now.time_h + _ROUNDING_H, now.time_h + now.interval_h - _ROUNDING_H
+    return bool(((start_h < until_h) & (end_h > from_h)).any())

@@ -18,7 +18,9 @@ class Lamp(Settings):
         0.05, "Share of light that passes the dark glasses.", ASSUMED
     )
     budget_lux_hours: Annotated[float, Varies(0, 2_400_000)] | None = setting(
-        None, "The most lamp light at the eye from one local noon to the next. By default no limit."
+        None,
+        "The most lamp light that may be advised from one local noon to the next, followed or "
+        "not. By default no limit.",
     )
     unavailable: list[DailyHours] = setting(
         [], "Local times at which neither lamp nor glasses can be used.", max_length=100

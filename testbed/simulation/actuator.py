@@ -1,8 +1,8 @@
 """Lamp and dark glasses under their limits, to the minute.
 
-There are two accounts of the budget. The body's counts the light that reached the eye, and is the
-one that is enforced. It would betray sleep and compliance, so controllers and estimators get the
-`Ledger`, which counts advice.
+The `Ledger` applies the limits, and the `Actuator` gives the person no more than it allows. The
+budget counts advice, followed or not: an account of the light taken would betray sleep and
+compliance to controllers and estimators.
 """
 
 from bisect import bisect_right
@@ -36,31 +36,36 @@ class Limits:
 
 
 class Actuator:
-    """What really happens: the latest advice, when it can be and is followed."""
+    """What really happens: the light that the ledger allows, in the hours when it is followed."""
 
-    def __init__(
-        self, env: Timeline, body: Body, limits: Limits, follows_by_hour: np.ndarray
-    ) -> None:
-        self._body, self._limits, self._asked = body, limits, NO_LIGHT
-        self._in_use = limits.available & np.repeat(follows_by_hour, 60)
-        body.allow(limits.budget_lux_min)
-        env.start(self._keep_limits(env))
+    def __init__(self, env: Timeline, body: Body, follows_by_hour: np.ndarray) -> None:
+        self._env, self._body, self._allowed = env, body, NO_LIGHT
+        self._follows = np.repeat(follows_by_hour, 60)
+        env.start(self._comply())
 
-    def ask(self, minute: int, light: Light) -> None:
-        self._asked = light
+    def follow(self, changes: list[tuple[int, Light]]) -> None:
+        """Take the ledger's changes, from this minute to the next decision."""
+        if changes:
+            self._env.start(self._change(changes))
+
+    def _change(self, changes: list[tuple[int, Light]]) -> Process:
+        for minute, light in changes:
+            yield At(self._env, minute, Order.LAMP)
+            self._allowed = light
+            self._shine(minute)
+
+    def _comply(self) -> Process:
+        for minute in sorted(_changes(self._follows)):
+            yield At(self._env, minute, Order.LAMP)
+            self._shine(minute)
+
+    def _shine(self, minute: int) -> None:
         self._body.advance_to(minute)
-        self._body.light(*(light if self._in_use[minute] else NO_LIGHT))
-
-    def _keep_limits(self, env: Timeline) -> Process:
-        for minute in sorted(_changes(self._in_use) | self._limits.noons):
-            yield At(env, minute, Order.LAMP)
-            self.ask(minute, self._asked)
-            if minute in self._limits.noons:
-                self._body.allow(self._limits.budget_lux_min)
+        self._body.light(*(self._allowed if self._follows[minute] else NO_LIGHT))
 
 
 class Ledger:
-    """What would happen to someone who never went to bed and followed all advice."""
+    """The one account of the budget: what someone gets who is never in bed and follows advice."""
 
     def __init__(self, limits: Limits) -> None:
         self.left_lux_min = limits.budget_lux_min
@@ -89,7 +94,7 @@ class Ledger:
         if over <= _ROUNDING_LUX_MIN:
             yield start_min, light
             return
-        # As in the body: the minute in which the budget ends gets what remains.
+        # The minute in which the budget ends gets what remains.
         minute = start_min + int(left // eye_lux)
         if minute > start_min:
             yield start_min, light

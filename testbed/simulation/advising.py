@@ -16,6 +16,9 @@ from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.tracker import Tracker
 from testbed.subject.body import Body
 
+# One record a minute: what was asked for, and the lamp light at the eye that the limits allow.
+ADVICE = np.dtype([("lux", float), ("allowed_lux", float), ("glasses", bool)], align=True)
+
 
 @dataclass(frozen=True)
 class ArmPlan:
@@ -44,8 +47,9 @@ class Adviser:
         self._trackers = trackers.values()
         self._feed = trackers[arm.estimator] if arm.estimator else None
         self.minutes = range(0, 60 * len(follows_by_hour), arm.interval_min)
-        limits = Limits(arm.lamp, agenda, self.minutes.stop)
-        self._actuator, self._ledger = Actuator(env, body, limits, follows_by_hour), Ledger(limits)
+        self.advice = np.zeros(self.minutes.stop, ADVICE)
+        self._ledger = Ledger(Limits(arm.lamp, agenda, self.minutes.stop))
+        self._actuator = Actuator(env, body, follows_by_hour)
         self._baseline_until_h = min(agenda.target.changes_h, default=inf)
         # The estimator's own idea of the usual DLMO, so that its steady bias cancels in the target.
         # Until there is one, the bedtime stands in.
@@ -81,8 +85,12 @@ class Adviser:
         lamp = self._arm.lamp
         transmission = lamp.glasses_transmission if advice.glasses else 1.0
         light = (float(min(advice.lux, lamp.max_lux)), transmission)
-        self._actuator.ask(minute, light)
         stop_min = min(minute + self.minutes.step, self.minutes.stop)
-        for since_min, advised in self._ledger.enter(minute, stop_min, light):
+        held_lux = self.advice["allowed_lux"][minute - 1] if minute else 0.0
+        self.advice[minute:stop_min] = float(advice.lux), held_lux, bool(advice.glasses)
+        changes = self._ledger.enter(minute, stop_min, light)
+        self._actuator.follow(changes)
+        for since_min, (lux, passed) in changes:
+            self.advice["allowed_lux"][since_min:stop_min] = lux * passed
             for tracker in self._trackers:
-                tracker.observe_advice(since_min, *advised)
+                tracker.observe_advice(since_min, lux, passed)

@@ -11,7 +11,7 @@ from testbed.samples import Samples
 from testbed.sensors.settings import WearableSettings
 from testbed.sensors.wear import charging_spells, off_wrist_spells
 from testbed.sensors.wearable import Wearable
-from testbed.simulation.advising import Adviser, ArmPlan
+from testbed.simulation.advising import ADVICE, Adviser, ArmPlan
 from testbed.simulation.daily_life import DailyLife
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.oracle import Oracle
@@ -72,6 +72,7 @@ class Outcome:
     estimates: dict[str, Estimate]
     profiles: list[Profile]  # of the saliva evenings
     calibrations: dict[str, dict[str, float]]  # metrics, by estimator
+    advice: np.ndarray  # the adviser's records, which are all zero without control
 
 
 class Simulation:
@@ -93,6 +94,7 @@ class Simulation:
         for tracker in self._trackers.values():
             if isinstance(tracker.estimator, Oracle):
                 tracker.estimator.body = body
+        self._advice = np.zeros(routine.end_min, ADVICE)
         self._profiles: list[Profile] = []
         if saliva := subject.life.saliva:
             sampling = SalivaSampling(saliva, body, subject.person, streams)
@@ -104,7 +106,9 @@ class Simulation:
         subject, agenda = self.subject, self.subject.routine.agenda
         chance = subject.streams.generator("compliance").random(24 * subject.days)
         follows = chance < subject.person.compliance
-        return Adviser(self.env, arm, self._trackers, self._wearable, self.body, agenda, follows)
+        adviser = Adviser(self.env, arm, self._trackers, self._wearable, self.body, agenda, follows)
+        self._advice = adviser.advice
+        return adviser
 
     def finish(self) -> Outcome:
         end_min, trackers = self.subject.routine.end_min, self._trackers
@@ -115,7 +119,9 @@ class Simulation:
             tracker.catch_up(samples)
         estimates = {name: tracker.estimate() for name, tracker in trackers.items()}
         calibrations = {name: tracker.calibration_metrics() for name, tracker in trackers.items()}
-        return Outcome(lead_in, truth, samples, estimates, self._profiles, calibrations)
+        return Outcome(
+            lead_in, truth, samples, estimates, self._profiles, calibrations, self._advice
+        )
 
 
 def simulate(

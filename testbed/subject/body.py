@@ -38,7 +38,7 @@ _SITUATION = np.dtype(
 )
 _STATE = np.dtype(
     [
-        *((name, float) for name in ("x", "xc", "n", "pressure", "budget_lux_min")),
+        *((name, float) for name in ("x", "xc", "n", "pressure")),
         ("lay_down_min", np.int64),
         *((name, bool) for name in ("asleep", "in_bed")),
     ],
@@ -75,7 +75,6 @@ class Body:
         self._situation, self._state = situation[0], state[0]
         self._surroundings = situation.view(float)[: len(Surroundings._fields)]
         self.light(0.0, 1.0)
-        self.allow(np.inf)
         # A rough start, which the lead-in forgets.
         state["x"], state["xc"], state["n"] = cycle.state_at(2.3 - routine.agenda.usual_bedtime_h)
         state["pressure"] = 0.6
@@ -94,10 +93,6 @@ class Body:
 
     def light(self, lamp_lux: float, transmission: float) -> None:
         self._situation["lamp_lux"], self._situation["transmission"] = lamp_lux, transmission
-
-    def allow(self, lux_min: float) -> None:
-        """From now on the lamp may bring this much more light to the eye."""
-        self._state["budget_lux_min"] = lux_min
 
     def advance_to(self, minute: int) -> None:
         """Live on in the present situation."""
@@ -151,8 +146,7 @@ def _live(
             now.ambient_lux = lux * (noise[_UNEVENNESS, t] if situation.unevenness else 1.0)
             evening = situation.intent == Intent.SLEEP
             seen_lux = now.ambient_lux + (situation.screen_lux if evening else 0.0)
-            now.lamp_lux = min(lamp_lux * transmission, state.budget_lux_min)
-            state.budget_lux_min -= now.lamp_lux
+            now.lamp_lux = lamp_lux * transmission
             now.eye_lux = seen_lux * transmission + now.lamp_lux
             now.glasses = transmission < 1
             # Behaviour first, and the clock only faintly.

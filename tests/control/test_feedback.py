@@ -29,6 +29,23 @@ def test_light_after_the_minimum_advances(live, late_h, phase_h, advice):
     assert Feedback().decide(now) == advice
 
 
+@pytest.mark.parametrize("interval_min", [30, 120])
+def test_with_a_budget_no_light_is_advised_in_planned_sleep(live, interval_min):
+    def lit_in_sleep(**budget):
+        subject, outcome = live(
+            life={"trips": [{"day": 2, "west_h": 8}]},
+            estimators={"oracle": {}},
+            controllers={"feedback": {"interval_min": interval_min, **budget}},
+        )
+        lit = outcome.advice["lux"] > 0
+        assert lit.any()
+        sleeps_min = np.rint(60 * subject.routine.agenda.sleeps_h).astype(int).clip(0)
+        return any(lit[start:end].any() for start, end in sleeps_min)
+
+    assert lit_in_sleep()
+    assert not lit_in_sleep(budget_lux_hours=50_000)
+
+
 def test_thresholds_that_would_chatter_are_refused():
     with pytest.raises(ValueError, match="Lower stop_h"):
         Feedback(start_h=0.3)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from testbed import Advice, Controller, Estimate, Estimator
+from testbed import Advice, Controller, Estimate, Estimator, run
 from testbed.control.lamp import Lamp
 from testbed.experiment.study import prepare
 from testbed.experiment.trial import draw_subject
@@ -41,18 +41,18 @@ class Listener(Estimator):
         return Estimate(samples.time_h % 24, signal=np.full(len(samples), lux * transmission))
 
 
-def lived(interval_min=30, limits=LIMITS, **scenario):
+def lived(interval_min=30, limits=LIMITS, controller=None, **scenario):
     arm = {"feedback": {"interval_min": interval_min, **limits}}
     scenario = {"format": 1, "days": DAYS, "life": WEST, "controllers": arm, **scenario}
     subject, arms, _ = draw_subject(prepare(scenario).cells[0], 0)
     greedy = Greedy()
-    arm = replace(arms["feedback"], make=lambda: greedy, estimator="feeds")
+    arm = replace(arms["feedback"], make=lambda: controller or greedy, estimator="feeds")
     plans = dict.fromkeys(["feeds", "watches"], EstimatorPlan(Listener))
     return simulate(subject, plans, arm), greedy.left
 
 
-def by_hand(interval_min, up):
-    """(lux at the eye, glasses, budget left) each minute, for someone out of bed when `up`."""
+def by_hand(interval_min):
+    """(lux at the eye, glasses, budget left) each minute, for someone who is never in bed."""
     rows, left = [], 60 * 20_011
     for minute in range(DAYS * 1440):
         local = minute - (420 if minute >= 2 * 1440 + 900 else 0)
@@ -60,7 +60,7 @@ def by_hand(interval_min, up):
         if local % 1440 == 720 and minute != 2 * 1440 + 720 + 420:
             left = 60 * 20_011
         clock = local % 1440
-        usable = up[minute] and not (787 <= clock < 840 or clock >= 1350 or clock < 60)
+        usable = not (787 <= clock < 840 or clock >= 1350 or clock < 60)
         glasses = usable and (minute - minute % interval_min) / 60 % 5 > 4
         lux = min(150 if glasses else 3000, left) if usable else 0
         rows.append((lux, glasses, left / 60))
@@ -71,12 +71,13 @@ def by_hand(interval_min, up):
 @pytest.mark.parametrize("interval_min", [7, 30, 1440])
 def test_limits_hold_to_the_minute(interval_min):
     outcome, left = lived(interval_min)
-    lux, glasses, _ = by_hand(interval_min, ~outcome.truth["in_bed"])
-    np.testing.assert_allclose(outcome.truth["lamp_lux"], lux)
-    np.testing.assert_array_equal(outcome.truth["glasses"], glasses)
-    assert outcome.truth["lamp_lux"][720:2160].sum() / 60 == pytest.approx(20_011)
+    advised_lux, glasses, advised_left = by_hand(interval_min)
+    up = ~outcome.truth["in_bed"]
+    np.testing.assert_allclose(outcome.truth["lamp_lux"], advised_lux * up)
+    np.testing.assert_array_equal(outcome.truth["glasses"], glasses * up)
+    np.testing.assert_allclose(outcome.advice["allowed_lux"], advised_lux)
+    assert outcome.advice["allowed_lux"][720:2160].sum() / 60 == pytest.approx(20_011)
 
-    advised_lux, _, advised_left = by_hand(interval_min, np.ones(len(lux), bool))
     np.testing.assert_allclose(list(left.values()), advised_left[list(left)], atol=1e-6)
     for estimate in outcome.estimates.values():
         np.testing.assert_allclose(estimate.signal, advised_lux, atol=1e-6)
@@ -88,13 +89,51 @@ def test_neither_sleep_nor_compliance_shows_in_the_budget_or_the_advice():
     assert (one.truth["lamp_lux"] != other.truth["lamp_lux"]).any()
     assert one_left == other_left
     np.testing.assert_array_equal(one.estimates["feeds"].signal, other.estimates["feeds"].signal)
-    # Light that was not taken is still to be had.
-    assert other.truth["lamp_lux"][720:2160].sum() > 0.45 * 60 * 20_011
+
+
+@pytest.mark.parametrize("compliance", [1.0, 0.5])
+def test_ignoring_the_budget_gains_nothing(compliance):
+    class Obedient(Controller):
+        def decide(self, now):
+            return Advice(3000 * (now.budget_left_lux_hours > 0), now.time_h % 5 > 4)
+
+    greedy, obedient = (
+        lived(controller=controller, population={"compliance": compliance})[0]
+        for controller in (None, Obedient())
+    )
+    lamp_lux = greedy.truth["lamp_lux"]
+    assert lamp_lux.any()
+    np.testing.assert_array_equal(lamp_lux, obedient.truth["lamp_lux"])
+    assert not lamp_lux[greedy.estimates["feeds"].signal == 0].any()
+
+
+def test_a_trace_tells_advice_from_what_came_of_it():
+    steps = [{"start_h": 13, "end_h": 17, "lux": 4000}, {"start_h": 17, "end_h": 18, "lux": 0}]
+    arm = {"steps": steps, "hours_from": "start", "max_lux": 3000, "budget_lux_hours": 6000}
+    scenario = {"format": 1, "days": 1, "estimators": {}, "population": {"compliance": 0}}
+    traces = run(scenario | {"controllers": {"none": {}, "schedule": arm}}, subjects=1).traces
+    columns = ["advised_lux", "advised_glasses", "allowed_lux", "lamp_lux", "glasses"]
+    none, schedule = (trace[columns] for _, trace in traces.groupby("controller"))
+    expected = np.zeros((24, 5))
+    expected[13:17, 0], expected[17, 1], expected[13:15, 2] = 4000, 1, 3000
+    np.testing.assert_array_equal(schedule.to_numpy(float), np.repeat(expected, 60, axis=0))
+    assert not none.any(axis=None)
+    assert traces.advised_glasses.dtype == bool
+
+
+def test_a_traces_target_is_the_scorings_on_the_wearables_clock():
+    results = run({"format": 1, "days": DAYS, "estimators": {}, "life": WEST}, subjects=1)
+    target_h = results.traces.set_index("time").target_dlmo_h
+    assert (target_h.iloc[-1] - target_h.iloc[0]) % 24 == pytest.approx(7)
+    days = results.days.dropna(subset="true_dlmo")
+    dlmo_h = (days.true_dlmo - target_h.index[0]).dt.total_seconds().to_numpy() / 3600
+    off_h = (dlmo_h - target_h.asof(days.true_dlmo.to_numpy()) + 12) % 24 - 12
+    np.testing.assert_allclose(off_h, days.off_target_h, atol=1e-3)
 
 
 def test_advice_keeps_its_place_among_late_and_long_epochs():
     outcome, _ = lived(7, wearable={"epoch_s": 300, "sync_every_h": 6})
-    at_the_end_of_each = by_hand(7, np.ones(DAYS * 1440, bool))[0][4::5]
+    at_the_end_of_each = by_hand(7)[0][4::5]
     for estimate in outcome.estimates.values():
         np.testing.assert_allclose(estimate.signal, at_the_end_of_each, atol=1e-6)
 
