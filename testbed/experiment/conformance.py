@@ -1,10 +1,9 @@
 """The rules that every estimator must keep, as a check that users can run on their own."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from functools import cache
-from inspect import signature
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.causality import first_difference
 from testbed.experiment.choice import choose
+from testbed.experiment.maker import checked_maker
 from testbed.experiment.study import prepare
 from testbed.experiment.trial import draw_subject
 from testbed.hours import wrap_h
@@ -22,31 +22,25 @@ _DAYS = 16
 
 
 def check_estimator(
-    estimator: Callable[[], Estimator] | str, /, samples: Samples | None = None
+    estimator: Callable[..., Estimator] | str, /, samples: Samples | None = None, **settings: Any
 ) -> None:
     """Raise `InputError` unless it keeps the rules of an estimator.
 
     Its phase keeps time, and it is repeatable, causal, the same in any split, and survives gaps.
-    `estimator` is a class, a function that gives a fresh estimator, or a name. By default the
-    samples are 16 days of a virtual day worker.
+    `estimator` is a class, a function that gives a fresh estimator, or a name, and `settings` are
+    its keyword arguments. By default the samples are 16 days of a virtual day worker.
     """
-    if isinstance(estimator, str):
-        estimator = choose({estimator: {}}, origin="check_estimator")[estimator]
-    if isinstance(estimator, Estimator):
+    if not isinstance(samples, Samples | None):
         raise InputError(
-            "check_estimator needs fresh estimators. Give it the class, not an object."
+            f"check_estimator: samples is a {type(samples).__name__}. Give testbed.Samples, or "
+            "leave it out. For a setting of that name, check `lambda: Class(samples=...)`."
         )
-    try:
-        with suppress(ValueError):  # Some built-in types have no signature.
-            signature(estimator).bind()
-    except TypeError as error:
-        raise InputError(
-            f"check_estimator cannot make an estimator from this ({error}). Give it a class that "
-            "is derived from testbed.Estimator, or `lambda: Class(settings)`."
-        ) from None
-    fresh, name = estimator, type(one := estimator()).__name__
-    if not isinstance(one, Estimator):
-        raise InputError(f"{name} is no estimator. Derive the class from testbed.Estimator.")
+    if isinstance(estimator, str):
+        for key in settings.keys() & {"tune", "type"}:
+            raise InputError(f"check_estimator: {key} has no meaning here. Leave it out.")
+        estimator, settings = choose({estimator: settings}, origin="check_estimator")[estimator], {}
+    fresh = checked_maker(Estimator, estimator, settings)
+    name = type(fresh()).__name__
     data = _day_worker() if samples is None else samples
     count = len(data)
 

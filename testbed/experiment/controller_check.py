@@ -13,6 +13,7 @@ import numpy as np
 
 from testbed.control.base import Advice, Controller, Moment, checked_decision
 from testbed.errors import InputError
+from testbed.experiment.maker import checked_maker
 from testbed.experiment.plugins import find_plugin
 from testbed.experiment.study import prepare
 from testbed.experiment.trial import draw_subject, estimator_plans
@@ -36,20 +37,17 @@ _SD_H = 0.5
 _TOLERANCE = 1e-6
 
 
-def check_controller(make: Callable[[], Controller] | str) -> None:
+def check_controller(controller: Callable[..., Controller] | str, /, **settings: Any) -> None:
     """Raise `InputError` unless its advice is valid, repeatable and for one person alone.
 
-    It must also survive an unknown phase and missing samples. `make` is a class, a function that
-    gives a fresh controller, or a name. It is shown a week each of a traveller and a night worker.
+    It must also survive an unknown phase and missing samples. `controller` is a class, a function
+    that gives a fresh controller, or a name, and `settings` are its keyword arguments. It is shown
+    a week each of a traveller and a night worker.
     """
-    fresh = find_plugin(Controller, make, None).load() if isinstance(make, str) else make
-    if isinstance(fresh, Controller) or (one := fresh()) is fresh():
-        raise InputError(
-            "check_controller needs fresh controllers. Give it the class, not an object."
-        )
-    name = type(one).__name__
-    if not isinstance(one, Controller):
-        raise InputError(f"{name} is no controller. Derive the class from testbed.Controller.")
+    if isinstance(controller, str):
+        controller = find_plugin(Controller, controller, None).load()
+    fresh = checked_maker(Controller, controller, settings)
+    name = type(one := fresh()).__name__
 
     def advice(who: str) -> Iterator[Advice]:
         return _advice(fresh(), _moments(who), f"for {who}")

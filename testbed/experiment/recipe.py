@@ -7,14 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
+from testbed.control.lamp import Lamp
 from testbed.errors import InputError, suggest
 from testbed.experiment.document import Document
 from testbed.experiment.explain import explain
 from testbed.experiment.model_file import Model, read_model
 from testbed.experiment.plugins import Plugin, find_plugin
 from testbed.experiment.scenario import Entry, ModelEntry, Scenario
+
+# Keys of an arm that mean the same to the loop and to a controller's constructor.
+_SHARED_KEYS = (*Lamp.model_fields, "interval_min")
 
 
 @dataclass(frozen=True)
@@ -23,9 +28,14 @@ class Recipe:
 
     plugin: Plugin
     model: Model | None = None
+    shared: tuple[str, ...] = ()  # the arm's own keys that the constructor takes too
 
     def make(self, entry: Entry) -> Any:
         settings = {**(self.model.settings if self.model else {}), **(entry.model_extra or {})}
+        if self.shared:
+            # Only a check meets a distribution here. A subject's entry has been drawn.
+            entry = entry.drawn(lambda _, spread: spread.quantile(0.5), "")
+            settings |= {key: getattr(entry, key) for key in self.shared}
         # A copy, or one that learns in place would pass its lesson on to the next person.
         return self.plugin.load()(**deepcopy(settings))
 
@@ -47,9 +57,14 @@ def checked_recipe(
     except InputError as error:
         raise refuse(error) from None
     cls, settings = plugin.load(), entry.model_extra or {}
-    if key := _unknown_key(cls, settings):
+    if key := unknown_key(cls, settings):
         known = [*inspect.signature(cls).parameters, *type(entry).model_fields]
         raise refuse(f"unknown key. {suggest(key, known)}", key)
+    parameters = inspect.signature(cls).parameters
+    shared = tuple(key for key in type(entry).model_fields if key in parameters)
+    for key in shared:
+        if clash := _clash(cls, parameters[key], entry):
+            raise refuse(clash, key)
     model = None
     if isinstance(entry, ModelEntry) and (name := entry.model) is not None:
         path = document.path_at((*loc, "model"), name)
@@ -59,7 +74,7 @@ def checked_recipe(
             _check_strangers(model, path, document)
         except InputError as error:
             raise refuse(error, "model") from None
-    recipe = Recipe(plugin, model)
+    recipe = Recipe(plugin, model, shared)
     try:
         recipe.make(entry)
     except Exception as error:
@@ -78,13 +93,31 @@ def checked_recipe(
     return recipe
 
 
+def _clash(cls: type, parameter: inspect.Parameter, entry: Entry) -> str | None:
+    """What is wrong, if anything, with an argument that is named like a key of the entry."""
+    key, name = parameter.name, cls.__name__
+    if key not in _SHARED_KEYS:
+        return (
+            f"testbed keeps this key for itself, so it cannot reach the argument '{key}' of "
+            f"{name}. Rename that argument."
+        )
+    value = getattr(entry, key)
+    if key in entry.model_fields_set or np.array_equal(parameter.default, value):
+        return None
+    own = "no default" if parameter.default is parameter.empty else f"{parameter.default!r}"
+    return (
+        f"the arm has {value!r} by default, and {name}'s argument of this name has {own}. "
+        f"Give {key} in the arm, which sets both, or rename the argument."
+    )
+
+
 def _check_fit(model: Model, path: Path, entry: Entry, cls: type) -> None:
     if model.estimator != entry.type:
         raise InputError(
             f"{path}: this is a model for '{model.estimator}', not for '{entry.type}'. "
             "Choose the estimator that saved it."
         )
-    if key := _unknown_key(cls, model.settings):
+    if key := unknown_key(cls, model.settings):
         raise InputError(f"{path}: '{key}' is no setting of {entry.type}. Save the model anew.")
     for key, value in (entry.model_extra or {}).items():
         # What was learned holds only for the settings that it was learned with.
@@ -101,7 +134,7 @@ def _check_strangers(model: Model, path: Path, document: Document) -> None:
         )
 
 
-def _unknown_key(cls: type, settings: Mapping[str, Any]) -> str | None:
+def unknown_key(cls: Callable[..., Any], settings: Mapping[str, Any]) -> str | None:
     parameters = inspect.signature(cls).parameters
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         return None

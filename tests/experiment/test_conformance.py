@@ -73,6 +73,7 @@ def test_sound_estimators_pass(built_in, make):
         (lambda: Returns(lambda time_h: [21 - time_h]), "moves by -1 h an hour"),
         (lambda: Returns(lambda time_h: [np.where(time_h % 24, np.nan, 3)]), "now and then"),
         (dict, "dict is no estimator"),
+        (type("Lazy", (Estimator,), {}), "Lazy lacks `update`"),
         (lambda: Returns(lambda time_h: [None]), r"phase_h of shape \(\)"),
         (lambda: Returns(lambda time_h: [["late"] * len(time_h)]), "not numbers"),
         (lambda: Returns(lambda time_h: [time_h, -1 - time_h]), "negative sd_h"),
@@ -81,6 +82,28 @@ def test_sound_estimators_pass(built_in, make):
 def test_each_fault_is_named(make, fault):
     with pytest.raises(InputError, match=fault):
         check_estimator(make)
+
+
+class Paced(Estimator):
+    def __init__(self, pace):
+        self.pace = pace
+
+    def update(self, samples):
+        return Estimate(self.pace * samples.time_h)
+
+
+@pytest.mark.parametrize("make", [Paced, f"{__name__}:Paced"])
+def test_settings_reach_the_constructor(make):
+    check_estimator(make, pace=1)
+    for settings, message in [
+        ({"pace": 2}, "moves by 2 h an hour"),
+        ({}, "'pace'"),
+        ({"paec": 1}, "Did you mean 'pace'"),
+        ({"pace": 1, "tune": True}, "tune"),
+        ({"pace": 1, "samples": 200}, "Give testbed.Samples"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            check_estimator(make, **settings)
 
 
 def run_with(name):

@@ -68,12 +68,40 @@ UNSEEDED = np.random.default_rng(0)
         (ONE, "not an object"),
         (lambda: ONE, "not an object"),
         (dict, "is no controller"),
+        (5, "Give it the class"),
+        (type("Lazy", (Controller,), {}), "Lazy lacks `decide`"),
         ("feedbak", "Did you mean 'feedback'"),
     ],
 )
 def test_faults_are_named(make, message):
     with pytest.raises(testbed.InputError, match=message):
         testbed.check_controller(make)
+
+
+class Gain(Controller):
+    def __init__(self, gain):
+        self.lux = 100 / gain
+
+    def decide(self, now):
+        return Advice(self.lux)
+
+
+@pytest.mark.parametrize("make", [Gain, f"{__name__}:Gain"])
+def test_settings_reach_the_constructor(make):
+    testbed.check_controller(make, gain=1)
+    for settings, message in [
+        ({"gain": -1}, "lux=-100"),
+        ({}, "missing a required argument: 'gain'.*name=value"),
+        ({"gian": 1}, "Did you mean 'gain'"),
+        ({"gain": 0}, "ZeroDivisionError"),
+    ]:
+        with pytest.raises(testbed.InputError, match=message):
+            testbed.check_controller(make, **settings)
+
+
+def test_a_built_ins_wrong_setting_is_named():
+    with pytest.raises(testbed.InputError, match="start_h: Input should be greater"):
+        testbed.check_controller("feedback", start_h=-1)
 
 
 OWN = """
