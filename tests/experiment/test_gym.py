@@ -71,11 +71,34 @@ def test_stepping_gives_the_truth_of_a_run():
 
 def test_nothing_ends_an_episode_early():
     env = testbed.gym_env(TRIP, settings={"days": 2})
-    for action in ([0, 0], [1, 0], [0, 1], [7, -7]):
+    for action in ([0, 0], [1, 0], [0, 1], [1, 1]):
         _, rewards = episode(env, lambda now, action=action: action, seed=0)
         assert len(rewards) == 58  # 2880 / 50, rounded up
     with pytest.raises(gymnasium.error.ResetNeeded):
         env.step([0, 0])
+
+
+@pytest.mark.parametrize(
+    ("action", "clipped"), [([3000, 0], [1, 0]), ([-1, 0], [0, 0]), ([1, 1.2], [1, 1])]
+)
+def test_an_action_out_of_range_is_clipped_with_one_warning(action, clipped):
+    env = testbed.gym_env(TRIP, settings={"days": 1})
+    with pytest.warns(UserWarning, match="not lux") as caught:
+        proper = episode(env, lambda now: clipped, seed=0)[1]
+        assert not caught.list
+        np.testing.assert_array_equal(episode(env, lambda now: action, seed=0)[1], proper)
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_a_cell_is_chosen_by_name_or_index():
+    swept = TRIP | {"days": 1, "sweep": {"controllers.feedback.max_lux": [100, 200]}}
+    for cell in (1, np.int64(1), "controllers.feedback.max_lux=200"):
+        env = testbed.gym_env(swept, cell=cell)
+        env.reset(seed=0)
+        assert env.moment.lamp.max_lux == 200
+    for cell in (2, -1):
+        with pytest.raises(testbed.InputError, match="from 0 to 1"):
+            testbed.gym_env(swept, cell=cell)
 
 
 def test_the_clock_does_not_show_in_observations():

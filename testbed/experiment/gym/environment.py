@@ -1,5 +1,6 @@
 """The SimPy loop of `testbed.run`, stopped at each decision."""
 
+import warnings
 from typing import Any
 
 import gymnasium
@@ -20,7 +21,7 @@ from testbed.subject.population import MOST_SUBJECTS
 
 
 class LightEnv(gymnasium.Env[Observation, np.ndarray]):
-    """An action is (share of the lamp's `max_lux`, glasses if over 0.5).
+    """An action is (share of the lamp's `max_lux`, glasses if over 0.5), clipped to 0 to 1.
 
     `moment` is what a controller would be given at this step.
     """
@@ -30,6 +31,7 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
     def __init__(self, cell: Cell, controller: str, cost_per_lux_hour: float) -> None:
         self._cell, self._controller, self._cost = cell, controller, cost_per_lux_hour
         self._minute = self._end_min = cell.scenario.days * DAY_MIN
+        self._has_warned = False
         self.action_space = gymnasium.spaces.Box(0, 1, (2,))
         self.observation_space = observation_space()
         self.spec = EnvSpec(
@@ -69,15 +71,24 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
 
     def _advice(self, action: np.ndarray) -> Advice:
         try:
-            share, glasses = np.clip(np.asarray(action, float).reshape(2), 0, 1)
+            share, glasses = np.asarray(action, float).reshape(2)
         except (TypeError, ValueError):
             share = glasses = np.nan
-        if np.isnan(share + glasses):
+        if np.isnan([share, glasses]).any():
             raise InputError(
                 f"{action!r} is not an action. Give two numbers from 0 to 1: the share of the "
                 "lamp's max_lux, and over 0.5 for dark glasses."
             )
-        return Advice(share * self.moment.lamp.max_lux, bool(glasses > 0.5))
+        # Learning libraries overshoot a little, so this is no error.
+        if not (self._has_warned or (0 <= share <= 1 and 0 <= glasses <= 1)):
+            self._has_warned = True
+            warnings.warn(
+                f"The action [{share:.9g}, {glasses:.9g}] is clipped to 0 to 1, as later ones will "
+                "be without a warning. The first number is the share of the lamp's max_lux "
+                f"({self.moment.lamp.max_lux:g}), not lux.",
+                stacklevel=3,
+            )
+        return Advice(np.clip(share, 0, 1) * self.moment.lamp.max_lux, bool(glasses > 0.5))
 
     def _run_to(self, minute: int) -> Observation:
         env = self._simulation.env
