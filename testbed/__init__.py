@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from testbed import figures
     from testbed.analysis.measured_dlmo import dlmo
     from testbed.analysis.phase_shift import phase_shift_h
-    from testbed.api import estimate, load, make_estimator, run
+    from testbed.api import estimate, make_estimator, run
     from testbed.benchmarking.run import benchmark
     from testbed.clocks.simulate import clock_phase_h, simulate_clock
     from testbed.control.base import Advice, Controller, Moment
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from testbed.experiment.gym.make import gym_env
     from testbed.experiment.results import Results
     from testbed.experiment.training import train
+    from testbed.loading import load
     from testbed.planning.run import plan
     from testbed.recordings.read import read_recording
     from testbed.samples import Samples
@@ -42,7 +43,7 @@ _HOMES = {
     "dlmo": "analysis.measured_dlmo",
     "estimate": "api",
     "gym_env": "experiment.gym.make",
-    "load": "api",
+    "load": "loading",
     "make_estimator": "api",
     "phase_shift_h": "analysis.phase_shift",
     "plan": "planning.run",
@@ -57,6 +58,8 @@ __all__ = [*_HOMES, "figures"]
 def __getattr__(name: str) -> Any:
     if name == "figures":
         return import_module("testbed.figures")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("circadian-testbed")
     if name not in _HOMES:
         raise AttributeError(f"module 'testbed' has no attribute '{name}'")
     return getattr(import_module(f"testbed.{_HOMES[name]}"), name)

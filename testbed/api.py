@@ -13,8 +13,8 @@ from typing import Any
 
 from testbed.errors import FailedSubjects, InputError
 from testbed.estimators.base import Estimator
-from testbed.experiment import folder, replay, run_folder
-from testbed.experiment.choice import Choice, ModelPaths, Names, choose
+from testbed.experiment import folder, replay
+from testbed.experiment.choice import Choice, ModelPaths, Names, choose, with_estimators
 from testbed.experiment.estimation import Estimates, estimate_recordings, read_measured_time
 from testbed.experiment.job import Job
 from testbed.experiment.model_file import Model
@@ -34,23 +34,26 @@ def run(
     *,
     subjects: int | None = None,
     seed: int | None = None,
+    estimators: Names | None = None,
     settings: Mapping[str, Any] | Sequence[str] = (),
     traces: int | None = None,
     jobs: int | None = 1,
     scheduler: str | None = None,
     client: Any = None,
     subject: int | None = None,
-    cell: int | None = None,
+    cell: int | str | None = None,
     progress: Progress | None = None,
 ) -> Results:
     """Run a scenario (a path, a shipped name or a mapping), and write it to `out` if given.
 
-    `settings` replaces values by their dotted keys. The first `traces` subjects of each cell keep
-    their minute data: by default one, or none in a sweep of over 16 cells.
-    `progress(done, total)` is called as subjects finish. `jobs=None` uses
-    every core; a script that starts workers needs an `if __name__ == "__main__":` guard. A Dask
-    `client`, or the address of a `scheduler`, takes the place of `jobs`. `subject` replays one
-    person, with traces, in the `cell` at that position of `info["cells"]`.
+    `estimators` takes the place of the scenario's: a name or a class, several, or a mapping with
+    their settings. `settings` replaces values by their dotted keys. The first `traces` subjects of
+    each cell keep their minute data: by default one, or none in a sweep of over 16 cells.
+    `progress(done, total)` is called as subjects finish.
+
+    `jobs=None` uses every core; a script that starts workers needs an `if __name__ == "__main__":`
+    guard. A Dask `client`, or the address of a `scheduler`, takes the place of `jobs`. `subject`
+    replays one person, with traces, in a `cell`, given by its name or its `cell_index`.
 
     With `out`, a run that was stopped carries on. Subjects who fail are left out of the tables,
     named in `failures`, and warned of.
@@ -59,6 +62,7 @@ def run(
         raise InputError("--traces must be 0 or more, and --jobs 1 or more.")
     if (scheduler is not None) + (client is not None) + (jobs not in (None, 1)) > 1:
         raise InputError("--jobs, --scheduler and client each say where to run. Give only one.")
+    settings = with_estimators(settings, estimators)
     study = prepare(scenario, subjects, seed, settings)
     traces = int(len(study.cells) <= _MOST_TRACED_CELLS) if traces is None else int(traces)
     job = Job(study, traces, replay.chosen(study, subject, cell), made_by(study))
@@ -80,18 +84,6 @@ def run(
             FailedSubjects,
             stacklevel=2,
         )
-    return results
-
-
-def load(out: str | PathLike[str]) -> Results:
-    """The results of a finished `run`, from its folder."""
-    return run_folder.read(Path(out))
-
-
-def redraw(out: Path) -> Results:
-    """Write the report of a finished `run` anew."""
-    results = load(out)
-    folder.write_atomically(out / run_folder.REPORT, _run_page(results))
     return results
 
 
@@ -142,14 +134,15 @@ def estimate(
     return estimates
 
 
-def make_estimator(name: str, **settings: Any) -> Estimator:
+def make_estimator(name: str | type, **settings: Any) -> Estimator:
     """A fresh estimator, built in or `module:Class`, to feed with `update`. It is not tuned.
 
     `model=FILE` loads saved settings.
     """
     if "tune" in settings:
         raise InputError("make_estimator: it tunes nothing. Call tune(samples) on the result.")
-    return choose({name: settings}, origin="make_estimator")[name]()
+    (choice,) = choose({name: settings}, origin="make_estimator").values()
+    return choice()
 
 
 def _counter(progress: Progress | None, total: int) -> Callable[[], None]:

@@ -1,8 +1,10 @@
 """What the benchmark found, in plain words."""
 
+from functools import partial
+
 from testbed.benchmarking.constant import PLUGIN, USUAL_DLMO_H
 from testbed.benchmarking.protocol import CALIBRATED, CLOCKS, SCENARIOS
-from testbed.benchmarking.ranking import Benchmark
+from testbed.benchmarking.ranking import LEAST_CALIBRATED_SHARE, Benchmark
 from testbed.hours import clock_text
 from testbed.report.cell import ENOUGH_PEOPLE, Statistic
 from testbed.report.wording import counted, listed, number, percent
@@ -12,9 +14,31 @@ def answer(result: Benchmark) -> list[str]:
     """The leader and its lead; where it is beaten; and what calibration changes."""
     first = result.ranking()[0]
     paragraphs = [_lead(result), _by_scenario(result, first), _calibrated(result, first)]
+    paragraphs = [*filter(None, paragraphs), *about_uncalibrated(result)]
     if 1 < result.info["subjects"] < ENOUGH_PEOPLE:
         paragraphs.append(f"With fewer than {ENOUGH_PEOPLE} people the intervals are too narrow.")
     return paragraphs
+
+
+def about_uncalibrated(result: Benchmark) -> list[str]:
+    """Why an estimator has no number with one measured DLMO, in some scenario or in all."""
+    sentences = []
+    for name in result.ranking():
+        of = partial(result.statistic, name, calibration=CALIBRATED)
+        lacking = [key for key in SCENARIOS if not of(scenario=key).n]
+        if not lacking:
+            continue
+        early = sum(of("calibrations_unsettled", key).mean for key in lacking) / len(lacking)
+        used = sum(of("calibrated", key).mean for key in lacking) / len(lacking)
+        why = "too few saliva evenings gave a DLMO"
+        if early >= (1 - used) / 2:
+            why = "it had not settled by the saliva evening in the first week"
+        where = f" on {listed(lacking)}" if len(lacking) < len(SCENARIOS) else ""
+        sentences.append(
+            f"“{name}” has no score with one measured DLMO{where}: {why}, so {percent(used)} of "
+            f"those runs were calibrated, and a score takes {percent(LEAST_CALIBRATED_SHARE)}."
+        )
+    return sentences
 
 
 def facts(result: Benchmark) -> str:
@@ -65,13 +89,17 @@ def _calibrated(result: Benchmark, first: str) -> str:
         return number(result.statistic(name, calibration=CALIBRATED).mean, 2)
 
     change = result.statistic(first, "calibration_change_h", calibration=CALIBRATED)
-    text = (
-        f"With one measured DLMO its error over all scenarios was {error_h(first)} h, "
-        f"a change of {_hours(change, signed=True)}."
-    )
-    if (best := result.ranking(CALIBRATED)[0]) != first:
-        text += f" With one measured DLMO, “{best}” ranks first, with {error_h(best)} h."
-    return text
+    text = ""
+    if change.n:
+        text = (
+            f"With one measured DLMO its error over all scenarios was {error_h(first)} h, "
+            f"a change of {_hours(change, signed=True)}."
+        )
+    best = result.ranking(CALIBRATED)[0]
+    if best != first and result.statistic(best, calibration=CALIBRATED).n:
+        among = "" if change.n else " of those with a score"
+        text += f" With one measured DLMO, “{best}” ranks first{among}, with {error_h(best)} h."
+    return text.strip()
 
 
 def _hours(statistic: Statistic, *, signed: bool = False) -> str:

@@ -3,7 +3,7 @@
 from testbed.estimators.base import Estimate, Estimator
 from testbed.samples import Samples
 
-PLUGIN = f"{__name__}:Constant"
+PLUGIN = "testbed.benchmarking.constant:Constant"
 USUAL_DLMO_H = 22.0
 
 

@@ -26,7 +26,7 @@ def benchmark_page(result: Benchmark) -> str:
         title="Benchmark of phase estimators",
         facts=facts(result),
         answer=answer(result),
-        ranking=[_ranking(result.summary, pens)],
+        ranking=[_ranking(result, pens)],
         sections=sections(result),
         by_day=_by_day(result, days, pens),
         agreement=[
@@ -44,9 +44,11 @@ def benchmark_page(result: Benchmark) -> str:
     )
 
 
-def _ranking(summary: pd.DataFrame, pens: Pens) -> Panel:
-    plain, calibrated = (mean_errors(summary, key) for key in CALIBRATIONS)
-    draw = partial(draw_ranking, errors=plain, calibrated=calibrated, pens=pens)
+def _ranking(result: Benchmark, pens: Pens) -> Panel:
+    plain, calibrated = (mean_errors(result.summary, key) for key in CALIBRATIONS)
+    draw = partial(
+        draw_ranking, errors=plain, calibrated=calibrated, pens=pens, charged=result.is_charged()
+    )
     return panel("", "The estimators by their mean error", draw, 4.8, 0.3 + 0.32 * len(pens))
 
 

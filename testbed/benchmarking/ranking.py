@@ -1,5 +1,6 @@
 """The benchmark's tables, and the summary that pools scenarios and clocks."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,16 +14,23 @@ from testbed.report.cell import Statistic
 
 RANKED_BY = "charged_mae_h"
 CONDITION = ["scenario", "clock", "calibration"]
+# With fewer runs calibrated, a number would be mostly an uncalibrated one under another name.
+LEAST_CALIBRATED_SHARE = 0.5
+_ABOUT_CALIBRATION = ["calibrated", "calibrations_unsettled"]
 METRICS = [
     *(RANKED_BY, "dlmo_mae_h", "dlmo_bias_h", "within_1h", "within_2h", "estimated_share"),
-    *("shift_mae_h", "coverage_90", "recovered", "days_to_recover", "calibrated"),
+    *("shift_mae_h", "coverage_90", "recovered", "days_to_recover"),
+    *_ABOUT_CALIBRATION,
 ]
 _DIFFERENCES = ["behind_first_h", "calibration_change_h"]
 
 
 @dataclass(frozen=True)
 class Benchmark:
-    """What `testbed.benchmark` returns. `info` is the content of `run.json`."""
+    """What `testbed.benchmark` returns, and `testbed.load` for its folder.
+
+    `info` is the content of `run.json`.
+    """
 
     summary: pd.DataFrame
     subjects: pd.DataFrame
@@ -31,11 +39,18 @@ class Benchmark:
     info: dict[str, Any]
 
     def ranking(self, calibration: str = UNCALIBRATED) -> list[str]:
-        """The estimators over all scenarios and clocks, best first."""
-        return sorted(
-            self.summary["estimator"].unique(),
-            key=lambda name: self.statistic(name, calibration=calibration).mean,
-        )
+        """The estimators over all scenarios and clocks, best first; any without a score last."""
+
+        def error_h(name: str) -> float:
+            error = self.statistic(name, calibration=calibration)
+            return error.mean if error.n else math.inf
+
+        return sorted(self.summary["estimator"].unique(), key=error_h)
+
+    def is_charged(self, scenario: str = POOLED) -> bool:
+        """Whether any error there includes the charge for days without an estimate."""
+        rows = self.summary[self.summary["scenario"] == scenario]
+        return bool((rows["mean"][rows["metric"] == "estimated_share"] < 1).any())
 
     def statistic(
         self,
@@ -57,14 +72,18 @@ class Benchmark:
 def summarise(subjects: pd.DataFrame) -> pd.DataFrame:
     """A subject number is one person in every run, so their runs are averaged, then resampled."""
     rows = []
-    for condition, runs in _pools(_with_differences(subjects)):
-        groups = dict(list(runs.groupby("estimator", sort=False)))
+    first = _first(subjects)
+    for condition, runs in _pools(_with_differences(subjects, first)):
+        groups = {name: _withheld(own) for name, own in runs.groupby("estimator", sort=False)}
         errors_h = pd.Series({name: own[RANKED_BY].mean() for name, own in groups.items()})
+        if math.isnan(errors_h[first]):
+            groups = {name: own.assign(behind_first_h=math.nan) for name, own in groups.items()}
         for name, rank in errors_h.rank(method="min").sort_values(kind="stable").items():
             for metric in METRICS + _DIFFERENCES:
                 found = statistics(groups[name], metric)
-                rows.append((*condition, int(rank), name, metric, *found))
-    return pd.DataFrame(rows, columns=[*CONDITION, "rank", "estimator", "metric", *STATISTICS])
+                rows.append((*condition, rank, name, metric, *found))
+    summary = pd.DataFrame(rows, columns=[*CONDITION, "rank", "estimator", "metric", *STATISTICS])
+    return summary.astype({"rank": "Int64"})
 
 
 def mean_errors(summary: pd.DataFrame, calibration: str, scenario: str = POOLED) -> pd.DataFrame:
@@ -84,10 +103,22 @@ def calendars(info: dict[str, Any]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _with_differences(subjects: pd.DataFrame) -> pd.DataFrame:
+def _withheld(runs: pd.DataFrame) -> pd.DataFrame:
+    """One estimator's runs, without their scores if too few took in the measured DLMO."""
+    if not runs["calibrated"].mean() < LEAST_CALIBRATED_SHARE:  # NaN without a saliva evening
+        return runs
+    scores = [metric for metric in METRICS + _DIFFERENCES if metric not in _ABOUT_CALIBRATION]
+    return runs.assign(**dict.fromkeys(scores, math.nan))
+
+
+def _first(subjects: pd.DataFrame) -> str:
+    plain = subjects[subjects["calibration"] == UNCALIBRATED]
+    return plain.groupby("estimator", sort=False)[RANKED_BY].mean().idxmin()
+
+
+def _with_differences(subjects: pd.DataFrame, first: str) -> pd.DataFrame:
     """Person by person: two intervals can overlap although one estimator wins in everyone."""
     plain = subjects["calibration"] == UNCALIBRATED
-    first = subjects[plain].groupby("estimator", sort=False)[RANKED_BY].mean().idxmin()
 
     def minus(reference: pd.Series, keys: list[str]) -> pd.Series:
         theirs_h = subjects[reference].set_index(keys)[RANKED_BY]

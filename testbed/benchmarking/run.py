@@ -1,4 +1,4 @@
-"""Running the benchmark, and writing its folder."""
+"""Running the benchmark."""
 
 import hashlib
 import json
@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from testbed import api
-from testbed.benchmarking import protocol
+from testbed.benchmarking import protocol, stored
 from testbed.benchmarking.cost import costs
 from testbed.benchmarking.entrants import checked, entrants
 from testbed.benchmarking.ranking import CONDITION, METRICS, Benchmark, summarise
@@ -20,6 +20,7 @@ from testbed.benchmarking.training import trained
 from testbed.errors import FailedSubjects, InputError
 from testbed.experiment import folder
 from testbed.experiment.choice import Choice, Names
+from testbed.experiment.provenance import differences
 from testbed.experiment.results import Results
 from testbed.experiment.study import Study, prepare
 from testbed.report.cell import split_cells
@@ -73,6 +74,7 @@ def benchmark(
                     scenario, subjects=subjects, seed=seed, traces=0, jobs=jobs, progress=counter
                 )
             _refuse_failures(key[0], runs[key])
+            _refuse_edits(next(iter(runs.values())), runs[key])
         cost = costs(choices, seed)
     except BaseException:
         if out is not None:
@@ -83,7 +85,7 @@ def benchmark(
     info = _describe(runs, choices) | {"trained_on": trained_on}
     result = Benchmark(summarise(people), people, days, cost, info)
     if out is not None:
-        _write(Path(out), result)
+        stored.write(Path(out), result)
     return result
 
 
@@ -94,6 +96,15 @@ def _refuse_failures(scenario: str, results: Results) -> None:
         raise InputError(
             f"{scenario}, subject {first['subject']}: {first['cause'].rstrip('.')}. "
             "A ranking needs every subject. Mend the estimator, or leave it out."
+        )
+
+
+def _refuse_edits(first: Results, latest: Results) -> None:
+    """Each run reads the user's files anew, and one ranking must come from one code."""
+    if changed := differences(latest.info["made_by"], first.info["made_by"]):
+        raise InputError(
+            f"The code changed while the benchmark ran ({changed}). Repeat it, and leave the "
+            "estimators' files as they are until it ends."
         )
 
 
@@ -126,6 +137,7 @@ def _describe(runs: Runs, choices: dict[str, Choice]) -> dict[str, Any]:
         "subjects": first["scenario"]["population"]["size"],
         "seed": first["seed"],
         "versions": first["versions"],
+        "made_by": first["made_by"],
         "scored_from_day": first["scored_from_day"],
         "assumed_clocks": {name: clock for name, clock in clocks.items() if isinstance(clock, str)},
         "runs": [
@@ -138,16 +150,3 @@ def _describe(runs: Runs, choices: dict[str, Choice]) -> dict[str, Any]:
             for (_, calibration), results in runs.items()
         ],
     }
-
-
-def _write(out: Path, result: Benchmark) -> None:
-    from testbed.benchmarking.page import benchmark_page  # matplotlib is slow to import
-    from testbed.benchmarking.tables import markdown
-
-    folder.write_csv(out / "summary.csv", result.summary)
-    folder.write_csv(out / "subjects.csv", result.subjects)
-    folder.write_parquet(out / "days.parquet", result.days)
-    folder.write_csv(out / "cost.csv", result.cost)
-    folder.write_atomically(out / "tables.md", markdown(result))
-    folder.write_atomically(out / "report.html", benchmark_page(result))
-    folder.finish(out, result.info)

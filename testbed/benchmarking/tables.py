@@ -1,13 +1,14 @@
 """The benchmark's tables, for the page and as Markdown."""
 
+import math
 import re
 from collections.abc import Callable
 from functools import partial
 
-from testbed.benchmarking.answer import facts
+from testbed.benchmarking.answer import about_uncalibrated, facts
 from testbed.benchmarking.protocol import CALIBRATED, CLOCKS, SCENARIOS, UNCALIBRATED
 from testbed.benchmarking.ranking import Benchmark
-from testbed.report.cell import Statistic
+from testbed.report.cell import CHARGE, Statistic
 from testbed.report.page import Entry, Table
 from testbed.report.run_tables import mean_entry
 from testbed.report.style import estimator_pens
@@ -21,10 +22,9 @@ def error_table(result: Benchmark, calibration: str = UNCALIBRATED) -> Table:
         return mean_entry(result.statistic(name, calibration=calibration, **where), 2)
 
     columns: Columns = {"All": error} | {key: partial(error, scenario=key) for key in SCENARIOS}
-    note = (
-        "Mean absolute DLMO error in hours, over both clocks, with its 95% interval. A day without "
-        "an estimate counts as 6 h, the error of a blind guess."
-    )
+    note = "Mean absolute DLMO error in hours, over both clocks, with its 95% interval."
+    if result.is_charged():
+        note = f"Charged DLMO error in hours, over both clocks, with its 95% interval. It {CHARGE}."
     if calibration == CALIBRATED:
         used = partial(result.statistic, metric="calibrated", calibration=CALIBRATED)
         columns["Calibrated"] = lambda name: Entry(percent(used(name).mean))
@@ -32,6 +32,7 @@ def error_table(result: Benchmark, calibration: str = UNCALIBRATED) -> Table:
             "The same error, after one saliva evening in the first week. The last column is the "
             "share of runs with a usable measurement; the others count as well."
         )
+        note = " ".join([note, *about_uncalibrated(result)])
     return _table(result, calibration, columns, note)
 
 
@@ -40,7 +41,8 @@ def measures_table(result: Benchmark, calibration: str = UNCALIBRATED) -> Table:
 
     def recovery(name: str) -> Entry:
         median, never = of(name, "days_to_recover").median, 1 - of(name, "recovered").mean
-        return Entry(median_days(median), f"({percent(never)} never)")
+        remark = f"({percent(never)}{' never' * math.isfinite(median)})"
+        return Entry(median_days(median, never), remark if math.isfinite(never) else "")
 
     columns: Columns = {
         "Bias (h)": lambda name: mean_entry(of(name, "dlmo_bias_h"), 2, signed=True),

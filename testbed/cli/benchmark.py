@@ -1,11 +1,14 @@
 """`benchmark`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from testbed.cli.console import progress_bar, say, show_table
+
+if TYPE_CHECKING:
+    from testbed.benchmarking.ranking import Benchmark
 
 
 def benchmark(
@@ -24,15 +27,22 @@ def benchmark(
 ) -> None:
     """Rank estimators on day work, shift work and jet lag. It takes some minutes."""
     from testbed.benchmarking import run
-    from testbed.benchmarking.answer import answer
-    from testbed.benchmarking.tables import error_table
 
     with progress_bar("Runs") as progress:
         result = run.benchmark(
             out, estimators=estimator, subjects=subjects, seed=seed, jobs=jobs, progress=progress
         )
-    table = error_table(result)
-    say("Mean absolute DLMO error (h), without calibration")
+    show_benchmark(result, out)
+
+
+def show_benchmark(result: "Benchmark", out: Path) -> None:
+    from testbed.benchmarking.answer import answer
+    from testbed.benchmarking.tables import error_table
+    from testbed.report.cell import CHARGE
+    from testbed.report.wording import error_label
+
+    table, charged = error_table(result), result.is_charged()
+    say(f"{error_label(charged)}, without calibration" + f". It {CHARGE}." * charged)
     head = [label.replace("-", " ") for label in table.head]  # so that they wrap between words
     show_table(head, ([entry.text for entry in row] for row in table.rows))
     say("\n".join(answer(result)))

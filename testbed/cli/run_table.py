@@ -1,16 +1,16 @@
 """The short tables at the end of a run. They fit 80 columns."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from testbed.cli.console import say, show_table
 from testbed.experiment.results import Results
-from testbed.experiment.sweep import label
-from testbed.report.cell import AMPLE_DAYS_SHARE, Cell, split_cells
-from testbed.report.run_answer import answer
+from testbed.report.cell import CHARGE, Cell, split_cells
+from testbed.report.run_answer import about_last_day, answer
 from testbed.report.sweep_answer import sweep_answer, sweep_cautions
 from testbed.report.sweep_findings import MOST_LISTED_CELLS, findings
-from testbed.report.wording import median_days, number, percent, span
+from testbed.report.wording import MISSING, number, percent, span
 
 _MOST_ROWS = 24
 
@@ -22,35 +22,46 @@ def show_results(results: Results) -> None:
     cells = split_cells(results)
     found = findings(results, cells)
     if not found or found.design.cells <= MOST_LISTED_CELLS:
-        show_short_tables(cells, results.info["cells"])
+        show_short_tables(cells)
     if found:
-        say("\n\n".join(sweep_answer(found) + sweep_cautions(found, cells)))
+        text = "\n\n".join(sweep_answer(found) + sweep_cautions(found, cells))
     else:
-        say("\n".join(answer(cells)))
+        text = "\n".join(answer(cells))
+    say("\n\n".join([text, *(each for each in about_last_day(cells) if each not in text)]))
 
 
-def show_short_tables(cells: Sequence[Cell], swept_values: dict[str, dict[str, Any]]) -> None:
+def show_short_tables(cells: Sequence[Cell]) -> None:
     """Sweep cells go by number, as in the names of traces, since a label can fill a line."""
     compared = any(len(cell.arms) > 1 or cell.target_changes for cell in cells)
     estimated = any(cell.estimators for cell in cells)
-    shown: set[int] = set()
-    names = list(swept_values)  # `cells` lacks any in which everybody failed
-    for rows_of in [_arm_rows] * (compared or not estimated) + [_estimator_rows] * estimated:
-        rows = [(names.index(cell.name), row) for cell in cells for row in rows_of(cell)]
-        rows, rest = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
-        head = list(dict.fromkeys(key for _, row in rows for key in row))
-        swept = len(cells) > 1
-        show_table(
-            ["Cell"] * swept + head,
-            ([str(index)] * swept + [row.get(key, "") for key in head] for index, row in rows),
-        )
-        if rest:
-            say(f"... and {len(rest):,} more rows in the report.")
-        shown |= {index for index, _ in rows if swept}
-    for index in sorted(shown):
-        say(f"Cell {index}: {label(swept_values[names[index]]) or names[index]}")
-    if shown:
+    # The error is only of days with an estimate, so silence would pass for accuracy.
+    charged = any(cell.is_charged(name) for cell in cells for name in cell.estimators)
+    shown: dict[int, str] = {}
+    if compared or not estimated:
+        shown |= _show(cells, _arm_rows)
+    if estimated:
+        shown |= _show(cells, partial(_estimator_rows, charged=charged))
+    if charged:
+        say(f"The charged error {CHARGE}.\n")
+    if len(cells) > 1:
+        for index, label in sorted(shown.items()):
+            say(f"Cell {index}: {label}")
         say()
+
+
+def _show(cells: Sequence[Cell], rows_of: Callable[[Cell], Iterator[Row]]) -> dict[int, str]:
+    """Gives the labels of the cells that had room."""
+    rows = [(cell, row) for cell in cells for row in rows_of(cell)]
+    rows, rest = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
+    head = list(dict.fromkeys(key for _, row in rows for key in row))
+    swept = len(cells) > 1
+    show_table(
+        ["Cell"] * swept + head,
+        ([str(cell.index)] * swept + [row.get(key, MISSING) for key in head] for cell, row in rows),
+    )
+    if rest:
+        say(f"... and {len(rest):,} more rows in the report.")
+    return {cell.index: cell.label for cell, _ in rows}
 
 
 def _arm_rows(cell: Cell) -> Iterator[Row]:
@@ -59,8 +70,7 @@ def _arm_rows(cell: Cell) -> Iterator[Row]:
         if cell.has("reached_target"):
             row["Reached\ntarget"] = cell.how_many("reached_target", arm)
         if cell.entrained[arm]:
-            days = cell.statistic("days_to_entrain", arm).median
-            row["Median days\nto entrain"] = median_days(days)
+            row["Median days\nto entrain"] = cell.median_to_entrain(arm)
             if not cell.has("reached_target"):
                 row["Never\nentrained"] = "{:,} of {:,}".format(*cell.never_entrained(arm))
         row["Off target\n(h)"] = number(cell.statistic("misalignment_h", arm).mean, 2)
@@ -68,14 +78,14 @@ def _arm_rows(cell: Cell) -> Iterator[Row]:
         yield row
 
 
-def _estimator_rows(cell: Cell) -> Iterator[Row]:
-    over = " over the arms" if len(cell.arms) > 1 else ""
-    shares = {name: min(cell.means("estimated_share", name), default=1) for name in cell.estimators}
+def _estimator_rows(cell: Cell, *, charged: bool) -> Iterator[Row]:
+    over = "\nover the arms" if len(cell.arms) > 1 else ""
+    columns = {"Charged\nerror (h)": "charged_mae_h"} if charged else {}
+    columns |= {"Error (h)": "dlmo_mae_h", "Bias (h)": "dlmo_bias_h"}
     for name in cell.best_first():
         row = {"Estimator": name}
-        for heading, metric in (("Error (h)", "dlmo_mae_h"), ("Bias (h)", "dlmo_bias_h")):
-            row[heading + over] = span(cell.means(metric, name))
-        # The error is only of days with an estimate, so silence would pass for accuracy.
-        if min(shares.values()) < AMPLE_DAYS_SHARE:
-            row["Days\nestimated"] = percent(shares[name])
+        row |= {head + over: span(cell.means(metric, name)) for head, metric in columns.items()}
+        if charged:
+            share = min(cell.means("estimated_share", name), default=math.nan)
+            row["Days\nestimated"] = percent(share)
         yield row

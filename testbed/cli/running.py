@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from testbed.cli.console import complain, progress_bar, say
-from testbed.cli.scenarios import Changes, Scenario
+from testbed.cli.scenarios import Changes, Estimators, Scenario, Seed, Subjects
 from testbed.errors import FailedSubjects, InputError
 
 if TYPE_CHECKING:
@@ -21,8 +21,9 @@ def run(
     out: Annotated[
         Path | None, Option(help="Folder for the results. By default results/NAME.")
     ] = None,
-    subjects: Annotated[int | None, Option(help="Replaces population.size.")] = None,
-    seed: Annotated[int | None, Option(help="Replaces the scenario's seed.")] = None,
+    subjects: Subjects = None,
+    seed: Seed = None,
+    estimator: Estimators = None,
     changes: Changes = None,
     traces: Annotated[
         int | None,
@@ -58,6 +59,7 @@ def run(
                 out,
                 subjects=subjects,
                 seed=seed,
+                estimators=estimator,
                 settings=changes or (),
                 traces=traces,
                 jobs=jobs,
@@ -76,11 +78,19 @@ def run(
         raise Exit(1)
 
 
-def report(out: Annotated[Path, Argument(metavar="DIR", help="The folder of a run.")]) -> None:
-    """Draw the report of a finished run anew, from its folder."""
-    from testbed import api
+def report(
+    out: Annotated[Path, Argument(metavar="DIR", help="The folder of a run or a benchmark.")],
+) -> None:
+    """Draw the report of a finished run or benchmark anew, from its folder."""
+    from testbed.benchmarking.ranking import Benchmark
+    from testbed.cli.benchmark import show_benchmark
+    from testbed.loading import redraw
 
-    _show(api.redraw(out), out)
+    results = redraw(out)
+    if isinstance(results, Benchmark):
+        show_benchmark(results, out)
+    else:
+        _show(results, out)
 
 
 def _way_on(out: Path, counts: list[int]) -> str:

@@ -24,6 +24,9 @@ from testbed.report.run_figures import calendar_of, whole_days
 from testbed.report.style import Pens, estimator_pens
 from testbed.report.wording import counted, percent
 
+# For a title, or the charge would be read as an error that was measured.
+_CHARGE = f"a day without an estimate counts as {BLIND_GUESS_H:g} h"
+
 
 class _Errors(NamedTuple):
     days: pd.DataFrame
@@ -32,6 +35,7 @@ class _Errors(NamedTuple):
     pens: Pens
     calendar: dict[str, Any]
     title: list[str]
+    charged: bool
 
 
 def ranking(
@@ -49,8 +53,8 @@ def ranking(
     """
     found = _errors(results, controller, cell, scenario)
     ax = canvas(ax, height_in=1.3 + 0.4 * len(found.means))
-    draw_ranking(ax, found.means, found.calibrated, pens=found.pens)
-    return titled(ax, [*found.title, _charge(found.days)])
+    draw_ranking(ax, found.means, found.calibrated, pens=found.pens, charged=found.charged)
+    return titled(ax, [*found.title, _CHARGE * found.charged])
 
 
 def error_by_day(
@@ -74,10 +78,12 @@ def error_by_day(
     ax = canvas(ax)
     if absolute:
         days = found.days[found.days["scored"]]
+        remark = _CHARGE if days["error_h"].isna().any() else ""
         draw_error_by_day(ax, days, pens=found.pens, least_h=least_error_h(days), **found.calendar)
     else:
+        remark = BAND
         draw_dlmo_error(ax, whole_days(found.days), pens=found.pens, **found.calendar)
-    return titled(ax, [*found.title, _charge(found.days) if absolute else BAND])
+    return titled(ax, [*found.title, remark])
 
 
 def agreement(
@@ -107,12 +113,6 @@ def agreement(
     return titled(ax, [name, *found.title, silence], numbers)
 
 
-def _charge(days: pd.DataFrame) -> str:
-    """For a title, or the charge would be read as an error that was measured."""
-    silent = days["error_h"][days["scored"]].isna().any()
-    return f"a day without an estimate counts as {BLIND_GUESS_H:g} h" if silent else ""
-
-
 def _errors(
     results: Results | Benchmark,
     controller: str | None,
@@ -139,7 +139,8 @@ def _errors(
     means = own(results.summary)
     means = means[(means["cell"] == run.cell.name) & (means["metric"] == RANKED_BY)]
     calendar = calendar_of(run.cell, results.info)
-    return _Errors(days, means, None, run.by_estimator, calendar, [run.who(), *run.where(arm)])
+    title, charged = [run.who(), *run.where(arm)], days["error_h"][days["scored"]].isna().any()
+    return _Errors(days, means, None, run.by_estimator, calendar, title, bool(charged))
 
 
 def _of_benchmark(results: Benchmark, scenario: str | None) -> _Errors:
@@ -151,4 +152,5 @@ def _of_benchmark(results: Benchmark, scenario: str | None) -> _Errors:
         days = days[days["scenario"] == scenario]
     plain, calibrated = (mean_errors(results.summary, c, scenario or POOLED) for c in CALIBRATIONS)
     title = [counted(results.info["subjects"], "person", "people"), scenario or "all scenarios"]
-    return _Errors(days, plain, calibrated, estimator_pens(results.ranking()), calendar, title)
+    pens, charged = estimator_pens(results.ranking()), results.is_charged(scenario or POOLED)
+    return _Errors(days, plain, calibrated, pens, calendar, title, charged)

@@ -57,7 +57,9 @@ def paired_arms(
         raise InputError(f"metric: nobody has a {metric}. Run on after a change of target.")
     ax = canvas(ax, 3.8, 4.0)
     draw_pairs(ax, arms[arm], arms[against], metric, (against, arm), run.by_arm[arm], limit or 1)
-    return titled(ax, [run.who(), *run.where(), _helped(run, [arm, against])])
+    unsteady = metric == "days_to_entrain" and run.cell.last_day_matters
+    caveat = "depends on the roster day on which the run ends" * unsteady
+    return titled(ax, [run.who(), *run.where(), _helped(run, [arm, against]), caveat])
 
 
 def _helped(run: RunChoice, arms: list[str]) -> str:

@@ -3,17 +3,21 @@
 import copy
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from testbed.analysis.metrics import BLIND_GUESS_H
 from testbed.experiment.results import Results
-from testbed.report.wording import MISSING, number
-from testbed.subject.roster import DEEP_NIGHT_H, LONG_SHIFTS, NAMED_ROSTERS
+from testbed.experiment.sweep import label
+from testbed.report.wording import MISSING, median_days, number
+from testbed.subject.roster import DEEP_NIGHT_H, LONG_SHIFTS, NAMED_ROSTERS, letters
 
 # Below about this many people, a bootstrap interval misses the mean well over 5% of the time.
 ENOUGH_PEOPLE = 20
 # With estimates on a smaller share of the days, an error is never given without that share.
 AMPLE_DAYS_SHARE = 0.95
+CHARGE = f"counts {BLIND_GUESS_H:g} h, the error of a blind guess, for a day without an estimate"
 
 
 class Statistic(NamedTuple):
@@ -36,6 +40,10 @@ class Statistic(NamedTuple):
         return f"{low} to {high}" if self.has_interval else ""
 
 
+# By arm, estimator, and the estimator that it is set against.
+Differences = dict[tuple[str, str, str], Statistic]
+
+
 @dataclass(frozen=True)
 class Cell:
     """`estimators` leaves out oracles: they are handed the truth, so their error is no finding."""
@@ -46,6 +54,14 @@ class Cell:
     estimators: list[str]
     statistics: dict[tuple[str, str | None, str], Statistic]
     entrained: dict[str, list[float]]
+    differences: Differences
+    index: int
+    swept: dict[str, Any]
+
+    @property
+    def label(self) -> str:
+        """The swept values. A sampled cell's name has only the number of its sample."""
+        return label(self.swept) or self.name
 
     def statistic(self, metric: str, arm: str, estimator: str | None = None) -> Statistic:
         """A metric of an estimator in an arm, or of the arm itself."""
@@ -79,6 +95,29 @@ class Cell:
 
         return sorted(self.estimators, key=error_h)
 
+    def is_charged(self, estimator: str) -> bool:
+        """Whether days without an estimate part its charged error from its mean absolute error."""
+        return min(self.means("estimated_share", estimator), default=1) < 1
+
+    def behind_best(self, arm: str, estimator: str) -> Statistic:
+        """Its charged error minus that of the first of `best_first`, person by person."""
+        return self.differences.get((arm, estimator, self.best_first()[0]), Statistic())
+
+    def median_to_entrain(self, arm: str) -> str:
+        never, total = self.never_entrained(arm)
+        days = self.statistic("days_to_entrain", arm).median
+        return median_days(days, never / total) if total else MISSING
+
+    @property
+    def last_day_matters(self) -> bool:
+        """Whether a roster moves the clock to and fro, which makes entrainment come and go."""
+        life = self.scenario.get("life") or {}
+        roster, laboratory = life.get("roster", ""), life.get("laboratory")
+        if not self.target_changes or (laboratory and laboratory.get("from_day") is None):
+            return False
+        varies = not isinstance(roster, str) or len(set(letters(roster))) > 1
+        return bool(varies or life.get("roster_file") or life.get("target") == "compromise")
+
     def never_entrained(self, arm: str) -> tuple[int, int]:
         """How many never entrained, and how many had a new target to entrain to."""
         return self.entrained[arm].count(0), len(self.entrained[arm])
@@ -96,15 +135,15 @@ class Cell:
 
     def night_shifts(self) -> list[str]:
         """The roster's letters that stand for night work."""
-        life, letters = self.scenario.get("life") or {}, []
+        life, nights = self.scenario.get("life") or {}, []
         if life.get("roster_file"):
             return ["N"]
         brought = LONG_SHIFTS if str(life.get("roster")).lower() in NAMED_ROSTERS else {}
         for letter, hours in (brought | (life.get("shifts") or {})).items():
             times = [int(h) + int(m) / 60 for h, m in re.findall(r"(\d+):(\d\d)", str(hours))]
             if len(times) == 2 and (DEEP_NIGHT_H - times[0]) % 24 < (times[1] - times[0]) % 24:
-                letters.append(letter)
-        return letters
+                nights.append(letter)
+        return nights
 
 
 def split_cells(results: Results) -> list[Cell]:
@@ -114,9 +153,12 @@ def split_cells(results: Results) -> list[Cell]:
         key: own.dropna().tolist()
         for key, own in people.groupby(["cell", "controller"])["entrained"]
     }
+    differences = _differences(results)
+    places = {name: index for index, name in enumerate(results.info["cells"])}
     cells = []
     for name, rows in results.summary.groupby("cell", sort=False):
-        scenario = _with_swept_values(results.info["scenario"], results.info["cells"][name])
+        swept = results.info["cells"][name]
+        scenario = _with_swept_values(results.info["scenario"], swept)
         statistics: dict[tuple[str, str | None, str], Statistic] = {}
         for row in rows.itertuples():
             statistic = Statistic(row.n, row.mean, row.median, row.ci_low, row.ci_high)
@@ -127,8 +169,23 @@ def split_cells(results: Results) -> list[Cell]:
         keys = scenario.get("estimators") or {}
         estimators = [key for key in keys if not _is_oracle(scenario, key)]
         outcomes = {arm: entrained.get((name, arm), []) for arm in arms}
-        cells.append(Cell(name, scenario, arms, estimators, statistics, outcomes))
+        numbers = statistics, outcomes, differences[name]
+        cells.append(Cell(name, scenario, arms, estimators, *numbers, places[name], swept))
     return cells
+
+
+def _differences(results: Results) -> dict[str, Differences]:
+    """By cell. The table has each pair once, and either may be the better."""
+    found: dict[str, Differences] = defaultdict(dict)
+    for row in results.estimator_differences.itertuples():
+        own, ends = found[row.cell], (row.ci_low, row.ci_high)
+        own[row.controller, row.estimator, row.against] = Statistic(
+            row.n, row.mean, row.median, *ends
+        )
+        own[row.controller, row.against, row.estimator] = Statistic(
+            row.n, -row.mean, -row.median, -row.ci_high, -row.ci_low
+        )
+    return found
 
 
 def _is_oracle(scenario: dict[str, Any], estimator: str | None) -> bool:

@@ -20,9 +20,8 @@ from testbed.report.style import (
     estimator_pens,
     legend_below,
 )
-from testbed.report.wording import number, shortened
+from testbed.report.wording import error_label, number, shortened
 
-_ERROR = "Mean absolute DLMO error (h)"
 _TICKS_H = (0.1, 0.25, 0.5, 1, 2, 4, 8, 12)
 
 
@@ -32,15 +31,19 @@ def draw_ranking(
     calibrated: pd.DataFrame | None = None,
     *,
     pens: Pens | None = None,
+    charged: bool = False,
 ) -> None:
-    """One row an estimator, best on top. Tables have `estimator, mean, ci_low, ci_high`."""
+    """One row an estimator, best on top. Tables have `estimator, mean, ci_low, ci_high`.
+
+    `charged` says that days without an estimate are in the means.
+    """
     names = list(errors.sort_values("mean", kind="stable")["estimator"])
     pens = pens or estimator_pens(names)
     tables = [(errors, 0.0, "")]
     if calibrated is not None:
         tables = [(errors, -0.17, ""), (calibrated, 0.17, "white")]
     for table, down, fill in tables:
-        for row in table.itertuples():
+        for row in table.dropna(subset="mean").itertuples():
             y, (colour, marker) = names.index(row.estimator) + down, pens[row.estimator]
             ax.hlines(y, row.ci_low, row.ci_high, colors=colour, linewidth=1.3)
             ax.plot(row.mean, y, c=colour, marker=marker, ms=5.5, mfc=fill or colour, clip_on=False)
@@ -57,7 +60,7 @@ def draw_ranking(
     ax.set(xlim=(0, 1.08 * max(ax.get_xlim()[1], ax.dataLim.x1)), ylim=(len(names) - 0.5, -0.5))
     ax.grid(axis="x", color=RULE, linewidth=0.6)
     ax.set_axisbelow(True)
-    dress(ax, _ERROR, "")
+    dress(ax, error_label(charged), "")
     labels = [shortened(name, 32) for name in names]
     ax.set_yticks(range(len(names)), labels, parse_math=False, usetex=False)
     ax.tick_params(axis="y", labelcolor=INK, length=0, pad=6)
@@ -100,7 +103,7 @@ def draw_error_by_day(
     ax.set_ylim(least_h, 14)
     ax.minorticks_off()
     entries += draw_calendar(ax, days, night_shifts, change_days)
-    dress(ax, "Day", _ERROR)
+    dress(ax, "Day", error_label(days["error_h"].isna().any()))
     legend_below(ax, entries)
 
 
@@ -114,7 +117,7 @@ def draw_bland_altman(ax: Axes, days: pd.DataFrame, *, pen: Pen | None = None) -
     """One estimator's daily errors against the true DLMO, with their mean and middle 95%.
 
     The truth has no error, so it is the x axis: against the mean of the two, the estimator's own
-    noise would show as a trend. The limits are percentiles, since the errors are far from normal.
+    noise would show as a trend. The lines are percentiles, since the errors are far from normal.
     """
     days = days.dropna(subset=["true_dlmo", "error_h"])
     time, error_h = days["true_dlmo"], days["error_h"].to_numpy(float)
@@ -128,9 +131,9 @@ def draw_bland_altman(ax: Axes, days: pd.DataFrame, *, pen: Pen | None = None) -
         low_h, high_h = np.quantile(error_h, [0.025, 0.975])
         ax.axhline(error_h.mean(), color=INK, linewidth=0.9, label="bias")
         for limit_h in (low_h, high_h):
-            ax.axhline(limit_h, color=INK, linewidth=0.8, linestyle="--", label="limit")
+            ax.axhline(limit_h, color=INK, linewidth=0.8, linestyle="--", label="middle 95%")
         bias, low, high = (number(h, signed=True) for h in (error_h.mean(), low_h, high_h))
-        text = f"bias {bias} h; limits {low} to {high} h"
+        text = f"bias {bias} h; middle 95%: {low} to {high} h"
     ax.set_title(text, loc="left", fontsize="medium", color=MUTED)
     hours = range(12, 37, 6)
     ax.set(xlim=(12, 36), ylim=(-12, 12), yticks=range(-12, 13, 4))

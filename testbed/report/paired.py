@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from testbed.experiment.comparisons import by_arm, paired_values
 from testbed.report.cell import Cell, Statistic
 from testbed.report.page import Entry, Panel, Table, panel
-from testbed.report.run_tables import mean_entry
+from testbed.report.run_answer import about_last_day
+from testbed.report.run_tables import cell_entry, mean_entry
 from testbed.report.style import MUTED, Pen, Pens, dress, legend_below
 from testbed.report.wording import MISSING, number, percent, shortened
 
@@ -24,15 +25,16 @@ _COLUMNS = {
 }
 
 
-def paired_table(comparisons: pd.DataFrame, pens: Pens) -> Table | None:
-    """One row for each pair of arms in each cell; None with one arm."""
-    if comparisons.empty:
+def paired_table(comparisons: pd.DataFrame, cells: Sequence[Cell], pens: Pens) -> Table | None:
+    """One row for each pair of arms in each of `cells`; None with one arm."""
+    named = {cell.name: cell_entry(cell) for cell in cells}
+    if comparisons.empty or (comparisons := comparisons[comparisons["cell"].isin(named)]).empty:
         return None
     metrics = [metric for metric in _COLUMNS if (comparisons["metric"] == metric).any()]
-    swept = comparisons["cell"].nunique() > 1
+    swept = len(cells) > 1
     rows = []
     for (cell, *arms), own in comparisons.groupby(["cell", "controller", "against"], sort=False):
-        row = [Entry(cell)] * swept + [Entry(arm, colour=pens[arm].colour) for arm in arms]
+        row = [named[cell]] * swept + [Entry(arm, colour=pens[arm].colour) for arm in arms]
         for metric in metrics:
             row += _entries(own[own["metric"] == metric], metric)
         rows.append(row)
@@ -47,6 +49,7 @@ def paired_table(comparisons: pd.DataFrame, pens: Pens) -> Table | None:
             " Whoever never entrained counts with their whole follow-up, so the difference is in "
             "days spent unentrained within the run, and whoever entrained in neither arm is a tie."
         )
+        note = " ".join([note, *about_last_day(cells)])
     return Table(labels + head, rows, len(labels), note)
 
 

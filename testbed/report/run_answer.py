@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from testbed.analysis.entrainment import DAYS_TO_SHOW_REACHING, ENTRAINED_WITHIN_H, LATER_DAYS
+from testbed.analysis.metrics import BLIND_GUESS_H
 from testbed.report.cell import AMPLE_DAYS_SHARE, ENOUGH_PEOPLE, Cell
-from testbed.report.wording import counted, listed, median_days, number, percent, span
+from testbed.report.wording import counted, listed, number, percent, span
 
 _MOST_RUNNERS_UP = 3
 
@@ -18,10 +19,22 @@ def answer(cells: Sequence[Cell]) -> list[str]:
     if not paragraphs:
         paragraphs = ["This run has no estimator to score and no change of target to follow."]
     if len(cells) > 1:
-        paragraphs[0] = f"In the first of {len(cells):,} sweep cells ({first.name}): " + (
+        paragraphs[0] = f"In the first of {len(cells):,} sweep cells ({first.label}): " + (
             paragraphs[0][0].lower() + paragraphs[0][1:]
         )
     return paragraphs + about_calibration(cells)
+
+
+def about_last_day(cells: Sequence[Cell]) -> list[str]:
+    """To go with a time to entrain, or a count of those who never did."""
+    if not any(cell.last_day_matters for cell in cells):
+        return []
+    reaches = any(cell.has("reached_target") for cell in cells)
+    return [
+        "On a roster the clock drifts on some days and comes back, so who counts as entrained, and "
+        "from when, depends on the day of the roster on which the run ends. "
+        f"{'Reaching the target' if reaches else 'The distance from the target'} is steadier."
+    ]
 
 
 def about_calibration(cells: Sequence[Cell]) -> list[str]:
@@ -59,7 +72,8 @@ def _about_arms(cell: Cell) -> list[str]:
     elif cell.target_changes:
         parts = [_entrainment(cell, arm) for arm in cell.arms]
         alone = all(len(outcomes) == 1 for outcomes in cell.entrained.values())
-        sentences.append(f"The {'' if alone else 'median '}time to entrain was {listed(parts)}.")
+        text = f"The {'' if alone else 'median '}time to entrain was {listed(parts)}."
+        sentences.append(" ".join([text, *about_last_day([cell])]))
     # Said as well, since an arm can get near the target sooner and yet never stay on it.
     distances_h = {arm: cell.statistic("misalignment_h", arm).mean for arm in cell.arms}
     if len(cell.arms) > 1 and all(map(math.isfinite, distances_h.values())):
@@ -70,9 +84,12 @@ def _about_arms(cell: Cell) -> list[str]:
 
 def _entrainment(cell: Cell, arm: str) -> str:
     never, total = cell.never_entrained(arm)
-    time = median_days(cell.statistic("days_to_entrain", arm).median, "days")
-    remark = f" ({never:,} of {total:,} had not entrained by the end)" if never else ""
-    return f"{time} {_with_arm(cell, arm)}{remark}"
+    median, count = cell.median_to_entrain(arm), f"{never:,} of {total:,}"
+    if math.isfinite(cell.statistic("days_to_entrain", arm).median):
+        remark = f" ({count} had not entrained by the end)" if never else ""
+        return f"{median} days {_with_arm(cell, arm)}{remark}"
+    why = f"{median} entrained: {count}" if total > 1 else "not entrained by the end"
+    return f"unknown {_with_arm(cell, arm)} ({why})"
 
 
 def _with_arm(cell: Cell, arm: str) -> str:
@@ -88,14 +105,18 @@ def _about_estimators(cell: Cell) -> str:
     parts = [_runner_up(cell, name) for name in others[:_MOST_RUNNERS_UP]]
     if len(others) > len(parts):
         parts.append(f"{len(others) - len(parts):,} more")
-    return _about_estimator(cell, best) + (f" Then came {listed(parts)}." if parts else "")
+    text = _about_estimator(cell, best) + (f" Then came {listed(parts)}." if parts else "")
+    if others and any(map(cell.is_charged, cell.estimators)):
+        text += f" The order is by the charged error, with {BLIND_GUESS_H:g} h for a missing day."
+    return text
 
 
 def _runner_up(cell: Cell, name: str) -> str:
     if not (errors_h := cell.means("dlmo_mae_h", name)):
         return f"“{name}” (no DLMO)"
-    silence = _silence(cell, name)
-    return f"“{name}” ({span(errors_h)} h{silence and f', {silence}'})"
+    silence, charged = _silence(cell, name), _charged(cell, name)
+    remarks = (silence and f", {silence}") + (charged and f"; {charged}")
+    return f"“{name}” ({span(errors_h)} h{remarks})"
 
 
 def _about_estimator(cell: Cell, name: str) -> str:
@@ -110,7 +131,15 @@ def _about_estimator(cell: Cell, name: str) -> str:
         text += ", depending on the arm"
     if silence := _silence(cell, name):
         text += f", but gave an estimate {silence}"
-    return text + "."
+    charged = _charged(cell, name)
+    return f"{text}{charged and f' ({charged})'}."
+
+
+def _charged(cell: Cell, name: str) -> str:
+    charged_h = span(cell.means("charged_mae_h", name))
+    return (
+        "" if charged_h == span(cell.means("dlmo_mae_h", name)) else f"charged error {charged_h} h"
+    )
 
 
 def _silence(cell: Cell, name: str) -> str:

@@ -10,12 +10,13 @@ from testbed.experiment.results import Results
 from testbed.report.actogram import actogram_height_in
 from testbed.report.cell import ENOUGH_PEOPLE, Cell, split_cells
 from testbed.report.day_by_day import draw_distance_from_target, draw_dlmo_error, error_limit_h
+from testbed.report.estimator_table import estimator_table
 from testbed.report.failures import about_failures
 from testbed.report.page import Panel, panel, render
 from testbed.report.paired import paired_panels, paired_table
-from testbed.report.run_answer import answer
+from testbed.report.run_answer import about_last_day, answer
 from testbed.report.run_figures import calendar_of, draw_person, run_pens, whole_days
-from testbed.report.run_tables import arm_table, cost_table, estimator_table
+from testbed.report.run_tables import arm_table, cell_table, cost_table
 from testbed.report.style import Pens
 from testbed.report.sweep_answer import sweep_answer, sweep_cautions
 from testbed.report.sweep_findings import MOST_LISTED_CELLS, findings
@@ -35,45 +36,52 @@ def run_page(results: Results) -> str:
     days = results.select("days", cell.name, people[:_MOST_DRAWN])
     traces = results.select("traces", cell.name, people[:1])
     calendar = calendar_of(cell, info)
+    seeds = list(dict.fromkeys(each.swept.get("seed", info["seed"]) for each in cells))
     facts = [
-        counted(len(people), "simulated person", "simulated people"),
+        counted(len(people), "simulated person", "simulated people") + _where(results, seeds),
         counted(cell.scenario["days"], "day"),
         *([f"estimators scored from day {info['scored_from_day']}"] if cell.estimators else []),
         *([counted(len(cell.arms), "arm") + " on the same people"] if len(cell.arms) > 1 else []),
         *([counted(len(cells), "sweep cell")] if len(cells) > 1 else []),
     ]
     found = findings(results, cells)
-    listed, comparisons = cells, results.comparisons
-    if found and len(cells) > MOST_LISTED_CELLS:
-        listed = [cell]
-        comparisons = comparisons[comparisons["cell"] == cell.name]
+    listed = [cell] if found and len(cells) > MOST_LISTED_CELLS else cells
     return render(
         "run.html",
         title=info["scenario"]["name"],
         description=info["scenario"].get("description") or "",
         facts=facts,
         answer=about_failures(results) + (sweep_answer(found) if found else answer(cells)),
-        cautions=sweep_cautions(found, cells) if found else [],
+        cautions=sweep_cautions(found, cells) + about_last_day(cells) if found else [],
         sweep=sweep_parts(results, found, by_estimator, by_arm) if found else None,
         only_first_cell=len(listed) < len(cells),
         several_arms=len(by_arm) > 1,
+        cells=cell_table(listed),
         arms=arm_table(listed, by_arm),
         costs=cost_table(listed, by_arm),
         estimators=estimator_table(listed, by_estimator),
-        differences=paired_table(comparisons, by_arm),
+        differences=paired_table(results.comparisons, listed, by_arm),
         pairs=paired_panels(results.subjects, cell, by_arm) if len(cell.arms) > 1 else [],
         several_people=results.subjects["subject"].nunique() > 1,
         few_people=len(people) < ENOUGH_PEOPLE,
         drawn_people=_MOST_DRAWN if len(people) > _MOST_DRAWN else None,
-        drawn_cell=cell.name if len(cells) > 1 else None,
+        drawn_cell=f"cell {cell.index} ({cell.label})" if len(info["cells"]) > 1 else None,
+        several_cells=len(listed) > 1,
         subject=None if traces.empty else traces["subject"].iloc[0],
         actograms=_actograms(cell, traces, days, by_estimator),
         errors=_errors(cell, days, by_estimator, calendar),
         distances=[_distances(days, by_arm, calendar)] if cell.target_changes else [],
-        seed=info["seed"],
+        seeds=seeds,
         versions=info["versions"],
         scenario=json.dumps(info["scenario"], indent=2, ensure_ascii=False, default=str),
     )
+
+
+def _where(results: Results, seeds: list[int]) -> str:
+    """The count of people is the first cell's, and another cell may have other people."""
+    if results.subjects.groupby("cell")["subject"].nunique().nunique() > 1:
+        return " in the first cell"
+    return " for each seed" if len(seeds) > 1 else ""
 
 
 def _actograms(cell: Cell, traces: pd.DataFrame, days: pd.DataFrame, pens: Pens) -> list[Panel]:

@@ -1,13 +1,16 @@
-"""The tables of a run's report: what the arms achieved and cost, and the estimators' errors."""
+"""The tables of a run's report: its cells, and what the arms achieved and cost."""
 
 from collections.abc import Sequence
 
 from testbed.analysis import entrainment
+from testbed.experiment.sweep import written
 from testbed.report.cell import Cell, Statistic
 from testbed.report.page import Entry, Table
+from testbed.report.run_answer import about_last_day
 from testbed.report.style import Pens
-from testbed.report.wording import MISSING, median_days, number, percent
+from testbed.report.wording import MISSING, number, percent, shortened
 
+_MOST_CELL_LETTERS = 20
 # Heading, decimals (None for a count of people) and note.
 _COSTS = {
     "lamp_lux_hours": ("Lamp light (lux·h)", 0, "Lamp and glasses are totals over the run."),
@@ -68,6 +71,7 @@ def arm_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
             "the end count in the median, and with their whole follow-up in the mean, which is "
             "then a lower bound (≥)."
         )
+        notes += about_last_day(cells)
     head += ["Misalignment (h)", "Integrated (h·days)"]
     notes.append(
         "Misalignment is the true DLMO's distance from its target, as a mean and summed over time"
@@ -101,34 +105,22 @@ def cost_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
     return Table(labels + head, rows, len(labels), note)
 
 
-def estimator_table(cells: Sequence[Cell], pens: Pens) -> Table | None:
-    """How far each estimator was from the truth; None if there is none but an oracle."""
-    shown = {
-        "Cell": len(cells) > 1,
-        "Estimator": True,
-        "Arm": any(len(cell.arms) > 1 for cell in cells),
-    }
-    rows = []
-    for cell in cells:
-        for name in cell.best_first():
-            for arm in cell.arms:
-                names = (Entry(cell.name), Entry(name, colour=pens[name].colour), Entry(arm))
-                row = [entry for entry, show in zip(names, shown.values(), strict=True) if show]
-                row.append(mean_entry(cell.statistic("dlmo_mae_h", arm, name), 2))
-                row.append(mean_entry(cell.statistic("dlmo_bias_h", arm, name), 2, signed=True))
-                for metric in ("within_1h", "within_2h", "estimated_share"):
-                    row.append(Entry(percent(cell.statistic(metric, arm, name).mean)))
-                rows.append(row)
-    if not rows:
+def cell_table(cells: Sequence[Cell]) -> Table | None:
+    """What the numbers of the cells stand for in the other tables."""
+    keys = list(dict.fromkeys(key for cell in cells for key in cell.swept))
+    if len(cells) < 2 or not keys:
         return None
-    labels = [label for label, show in shown.items() if show]
-    head = ["Mean absolute error (h)", "Bias (h)", "Within 1 h", "Within 2 h", "Days estimated"]
-    note = (
-        "The best is first. Errors are of the daily DLMO, on scored days that have an estimate. "
-        "A day without one counts as 6 h in the order, and as a miss in the shares within 1 h and "
-        "2 h. A positive bias is too late; early and late errors cancel in it."
-    )
-    return Table(labels + head, rows, len(labels), note)
+    rows = [
+        [Entry(str(cell.index)), *(Entry(written(cell.swept.get(key, MISSING))) for key in keys)]
+        for cell in cells
+    ]
+    return Table(["Cell", *keys], rows, 1 + len(keys))
+
+
+def cell_entry(cell: Cell) -> Entry:
+    """Its number and a reminder of its values: a whole label would push the results out of view."""
+    values = (f"{v:.4g}" if isinstance(v, float) else written(v) for v in cell.swept.values())
+    return Entry(str(cell.index), shortened(", ".join(values) or cell.name, _MOST_CELL_LETTERS))
 
 
 def _anyone(cells: Sequence[Cell], metric: str) -> bool:
@@ -143,7 +135,7 @@ def _arms_matter(cells: Sequence[Cell], pens: Pens) -> bool:
 
 def _arm_labels(cells: Sequence[Cell], cell: Cell, arm: str, pens: Pens) -> list[Entry]:
     name = Entry(arm, "true phase" if cell.sees_truth(arm) else "", pens[arm].colour)
-    return [Entry(cell.name), name] if len(cells) > 1 else [name]
+    return [cell_entry(cell), name] if len(cells) > 1 else [name]
 
 
 def _reaching(cell: Cell, arm: str) -> list[Entry]:
@@ -159,10 +151,9 @@ def _entrainment(cell: Cell, arm: str) -> list[Entry]:
     never, total = cell.never_entrained(arm)
     if not total:
         return [Entry(MISSING)] * 3
-    days = cell.statistic("days_to_entrain", arm)
-    mean = mean_entry(days, 1)
+    mean = mean_entry(cell.statistic("days_to_entrain", arm), 1)
     return [
-        Entry(median_days(days.median)),
+        Entry(cell.median_to_entrain(arm)),
         mean._replace(text=f"≥ {mean.text}") if never else mean,
         Entry(f"{never:,} of {total:,}"),
     ]

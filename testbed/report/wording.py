@@ -51,6 +51,13 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def median_days(days: float, unit: str = "") -> str:
+def error_label(charged: bool) -> str:
+    """With days that have no estimate, the charged error is not the mean absolute error."""
+    return f"{'Charged' if charged else 'Mean absolute'} DLMO error (h)"
+
+
+def median_days(days: float, never_share: float) -> str:
     """A median time to an event, which there is not if half the people never saw it."""
-    return f"{number(days)} {unit}".strip() if math.isfinite(days) else "not reached"
+    if math.isfinite(days) or math.isnan(never_share):
+        return number(days)
+    return "half never" if math.isclose(never_share, 0.5) else "over half never"

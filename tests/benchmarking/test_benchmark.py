@@ -7,11 +7,13 @@ import pytest
 from scipy.stats import bootstrap
 
 import testbed
+from testbed.benchmarking import stored
 from testbed.benchmarking.entrants import entrants
 from testbed.benchmarking.ranking import METRICS, summarise
 from testbed.benchmarking.training import trained
 from testbed.experiment.plugins import ESTIMATORS
 
+WRITE = stored.write
 MINE = """
 import numpy as np
 import testbed
@@ -25,7 +27,11 @@ class Learned(Silent):
 """
 
 
-def test_the_command_agrees_with_a_plain_run_and_keeps_to_its_folder(command, tmp_path):
+def test_the_command_agrees_with_a_plain_run_and_keeps_to_its_folder(
+    command, tmp_path, monkeypatch
+):
+    returned = []
+    monkeypatch.setattr(stored, "write", lambda *given: returned.append(given[1]) or WRITE(*given))
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "a|b.json").write_text('{"format": 1, "estimator": "kalman", "settings": {}}')
     names = ["mine:Silent", "kalman", "kalman=a|b.json"]
@@ -54,12 +60,28 @@ def test_the_command_agrees_with_a_plain_run_and_keeps_to_its_folder(command, tm
     text = (tmp_path / "out/tables.md").read_text("utf-8")
     assert f"| kalman=a\\|b | {ours.dlmo_mae_h.mean():.2f} |" in text
     assert "| mine:Silent | 6.00 |" in text
-    assert "not reached (100% never)" in text
+    assert "over half never (100%)" in text
+    assert "| mine:Silent | – | – | – | – | – | 0% |" in text
+    assert "“mine:Silent” has no score with one measured DLMO: it had not settled" in printed
     assert (pd.read_csv("out/cost.csv").us_per_sample > 0).all()
     assert (tmp_path / "out/report.html").read_text("utf-8").count("<img") == 1 + 4 + 3
 
+    loaded = testbed.load("out")
+    assert loaded.info == returned[0].info
+    assert "the code of mine" in loaded.info["made_by"]
+    for name in ("summary", "subjects", "days", "cost"):
+        pd.testing.assert_frame_equal(
+            getattr(loaded, name), getattr(returned[0], name), check_exact=True
+        )
+    (tmp_path / "out/tables.md").unlink()
+    monkeypatch.setattr("testbed.benchmarking.page.benchmark_page", lambda result: "anew")
+    code, again = command("report", "out")
+    assert (code, again in printed) == (0, True)
+    assert (tmp_path / "out/tables.md").read_text("utf-8") == text
+    assert (tmp_path / "out/report.html").read_text("utf-8") == "anew"
+
     code, printed = command(*arguments, "--estimator", "kalman")
-    assert (code, "different estimator" in printed) == (2, True)
+    assert (code, "differs in its estimator" in printed) == (2, True)
     assert json.loads((tmp_path / "out/run.json").read_text("utf-8"))["finished"]
 
 
@@ -82,6 +104,47 @@ def test_a_person_is_resampled_as_one_and_differences_are_paired():
         ("one-dlmo", "worse", "calibration_change_h"): -0.5,
     }.items():
         assert list(rows.loc[key][["ci_low", "ci_high"]]) == pytest.approx([difference_h] * 2)
+
+
+def test_no_calibrated_score_where_most_runs_were_not_calibrated():
+    keys = ["scenario", "clock", "calibration", "estimator", "subject"]
+    runs = product("xyz", "j", ["none", "one-dlmo"], ["late", "early"], range(2))
+    runs = pd.DataFrame(runs, columns=keys).reindex(columns=[*keys, *METRICS, "follow_up_days"])
+    runs["charged_mae_h"] = 1.0 + (runs.estimator == "early")
+    taken = (runs.estimator == "early") | (runs.scenario == "z")
+    runs["calibrated"] = (1.0 * taken).where(runs.calibration == "one-dlmo")
+    rows = summarise(runs).query("calibration == 'one-dlmo' and clock == 'all'")
+    rows = rows.query("metric == 'charged_mae_h'").set_index(["estimator", "scenario"])
+    assert rows["mean"]["late"].dropna().to_dict() == {"z": 1}
+    assert rows["rank"]["early"].to_dict() == {"all": 1, "x": 1, "y": 1, "z": 2}
+
+
+def test_code_that_is_edited_meanwhile_is_not_ranked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    file = tmp_path / "mine.py"
+    file.write_text(MINE)
+    with pytest.raises(testbed.InputError, match="changed while the benchmark ran"):
+        testbed.benchmark(
+            estimators={"mine:Silent": {}},
+            subjects=1,
+            progress=lambda done, total: file.write_text(f"{MINE}# {done}"),
+        )
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [
+        ({"format": 2}, "newer testbed"),
+        ({"finished": False}, "has not finished"),
+        ({}, "summary.parquet: this file cannot be read"),
+        ({"identity": {"command": "estimate"}}, "Read its CSV files with pandas"),
+    ],
+)
+def test_a_folder_that_cannot_be_loaded_says_why(tmp_path, record, message):
+    whole = {"format": 1, "identity": {"command": "benchmark"}, "finished": True}
+    (tmp_path / "run.json").write_text(json.dumps(whole | record))
+    with pytest.raises(testbed.InputError, match=message):
+        testbed.load(tmp_path)
 
 
 def test_built_in_estimators_join_unless_they_need_a_model(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from testbed.experiment.comparisons import compare_arms
+from testbed.experiment.comparisons import compare_arms, compare_estimators
 from testbed.experiment.results import Results
 
 START = pd.Timestamp("2026-03-02 12:00")
@@ -121,9 +121,11 @@ def make_results():
             "target_changes_day": [1.75],
         }
         traces = _traces(cells[0], arms, days) if traced else pd.DataFrame()
-        return Results(
-            _summary(people), people, daily, traces, info, comparisons=compare_arms(people)
-        )
+        paired = {
+            "comparisons": compare_arms(people),
+            "estimator_differences": compare_estimators(people),
+        }
+        return Results(_summary(people), people, daily, traces, info, **paired)
 
     return make
 

@@ -1,9 +1,12 @@
-from testbed.cli.run_table import show_short_tables
+import pytest
+
+from testbed.cli.run_table import show_results, show_short_tables
 from testbed.experiment.comparisons import by_arm
 from testbed.report.cell import split_cells
 from testbed.report.paired import draw_pairs, paired_table
 from testbed.report.run_answer import answer
 from testbed.report.run_page import run_page
+from testbed.report.run_tables import arm_table
 from testbed.report.style import arm_pens
 
 ARMS = ("none", "schedule", "feedback", "mpc", "mpc-oracle", "mpc-kalman")
@@ -11,7 +14,7 @@ ARMS = ("none", "schedule", "feedback", "mpc", "mpc-oracle", "mpc-kalman")
 
 def test_the_table_has_every_pair_and_each_person_once(make_results):
     results = make_results(arms=ARMS, estimators=("kalman", "notch"))
-    table = paired_table(results.comparisons, arm_pens(ARMS))
+    table = paired_table(results.comparisons, split_cells(results), arm_pens(ARMS))
     assert len(table.rows) == 15
     texts = [entry.text for entry in table.rows[0][:4]]
     assert texts == ["schedule", "none", "−2.0", "33% / 0%"]
@@ -43,7 +46,7 @@ def test_long_labels_of_cells_stay_out_of_the_terminals_table(make_results, caps
     monkeypatch.setenv("COLUMNS", "80")
     cells = [f"wearable.off_wrist_h_per_day={h}, population.compliance=0.7" for h in (0, 6)]
     results = make_results(cells=cells, arms=ARMS)
-    show_short_tables(split_cells(results), results.info["cells"])
+    show_short_tables(split_cells(results))
     lines = capsys.readouterr().out.splitlines()
     assert max(map(len, lines)) <= 80
     assert f"Cell 1: {cells[1]}" in lines
@@ -53,7 +56,26 @@ def test_long_labels_of_cells_stay_out_of_the_terminals_table(make_results, caps
 def test_the_terminals_tables_say_what_would_flatter(make_results, capsys):
     results = make_results(arms=("none", "ideal"), estimators=("truth", "kalman"))
     results.summary.loc[results.summary["metric"] == "estimated_share", "mean"] = 0.4
-    show_short_tables(split_cells(results), results.info["cells"])
+    show_short_tables(split_cells(results))
     printed = capsys.readouterr().out
     assert printed.count("(true phase)") == 1
-    assert ["kalman", "2.00", "2.00", "40%"] in map(str.split, printed.splitlines())
+    assert ["kalman", "2.00", "2.00", "2.00", "40%"] in map(str.split, printed.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("life", "said"),
+    [
+        ({"roster": "NNNNN--"}, True),
+        ({"roster": "N", "target": "compromise"}, True),
+        ({"roster": "-"}, False),
+        ({"roster": "DDDDD--", "laboratory": {"from_day": None}}, False),
+    ],
+)
+def test_a_time_to_entrain_on_a_roster_comes_with_its_caveat(make_results, capsys, life, said):
+    results = make_results(arms=ARMS[:2])
+    results.info["scenario"]["life"] |= life
+    cells, pens = split_cells(results), arm_pens(ARMS)
+    show_results(results)
+    tables = arm_table(cells, pens), paired_table(results.comparisons, cells, pens)
+    for text in (capsys.readouterr().out, *(table.note for table in tables)):
+        assert text.count("on which the run ends") == said

@@ -6,12 +6,13 @@ import matplotlib
 import testbed
 from testbed.experiment.comparisons import compare_arms
 from testbed.report.cell import split_cells
+from testbed.report.estimator_table import estimator_table
 from testbed.report.run_answer import answer
 from testbed.report.run_figures import calendar_of
 from testbed.report.run_page import run_page
-from testbed.report.run_tables import arm_table, cost_table, estimator_table
+from testbed.report.run_tables import arm_table, cost_table
 from testbed.report.style import arm_pens, estimator_pens
-from testbed.report.wording import percent
+from testbed.report.wording import median_days, percent
 
 
 def words(results):
@@ -41,7 +42,8 @@ def test_those_who_never_entrain_are_counted_and_make_the_mean_a_bound(make_resu
         ["none", "6.0", "≥ 7.0 (6.5 to 7.5)", "1 of 3"],
         ["feedback", "5.0", "5.0 (4.5 to 5.5)", "0 of 3"],
     ]
-    assert "not reached with no control" in words(make_results(subjects=2))
+    assert "no control (half never entrained: 1 of 2)" in words(make_results(subjects=2))
+    assert median_days(float("nan"), 4 / 6) == "over half never"
 
 
 def test_an_oracle_is_no_finding_and_an_arm_it_feeds_says_so(make_results):
@@ -90,9 +92,14 @@ def test_runs_with_nothing_to_score(make_results):
 
 
 def test_a_sweep_tabulates_every_cell_and_draws_the_first(make_results):
-    page = run_page(make_results(cells=[f"x={x}" for x in range(12)]))
-    assert page.count(">x=11</td>") == 3
-    assert "only the first sweep cell, x=0" in page
+    results = make_results(cells=[f"sample={x}" for x in range(12)])
+    results.info["cells"] = {f"sample={x}": {"a.long.key": x / 4, "seed": x % 2} for x in range(12)}
+    page = run_page(results)
+    assert page.count(">11 <small>2.75, 1</small></td>") == 3
+    assert page.count(">a.long.key</th>") == 1
+    assert "only cell 0 (a.long.key=0.0, seed=0)" in page
+    assert "3 simulated people for each seed" in page
+    assert "Seeds 0, 1" in page
 
 
 def test_a_cell_with_another_life_is_not_marked_with_the_first_cells_changes(make_results):

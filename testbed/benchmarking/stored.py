@@ -1,0 +1,45 @@
+"""A benchmark's folder: writing it, drawing its page, and reading it back."""
+
+from pathlib import Path
+
+from testbed.benchmarking.ranking import Benchmark
+from testbed.errors import InputError
+from testbed.experiment import folder
+from testbed.experiment.run_folder import _BOOKKEEPING, DAYS, REPORT, _parquet
+
+# CSV rounds and has no types, so these are also kept as Parquet, and that is what is read.
+_SMALL = ("summary", "subjects", "cost")
+
+
+def write(out: Path, result: Benchmark) -> None:
+    for name in _SMALL:
+        folder.write_csv(out / f"{name}.csv", getattr(result, name))
+        folder.write_parquet(out / "tables" / f"{name}.parquet", getattr(result, name))
+    folder.write_parquet(out / DAYS, result.days)
+    folder.finish(out, result.info)  # first, so that a page that fails loses no result
+    draw(out, result)
+
+
+def draw(out: Path, result: Benchmark) -> None:
+    from testbed.benchmarking.page import benchmark_page  # matplotlib is slow to import
+    from testbed.benchmarking.tables import markdown
+
+    folder.write_atomically(out / "tables.md", markdown(result))
+    folder.write_atomically(out / REPORT, benchmark_page(result))
+
+
+def holds_benchmark(out: Path) -> bool:
+    """Whether it is a benchmark's folder, in the format that `read` knows."""
+    record = folder.read_record(out)
+    identity = record.get("identity")
+    known = record.get("format") == folder.FORMAT and isinstance(identity, dict)
+    return known and record["identity"].get("command") == "benchmark"
+
+
+def read(out: Path) -> Benchmark:
+    record = folder.read_record(out)
+    if not record.get("finished"):
+        raise InputError(f"{out}: this benchmark has not finished. If it has stopped, repeat it.")
+    tables = {name: _parquet(out / "tables" / f"{name}.parquet") for name in _SMALL}
+    info = {key: value for key, value in record.items() if key not in _BOOKKEEPING}
+    return Benchmark(days=_parquet(out / DAYS), info=info, **tables)
