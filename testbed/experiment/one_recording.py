@@ -13,6 +13,12 @@ from testbed.analysis.daily_shift import daily_shifts_h
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
+from testbed.experiment.recording_checks import (
+    absent_remarks,
+    check_usable,
+    is_own,
+    require_keeping_time,
+)
 from testbed.recordings.tables.cells import Mask
 from testbed.samples import Floats, Samples
 
@@ -36,8 +42,8 @@ def estimate_one(
     measured: pd.Timestamp | None,
 ) -> Finding:
     """`measured` is a DLMO to calibrate by."""
-    observed = _check_usable(estimator, samples)
-    remarks = _tune(estimator, samples) if tune else []
+    observed = check_usable(estimator, samples)
+    remarks = absent_remarks(estimator, samples) + (_tune(estimator, samples) if tune else [])
     learned = deepcopy(estimator.learned())
     if estimator.needs_model and not learned and type(estimator).tune is not Estimator.tune:
         raise InputError(
@@ -51,6 +57,8 @@ def estimate_one(
         remarks.append(remark)
     time_h, settled = samples.time_h, np.isfinite(estimate.phase_h)
     dlmo_h = dlmo_times_h(time_h, estimate.phase_h)
+    if is_own(type(estimator)):
+        require_keeping_time(samples, estimate.phase_h, len(dlmo_h))
     if not len(dlmo_h) and settled[-1] and estimator.least_data_h <= 24:
         # A method made for a single day has its answer only when that day is over.
         dlmo_h = time_h[-1:] - estimate.phase_h[-1:]
@@ -144,40 +152,6 @@ def _tables(
             key: np.nan if values is None else values[settled] for key, values in extras.items()
         }
     return {name: pd.DataFrame(columns) for name, columns in tables.items()}
-
-
-def _check_usable(estimator: Estimator, samples: Samples) -> Mask:
-    """Which samples hold something that the estimator can use. Raises if too few do."""
-    needed = {channel: getattr(samples, channel) for channel in estimator.needs()}
-    if not needed:
-        return np.ones(len(samples), dtype=bool)
-    recorded = {name: values for name, values in needed.items() if not np.isnan(values).all()}
-    absent = [name for name in needed if name not in recorded]
-    if not recorded or (absent and estimator.needs_all):
-        wanted = (" and " if estimator.needs_all else " or ").join(absent)
-        raise InputError(
-            f"It needs {wanted}, which this recording does not have. Choose another "
-            f"estimator, or name the column with --column {absent[0]}=NAME."
-        )
-    # Re-binning can leave a constant uneven in its last digit.
-    varying = [
-        values
-        for values in recorded.values()
-        if not np.isclose(np.nanmin(values), np.nanmax(values), rtol=1e-9, atol=0)
-    ]
-    observed = np.any([~np.isnan(values) for values in varying or recorded.values()], axis=0)
-    data_h = observed.sum() * samples.epoch_s / 3600
-    if data_h < estimator.least_data_h:
-        raise InputError(
-            f"The recording is too short: it has {np.floor(data_h * 10) / 10:g} h of "
-            f"{' or '.join(recorded)}, and at least {estimator.least_data_h:g} h are needed."
-        )
-    if not varying:
-        raise InputError(
-            f"The recording is flat: there is no change in {' or '.join(recorded)}, so it has no "
-            "rhythm. Check that the device was worn."
-        )
-    return observed
 
 
 def _clock(midnight: pd.Timestamp, hours: Floats) -> pd.DatetimeIndex:

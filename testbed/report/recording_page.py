@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from testbed.experiment.estimation import Estimates
+from testbed.experiment.recording_checks import ABSENT_CHANNEL
 from testbed.recordings.recording import Recording
 from testbed.report.actogram import actogram_height_in, draw_actogram
 from testbed.report.coverage import Coverage, daily_table, measure_coverage, whole_table
@@ -69,12 +70,13 @@ def recording_page(estimates: Estimates) -> str:
                 _day_by_day(file, dlmo[file], shift[file], coverage.dates, pens),
                 _coverage(file, coverage, pens),
             )
-        own = f"{file}: "
+        own, notes = f"{file}: ", list(dict.fromkeys(estimates.notes.get(file, [])))
+        grave = [note for note in notes if ABSENT_CHANNEL in note]  # these may void the answer
         sections.append(
             _Section(
                 file=file,
                 facts=_facts(recording, coverage),
-                answer=answer(dlmo[file], coverage),
+                answer=answer(dlmo[file], coverage) + grave,
                 failures=[text for text in estimates.failures if text.startswith(own)],
                 figures=figures,
                 daily=dlmo_table(dlmo[file]),
@@ -83,7 +85,7 @@ def recording_page(estimates: Estimates) -> str:
                 coverage=whole_table(coverage),
                 daily_coverage=daily_table(coverage),
                 reading_notes=list(dict.fromkeys(recording.notes)),
-                estimate_notes=list(dict.fromkeys(estimates.notes.get(file, []))),
+                estimate_notes=[note for note in notes if note not in grave],
                 rest_activity=rest_activity_table(samples),
             )
         )

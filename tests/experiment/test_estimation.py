@@ -8,7 +8,9 @@ import testbed
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.kalman import Kalman
+from testbed.estimators.light_model import LightModel
 from testbed.experiment.estimation import estimate_recordings
+from testbed.report.recording_page import recording_page
 
 
 class NineThirty(Estimator):
@@ -67,6 +69,42 @@ def test_no_result_comes_with_a_reason(frame, estimator, reason):
     assert reason in failure
     assert result.dlmo.empty
     assert list(result.phase) == ["file", "estimator", "time", "phase_h"]
+
+
+@pytest.mark.parametrize(
+    ("phase_h", "reason"),
+    [
+        (lambda time_h: 0 * time_h, "moves by 0 h an hour"),
+        (lambda time_h: np.where(time_h < 60, 23.9, 0.1), "moves by 0 h an hour"),
+        (lambda time_h: -time_h % 24, "moves by -1 h an hour"),
+        (lambda time_h: np.where(abs(time_h % 24 - 12) < 0.1, 14, np.nan), "only now and then"),
+    ],
+)
+def test_a_phase_that_keeps_no_time_is_not_blamed_on_the_recording(phase_h, reason):
+    class Wrong(Estimator):
+        def update(self, samples):
+            return Estimate(phase_h(samples.time_h))
+
+    (failure,) = estimate_recordings(days(4), {"wrong": Wrong}).failures
+    assert reason in failure
+    assert "check_estimator" in failure
+
+
+def test_an_absent_channel_is_noted_only_if_the_users_own_needs_names_it():
+    class Both(NineThirty):
+        def needs(self):
+            return ("activity", "heart_rate")
+
+    class Unspoken(Estimator):
+        update = NineThirty.update
+
+    class Derived(LightModel):
+        pass
+
+    result = estimate_recordings(days(5), {"both": Both, "any": Unspoken, "derived": Derived})
+    (note,) = (note for note in result.notes["DataFrame 1"] if "ran without" in note)
+    assert note.startswith("both ran without heart_rate")
+    assert "both ran without heart_rate" in recording_page(result).partition("<img")[0]
 
 
 def test_a_batch_keeps_what_it_can_under_short_distinct_names(tmp_path):
