@@ -13,7 +13,7 @@ from testbed.control.lamp import Lamp
 from testbed.distributions import Distribution
 from testbed.estimators.base import Estimator
 from testbed.estimators.causality import refuse_looking_ahead
-from testbed.experiment.scoring import score
+from testbed.experiment.scoring import entrained_dlmo_h, score
 from testbed.experiment.study import Cell
 from testbed.samples import CHANNELS, Floats
 from testbed.simulation.advising import ArmPlan
@@ -85,7 +85,10 @@ def _draw(streams: Streams, drawn: dict[str, float], key: str, spread: Distribut
 def estimator_plans(cell: Cell) -> dict[str, EstimatorPlan]:
     return {
         name: EstimatorPlan(
-            partial(cell.make, Estimator, name, entry), entry.retune_every_days, entry.calibrate
+            partial(cell.make, Estimator, name, entry),
+            entry.retune_every_days,
+            entry.calibrate,
+            name,
         )
         for name, entry in cell.scenario.estimators.items()
     }
@@ -167,6 +170,10 @@ def _trace(subject: Subject, outcome: Outcome) -> dict[str, Any]:
         "eye_lux": truth["eye_lux"],
         "true_phase_h": truth["phase_h"],
         "true_amplitude": truth["amplitude"],
+        "target_dlmo_h": agenda.target.at(time_h, entrained_dlmo_h(subject, outcome)),
+        "advised_lux": outcome.advice["lux"],
+        "advised_glasses": outcome.advice["glasses"],
+        "allowed_lux": outcome.advice["allowed_lux"],
         "lamp_lux": truth["lamp_lux"],
         "glasses": truth["glasses"],
     }
