@@ -13,7 +13,7 @@ from typing import Any
 
 from testbed.errors import FailedSubjects, InputError
 from testbed.estimators.base import Estimator
-from testbed.experiment import folder, replay
+from testbed.experiment import disk, folder, replay
 from testbed.experiment.choice import Choice, ModelPaths, Names, choose, with_estimators
 from testbed.experiment.estimation import Estimates, estimate_recordings, read_measured_time
 from testbed.experiment.job import Job
@@ -178,17 +178,17 @@ def _write_estimates(out: Path, estimates: Estimates, choices: dict[str, Choice]
     from testbed.report.recording_page import recording_page
     from testbed.report.rest_measures import rest_activity_rows
 
-    folder.write_csv(out / "dlmo.csv", estimates.dlmo)
-    folder.write_csv(out / "phase.csv", estimates.phase)
-    folder.write_csv(out / "shift.csv", estimates.shift)
-    folder.write_csv(out / "rest_activity.csv", rest_activity_rows(estimates.recordings))
+    disk.write_csv(out / "dlmo.csv", estimates.dlmo)
+    disk.write_csv(out / "phase.csv", estimates.phase)
+    disk.write_csv(out / "shift.csv", estimates.shift)
+    disk.write_csv(out / "rest_activity.csv", rest_activity_rows(estimates.recordings))
     if len(estimates.signal):
-        folder.write_csv(out / "signal.csv", estimates.signal)
-    folder.write_atomically(out / "report.html", recording_page(estimates))
+        disk.write_csv(out / "signal.csv", estimates.signal)
+    disk.write_atomically(out / "report.html", recording_page(estimates))
     for (file, name), learned in estimates.learned.items():
         # No safe name holds a plus, so two pairs cannot meet in one name.
-        path = out / "models" / f"{folder.safe_name(file)}+{folder.safe_name(name)}.json"
-        folder.write_atomically(path, Model(choices[name].entry.type, learned).text())
+        path = out / "models" / f"{disk.safe_name(file)}+{disk.safe_name(name)}.json"
+        disk.write_atomically(path, Model(choices[name].entry.type, learned).text())
     folder.finish(
         out, {"command": "estimate", "notes": estimates.notes, "failures": estimates.failures}
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from testbed import api
 from testbed.benchmarking import stored
 from testbed.benchmarking.ranking import Benchmark
-from testbed.experiment import folder, run_folder
+from testbed.experiment import disk, run_folder
 from testbed.experiment.results import Results
 
 
@@ -22,5 +22,5 @@ def redraw(out: Path) -> Results | Benchmark:
     if isinstance(results, Benchmark):
         stored.draw(out, results)
     else:
-        folder.write_atomically(out / run_folder.REPORT, api._run_page(results))
+        disk.write_atomically(out / run_folder.REPORT, api._run_page(results))
     return results

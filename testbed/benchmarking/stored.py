@@ -4,8 +4,8 @@ from pathlib import Path
 
 from testbed.benchmarking.ranking import Benchmark
 from testbed.errors import InputError
-from testbed.experiment import folder
-from testbed.experiment.run_folder import _BOOKKEEPING, DAYS, REPORT, _parquet
+from testbed.experiment import disk, folder
+from testbed.experiment.run_folder import DAYS, REPORT
 
 # CSV rounds and has no types, so these are also kept as Parquet, and that is what is read.
 _SMALL = ("summary", "subjects", "cost")
@@ -13,9 +13,9 @@ _SMALL = ("summary", "subjects", "cost")
 
 def write(out: Path, result: Benchmark) -> None:
     for name in _SMALL:
-        folder.write_csv(out / f"{name}.csv", getattr(result, name))
-        folder.write_parquet(out / "tables" / f"{name}.parquet", getattr(result, name))
-    folder.write_parquet(out / DAYS, result.days)
+        disk.write_csv(out / f"{name}.csv", getattr(result, name))
+        disk.write_parquet(out / "tables" / f"{name}.parquet", getattr(result, name))
+    disk.write_parquet(out / DAYS, result.days)
     folder.finish(out, result.info)  # first, so that a page that fails loses no result
     draw(out, result)
 
@@ -24,8 +24,8 @@ def draw(out: Path, result: Benchmark) -> None:
     from testbed.benchmarking.page import benchmark_page  # matplotlib is slow to import
     from testbed.benchmarking.tables import markdown
 
-    folder.write_atomically(out / "tables.md", markdown(result))
-    folder.write_atomically(out / REPORT, benchmark_page(result))
+    disk.write_atomically(out / "tables.md", markdown(result))
+    disk.write_atomically(out / REPORT, benchmark_page(result))
 
 
 def holds_benchmark(out: Path) -> bool:
@@ -40,6 +40,6 @@ def read(out: Path) -> Benchmark:
     record = folder.read_record(out)
     if not record.get("finished"):
         raise InputError(f"{out}: this benchmark has not finished. If it has stopped, repeat it.")
-    tables = {name: _parquet(out / "tables" / f"{name}.parquet") for name in _SMALL}
-    info = {key: value for key, value in record.items() if key not in _BOOKKEEPING}
-    return Benchmark(days=_parquet(out / DAYS), info=info, **tables)
+    tables = {name: disk.read_parquet(out / "tables" / f"{name}.parquet") for name in _SMALL}
+    info = folder.info_of(record)
+    return Benchmark(days=disk.read_parquet(out / DAYS), info=info, **tables)

@@ -1,4 +1,4 @@
-"""A table as CSV, in the form that `folder.write_csv` describes."""
+"""A table as CSV, in the form that `disk.write_csv` describes."""
 
 import csv
 import io

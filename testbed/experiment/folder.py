@@ -1,20 +1,16 @@
-"""Output folders that never overwrite someone else's files, and files that are whole or absent."""
+"""Output folders that never overwrite someone else's files."""
 
-import hashlib
 import json
-import os
 import re
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-import pandas as pd
 from filelock import FileLock, Timeout
 
 from testbed.errors import InputError
-from testbed.experiment.csv_text import csv_text
+from testbed.experiment.disk import unwritable, write_atomically
 
 FORMAT = 1
 RECORD = "run.json"
@@ -23,8 +19,6 @@ _LOCK = ".lock"
 _OTHER_FOLDER = "Choose a new or empty folder with --out, or move this one away."
 # What a file browser or an interrupted write leaves in a folder that is otherwise empty.
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\.lock|\.[0-9a-f]{32}\.part")
-_ORDINARY_NAME = re.compile(r"[a-z0-9]([a-z0-9_.-]{0,58}[a-z0-9_-])?")
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?")
 
 
 def claim(folder: Path, identity: dict[str, Any]) -> None:
@@ -51,7 +45,7 @@ def held(folder: Path, identity: dict[str, Any]) -> Iterator[None]:
             f"{folder}: another run is using this folder. Wait for it, or choose another --out."
         ) from None
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise unwritable(folder, error) from None
     except NotImplementedError:
         raise InputError(f"{folder}: this disk cannot lock files. Choose another --out.") from None
     try:
@@ -74,7 +68,7 @@ def _check(folder: Path, identity: dict[str, Any]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         names = sorted(path.name for path in folder.iterdir() if not _LITTER.fullmatch(path.name))
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise unwritable(folder, error) from None
     if names and (other := _obstacle(read_record(folder), identity, names)):
         raise InputError(f"{folder}: this folder holds {other}. {_OTHER_FOLDER}")
 
@@ -98,59 +92,6 @@ def finish(folder: Path, info: dict[str, Any]) -> None:
     _write_record(folder, {**own, **info, **own})
 
 
-def write_atomically(path: Path, data: bytes | str, *, durable: bool = True) -> None:
-    """Replace `path` in one step, so that a failure leaves what was there. Text is UTF-8."""
-    with replacing(path, durable=durable) as file:
-        file.write(_encoded(data) if isinstance(data, str) else data)
-
-
-@contextmanager
-def replacing(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` once it is whole. `durable` waits for the disk."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            if durable:
-                os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise _unwritable(path, error) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
-
-
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Write a table without its index, in the same bytes on every platform.
-
-    Times are ISO to the nearest second, floats have 6 significant digits, and what is missing is
-    empty. Text that a spreadsheet would run as a formula gets a leading apostrophe.
-    """
-    with replacing(path) as file:
-        file.writelines(map(_encoded, csv_text(table)))
-
-
-def write_parquet(path: Path, table: pd.DataFrame) -> None:
-    """Write a table without its index, at full precision."""
-    write_atomically(path, table.to_parquet(index=False, engine="pyarrow"))
-
-
-def safe_name(text: str) -> str:
-    """A part of a file name. Distinct texts get distinct names, even on a disk that ignores case.
-
-    An ordinary lower-case name is unchanged. Any other gets a digest after a `~`, which no
-    ordinary name holds.
-    """
-    if _ORDINARY_NAME.fullmatch(text) and not _WINDOWS_DEVICE.fullmatch(text):
-        return text
-    readable = "-".join(re.findall(r"[a-z0-9_]+", text.lower()))[:40] or "name"
-    digest = hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:12]
-    return f"{readable}~{digest}"
-
-
 def _obstacle(record: dict[str, Any], identity: dict[str, Any], names: list[str]) -> str | None:
     """What stops a run from using a folder that is not empty."""
     version, earlier = record.get("format"), record.get("identity")
@@ -165,7 +106,9 @@ def _obstacle(record: dict[str, Any], identity: dict[str, Any], names: list[str]
     if earlier.get("command") != identity.get("command"):
         return f"the results of a different command ({earlier.get('command')})"
     changed = sorted(key for key in earlier | identity if earlier.get(key) != identity.get(key))
-    return f"the results of a run that differs in its {' and '.join(changed)}"
+    if changed == ["own code"]:
+        return "the results of a run with other code of yours"
+    return f"the results of a run with different {' and '.join(changed)} settings"
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -176,17 +119,10 @@ def read_record(folder: Path) -> dict[str, Any]:
     return record if isinstance(record, dict) else {}
 
 
+def info_of(record: dict[str, Any]) -> dict[str, Any]:
+    """What was given to `finish`."""
+    return {key: record[key] for key in record if key not in ("format", "identity", "finished")}
+
+
 def _write_record(folder: Path, record: dict[str, Any]) -> None:
     write_atomically(folder / RECORD, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
-
-
-def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(
-        f"{path}: cannot write here ({error.strerror or error}). Check the path, its permissions "
-        "and the free space, close any program that has it open, or choose another --out."
-    )
-
-
-def _encoded(text: str) -> bytes:
-    # File names that are not valid Unicode can reach a table or a page.
-    return text.encode("utf-8", "backslashreplace")

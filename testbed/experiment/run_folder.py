@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from testbed.errors import InputError
-from testbed.experiment import folder
+from testbed.experiment import disk, folder
 from testbed.experiment.gathering import joined
 from testbed.experiment.part import Task
 from testbed.experiment.results import Results
@@ -23,20 +22,19 @@ DAYS = "days.parquet"
 REPORT = "report.html"
 
 _SMALL = [each.name for each in fields(Results) if each.name not in ("days", "traces", "info")]
-_BOOKKEEPING = ("format", "identity", "finished")
 
 
 def trace_path(out: Path, task: Task, arm: str) -> Path:
-    return out / "traces" / f"{task}-{folder.safe_name(arm)}.parquet"
+    return out / "traces" / f"{task}-{disk.safe_name(arm)}.parquet"
 
 
 def write(out: Path, tables: dict[str, pd.DataFrame], info: dict[str, Any]) -> Results:
     """Write the small tables, beside the days and traces that are there."""
     for name in _SMALL:
         table = tables.get(name, pd.DataFrame())
-        folder.write_parquet(out / "tables" / f"{name}.parquet", table)
+        disk.write_parquet(out / "tables" / f"{name}.parquet", table)
         if len(table):
-            folder.write_csv(out / f"{name}.csv", table)
+            disk.write_csv(out / f"{name}.csv", table)
         else:
             with suppress(FileNotFoundError):  # from an earlier try, such as its failures
                 (out / f"{name}.csv").unlink()
@@ -58,14 +56,14 @@ def read(out: Path) -> Results:
     if identity.get("command") != "run":
         raise InputError(
             f"{out}: this folder is from `testbed {identity.get('command')}`, and only those from "
-            "`testbed run` can be loaded. Read its CSV files with pandas."
+            "`run` and `benchmark` can be loaded. Read its CSV files with pandas."
         )
     if not record.get("finished"):
         raise InputError(
             f"{out}: this run has not finished. If it has stopped, the same command carries on."
         )
-    tables = {name: _parquet(out / "tables" / f"{name}.parquet") for name in _SMALL}
-    info = {key: value for key, value in record.items() if key not in _BOOKKEEPING}
+    tables = {name: disk.read_parquet(out / "tables" / f"{name}.parquet") for name in _SMALL}
+    info = folder.info_of(record)
     return _results(out, tables, info)
 
 
@@ -88,7 +86,7 @@ class _LargeTables:
             low, high = min(subjects or [0]), max(subjects or [-1])
             filters = [("cell", "==", cell), ("subject", ">=", low), ("subject", "<=", high)]
         with self._unchanged():
-            days = _parquet(self.out / DAYS, filters=filters)
+            days = disk.read_parquet(self.out / DAYS, filters=filters)
         return days[days["subject"].isin(subjects)].reset_index(drop=True) if filters else days
 
     def traces(self, cell: str | None = None, subjects: list[int] | None = None) -> pd.DataFrame:
@@ -102,7 +100,7 @@ class _LargeTables:
         places = {label: place for place, label in enumerate(self.info["cells"])}
         paths = (trace_path(self.out, Task(places[c], n), arm) for c, n, arm in whose.to_numpy())
         with self._unchanged():
-            return joined([_parquet(path) for path in paths])
+            return joined([disk.read_parquet(path) for path in paths])
 
     @contextmanager
     def _unchanged(self) -> Iterator[None]:
@@ -120,16 +118,3 @@ def _mark(out: Path) -> tuple[int, int] | None:
         status = (out / DAYS).stat()
         return status.st_size, status.st_mtime_ns
     return None
-
-
-def _parquet(path: Path, **options: Any) -> pd.DataFrame:
-    try:
-        # As a file, since Arrow reads a meaning into some paths.
-        with path.open("rb") as file:
-            table = pd.read_parquet(file, engine="pyarrow", **options)
-    except (OSError, pa.ArrowInvalid) as error:
-        cause = getattr(error, "strerror", None) or "it is damaged"
-        raise InputError(
-            f"{path}: this file cannot be read ({cause}). Restore it, or repeat the run."
-        ) from None
-    return table if len(table.columns) else pd.DataFrame()

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from testbed.errors import InputError
-from testbed.experiment import folder, provenance, run_folder
+from testbed.experiment import disk, folder, provenance, run_folder
 from testbed.experiment.comparisons import compare_arms, compare_estimators
 from testbed.experiment.gathering import Gathered, gather, joined
 from testbed.experiment.job import Finished, Job
@@ -35,13 +37,13 @@ def run_in_memory(job: Job, execute: Executor, progress: Progress, replay: list[
     traces: list[pd.DataFrame] = []
 
     def keep_trace(task: Task, arm: str, trace: bytes) -> None:
-        traces.append(pd.read_parquet(io.BytesIO(trace)))
+        traces.append(_from_parquet(trace))
 
     _run_missing(job, execute, saved, progress)
     gathered = gather(job.study, map(saved.get, job.tasks()), days, keep_trace)
     info = _describe(job, gathered, replay)
     return Results(
-        days=pd.read_parquet(days) if gathered.first else pd.DataFrame(),
+        days=_from_parquet(days.getvalue()) if gathered.first else pd.DataFrame(),
         traces=joined(traces),
         info=info,
         **_tables(gathered, info),
@@ -68,7 +70,7 @@ def run_in_folder(
     }
 
     def keep_trace(task: Task, arm: str, trace: bytes) -> None:
-        folder.write_atomically(run_folder.trace_path(out, task, arm), trace)
+        disk.write_atomically(run_folder.trace_path(out, task, arm), trace)
 
     with folder.held(out, identity):
         saved = OnDisk(out, job.made_by)
@@ -80,18 +82,24 @@ def run_in_folder(
                 folder.release(out)  # so that the mended code can use the folder
             raise
         folder.claim(out, identity)  # Only now does an earlier, finished run stop being whole.
-        with folder.replacing(out / run_folder.DAYS) as days:
+        with disk.replacing(out / run_folder.DAYS) as days:
             gathered = gather(job.study, map(saved.get, job.tasks()), days, keep_trace)
         info = _describe(job, gathered, replay)
         tables = _tables(gathered, info)
         results = run_folder.write(out, tables, info)
         for name, content in inputs.items():
-            folder.write_atomically(out / name, content)
-        folder.write_atomically(out / run_folder.REPORT, page(results))
+            disk.write_atomically(out / name, content)
+        disk.write_atomically(out / run_folder.REPORT, page(results))
         folder.finish(out, info)
         if gathered.failures.empty:
             saved.clear()
     return results
+
+
+def _from_parquet(data: bytes) -> pd.DataFrame:
+    # Without threads: one that holds Python's bytes as the interpreter exits aborts the process.
+    table = pq.ParquetFile(pa.BufferReader(data), pre_buffer=False).read(use_threads=False)
+    return table.to_pandas()
 
 
 def _run_missing(job: Job, execute: Executor, saved: Saved, progress: Progress) -> None:

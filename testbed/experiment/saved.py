@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from testbed.errors import InputError
-from testbed.experiment import folder
+from testbed.experiment import disk
 from testbed.experiment.part import Damaged, Part, Task, unpack
 from testbed.experiment.provenance import differences
 
@@ -44,7 +44,7 @@ class OnDisk:
 
     def put(self, task: Task, data: bytes) -> None:
         # Waiting for the disk would hold up the workers. What a power cut damages is redone.
-        folder.write_atomically(self._path(task), data, durable=False)
+        disk.write_atomically(self._path(task), data, durable=False)
 
     def get(self, task: Task) -> Part:
         try:

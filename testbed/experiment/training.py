@@ -9,9 +9,9 @@ from typing import Any
 from testbed.errors import InputError
 from testbed.estimators.base import Estimator, Labelled
 from testbed.experiment.cohort import virtual_cohort
+from testbed.experiment.disk import write_atomically
 from testbed.experiment.document import Document, children
 from testbed.experiment.explain import validate
-from testbed.experiment.folder import write_atomically
 from testbed.experiment.model_file import Model, read_model
 from testbed.experiment.recipe import checked_recipe
 from testbed.experiment.scenario import ModelEntry, keys_as_types

@@ -7,7 +7,7 @@ from pathlib import Path
 from testbed.control.planner.problem import Problem
 from testbed.control.planner.search import least_time
 from testbed.errors import InputError
-from testbed.experiment import folder
+from testbed.experiment import disk, folder
 from testbed.planning.advice import advice
 from testbed.planning.calendar_file import calendar_text
 from testbed.planning.result import Plan
@@ -67,9 +67,9 @@ def plan(
 def _write(out: Path, found: Plan) -> None:
     from testbed.planning.picture import picture_png  # matplotlib is slow to import
 
-    folder.write_csv(out / "schedule.csv", found.schedule)
-    folder.write_atomically(out / "advice.txt", advice(found))
-    folder.write_atomically(out / "schedule.ics", calendar_text(found))
-    folder.write_atomically(out / "schedule.png", picture_png(found))
+    disk.write_csv(out / "schedule.csv", found.schedule)
+    disk.write_atomically(out / "advice.txt", advice(found))
+    disk.write_atomically(out / "schedule.ics", calendar_text(found))
+    disk.write_atomically(out / "schedule.png", picture_png(found))
     times = ("entrained_h", "settled_h", "unplanned_h")
     folder.finish(out, {"command": "plan"} | {name: getattr(found, name) for name in times})

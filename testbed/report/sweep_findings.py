@@ -21,7 +21,7 @@ from testbed.report.cell import Cell
 from testbed.report.sweep_axes import Levels, levels
 from testbed.samples import Floats
 
-# For each metric, its name and its unit.
+# For each metric, its name and its unit. The page says that the error is the charged one.
 NAMES = {
     ERROR: ("DLMO error", "h"),
     DAYS: ("time to entrain", "days"),

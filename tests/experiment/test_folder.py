@@ -10,14 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from testbed.errors import InputError
-from testbed.experiment.folder import (
-    claim,
-    finish,
-    safe_name,
-    write_atomically,
-    write_csv,
-    write_parquet,
-)
+from testbed.experiment.disk import safe_name, write_atomically, write_csv, write_parquet
+from testbed.experiment.folder import claim, finish
 
 RUN = {"command": "run", "scenario": "abc"}
 
@@ -47,7 +41,7 @@ def test_a_file_browser_does_not_occupy_a_folder(tmp_path):
         ("thesis.tex", "", r"other files \(thesis.tex\)"),
         ("run.json", [1], r"other files \(run.json\)"),
         ("run.json", {"format": 2, "identity": RUN}, "format 2, from a newer"),
-        ("run.json", {"format": 1, "identity": {**RUN, "scenario": "x"}}, "differs in its scenario"),
+        ("run.json", {"format": 1, "identity": {**RUN, "scenario": "x"}}, "different scenario"),
         ("run.json", {"format": 1, "identity": {"command": "plan"}}, r"command \(plan\)"),
     ],
 )

@@ -163,7 +163,7 @@ def test_a_full_disk_under_a_subject_is_not_their_failure(small, monkeypatch):
 def test_other_scenarios_and_other_code_are_not_mixed_in(small, tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         testbed.run(small.file, tmp_path, progress=stop_after(1))
-    with pytest.raises(testbed.InputError, match="differs in its scenario"):
+    with pytest.raises(testbed.InputError, match="different scenario"):
         testbed.run(small.file, tmp_path, seed=2)
     other = provenance.environment() | {"numpy": "0.1"}
     monkeypatch.setattr(provenance, "environment", lambda: other)
@@ -192,7 +192,7 @@ def test_an_edit_to_a_helper_does_not_overwrite_results(tmp_path, monkeypatch):
     study = {"format": 1, "days": 3, "estimators": {"top:Cosinor": {}}}
     testbed.run(study, "out", subjects=1)
     Path("low.py").write_text("gain = 2")
-    with pytest.raises(testbed.InputError, match="differs in its own code"):
+    with pytest.raises(testbed.InputError, match="other code of yours"):
         testbed.run(study, "out", subjects=1)
 
 
