@@ -10,11 +10,11 @@ import numpy as np
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.causality import first_difference
+from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.experiment.choice import choose
 from testbed.experiment.maker import checked_maker
 from testbed.experiment.study import prepare
 from testbed.experiment.trial import draw_subject
-from testbed.hours import wrap_h
 from testbed.samples import CHANNELS, Floats, Samples
 from testbed.simulation.loop import simulate
 
@@ -68,17 +68,8 @@ def check_estimator(
     gappy = _changed(gappy, slice(0, count // 100), lambda values: values * np.nan)
     if np.isnan(fed(gappy, (gap.start + 5, gap.stop - 5)).phase_h[-count // 8 :]).all():
         raise InputError(f"{name} does not recover from a gap. Missing samples are NaN: skip them.")
-    _require_keeping_time(name, data, whole.phase_h)
-
-
-def _require_keeping_time(name: str, samples: Samples, phase_h: Floats) -> None:
-    mend = "Return hours since DLMO for every sample, as in (samples.time_h - dlmo_h) % 24."
-    lag = max(round(3 * 3600 / samples.epoch_s), 1)
-    paces = wrap_h(phase_h[lag:] - phase_h[:-lag]) / (lag * samples.epoch_s / 3600)
-    if np.isnan(phase_h[-len(phase_h) // 8 :]).mean() > 0.9 or np.isnan(paces).all():
-        raise InputError(f"{name} gives a phase only now and then. {mend}")
-    if not 0.5 < (pace := np.nanmedian(paces)) < 1.5:
-        raise InputError(f"{name} has a phase that moves by {pace:.2g} h an hour, not 1. {mend}")
+    if fault := time_keeping_fault(data, whole.phase_h):
+        raise InputError(f"{name} {fault}")
 
 
 @cache

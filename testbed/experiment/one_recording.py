@@ -13,11 +13,11 @@ from testbed.analysis.daily_shift import daily_shifts_h
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.errors import InputError
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
+from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.experiment.recording_checks import (
     absent_remarks,
     check_usable,
     is_own,
-    require_keeping_time,
 )
 from testbed.recordings.tables.cells import Mask
 from testbed.samples import Floats, Samples
@@ -57,8 +57,8 @@ def estimate_one(
         remarks.append(remark)
     time_h, settled = samples.time_h, np.isfinite(estimate.phase_h)
     dlmo_h = dlmo_times_h(time_h, estimate.phase_h)
-    if is_own(type(estimator)):
-        require_keeping_time(samples, estimate.phase_h, len(dlmo_h))
+    if is_own(type(estimator)) and (fault := time_keeping_fault(samples, estimate.phase_h)):
+        raise InputError(f"It {fault} Test it with testbed.check_estimator.")
     if not len(dlmo_h) and settled[-1] and estimator.least_data_h <= 24:
         # A method made for a single day has its answer only when that day is over.
         dlmo_h = time_h[-1:] - estimate.phase_h[-1:]

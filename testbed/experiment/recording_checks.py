@@ -1,4 +1,4 @@
-"""Whether an estimator and a recording suit each other, and whether the answer is a phase."""
+"""Whether an estimator and a recording suit each other."""
 
 from typing import Any
 
@@ -6,15 +6,10 @@ import numpy as np
 
 from testbed.errors import InputError
 from testbed.estimators.base import Estimator
-from testbed.hours import wrap_h
 from testbed.recordings.tables.cells import Mask
-from testbed.samples import Floats, Samples
+from testbed.samples import Samples
 
 ABSENT_CHANNEL = "which its needs() names and this recording does not have"
-_MEND = (
-    "Return hours since DLMO for every sample, as in (samples.time_h - dlmo_h) % 24, and test it "
-    "with testbed.check_estimator."
-)
 
 
 def check_usable(estimator: Estimator, samples: Samples) -> Mask:
@@ -60,20 +55,6 @@ def absent_remarks(estimator: Estimator, samples: Samples) -> list[str]:
         f"ran without {' or '.join(absent)}, {ABSENT_CHANNEL}. If it cannot do without, its DLMO "
         "means nothing: set needs_all = True on the class."
     ]
-
-
-def require_keeping_time(samples: Samples, phase_h: Floats, dlmos: int) -> None:
-    """No longer recording would mend this, and any DLMO that it marks would be chance."""
-    epoch_h = samples.epoch_s / 3600
-    lag = max(round(3 / epoch_h), 1)
-    paces = wrap_h(phase_h[lag:] - phase_h[:-lag]) / (lag * epoch_h)
-    paces = paces[np.isfinite(paces)]
-    # A sound estimator can lurch for some hours as it settles.
-    if len(paces) * epoch_h >= 12 and not 0.5 < (pace := np.median(paces)) < 1.5:
-        raise InputError(f"Its phase moves by {pace:z.2g} h an hour, not 1. {_MEND}")
-    known_h = samples.time_h[np.isfinite(phase_h)]
-    if not dlmos and len(known_h) and np.ptp(known_h) >= 24 > 10 * len(paces) * epoch_h:
-        raise InputError(f"It gives a phase only now and then. {_MEND}")
 
 
 def is_own(code: Any) -> bool:

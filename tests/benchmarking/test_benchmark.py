@@ -81,7 +81,7 @@ def test_the_command_agrees_with_a_plain_run_and_keeps_to_its_folder(
     assert (tmp_path / "out/report.html").read_text("utf-8") == "anew"
 
     code, printed = command(*arguments, "--estimator", "kalman")
-    assert (code, "differs in its estimator" in printed) == (2, True)
+    assert (code, "different estimator" in printed) == (2, True)
     assert json.loads((tmp_path / "out/run.json").read_text("utf-8"))["finished"]
 
 
