@@ -4,7 +4,6 @@ Each run is a whole command, from its start to its report. It needs a quiet Linu
 `python -m benchmarks.speed --full` calls it.
 """
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +12,12 @@ from time import perf_counter
 _MAXRSS_PER_MB = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 # The cheapest study of use, so that what surrounds the simulation shows most.
 _STUDY = ("day-worker", "--set", "days=14", "--set", "estimators={kalman: {}}")
+# A process inherits the peak memory of the one that starts it, so a small one stands between.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def measure(subjects: int, jobs: int, out: Path) -> tuple[float, float]:
@@ -20,8 +25,5 @@ def measure(subjects: int, jobs: int, out: Path) -> tuple[float, float]:
     words = [sys.executable, "-m", "testbed", "run", *_STUDY, "--out", str(out)]
     words += ["--subjects", str(subjects), "--jobs", str(jobs)]
     start_s = perf_counter()
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as run:
-        _, status, usage = os.wait4(run.pid, 0)
-    if status:
-        sys.exit(f"This failed: {' '.join(words)}")
-    return perf_counter() - start_s, usage.ru_maxrss / _MAXRSS_PER_MB
+    peak = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *words])
+    return perf_counter() - start_s, int(peak) / _MAXRSS_PER_MB
