@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -52,6 +53,8 @@ app.command("plan")(plan.plan)
 
 def main() -> None:
     atexit.register(gc.freeze)  # collecting the libraries' objects at exit takes half a second
+    # Our matrices are small, and BLAS threads that idle as they start cost a tenth of a short run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a character
     try:

@@ -1,6 +1,9 @@
 """`run` and `report`."""
 
+import gc
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -50,7 +53,8 @@ def run(
         update(done, total)
 
     try:
-        from testbed import api
+        with _without_collecting():
+            from testbed import api
 
         with progress_bar("Subjects") as update, warnings.catch_warnings():
             warnings.simplefilter("ignore", FailedSubjects)  # it is said with the answer
@@ -91,6 +95,17 @@ def report(
         show_benchmark(results, out)
     else:
         _show(results, out)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """What imports make is never garbage, and searching it time and again is slow."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _way_on(out: Path, counts: list[int]) -> str:

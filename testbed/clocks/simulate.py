@@ -1,10 +1,11 @@
 """A bare clock under given light."""
 
-from math import ceil, pi, prod, sqrt
+from math import ceil, pi, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from testbed.aligned import aligned_empty
 from testbed.clocks.elementary import atan2
 from testbed.clocks.integrate import PARAMETERS, integrate_cohort, integrate_one
 from testbed.clocks.models import Clock, clock_named
@@ -16,7 +17,6 @@ from testbed.samples import Floats
 
 _LONGEST_STEP_MIN = 5.0
 _BRIGHTEST_LUX = 1e7
-_HUGE_PAGE_BYTES = 2**21
 
 
 def simulate_clock(
@@ -63,7 +63,7 @@ def simulate_clock(
     substeps = ceil(step_min / _LONGEST_STEP_MIN)
     if substeps > 1:
         light, asleep = np.repeat(light, substeps, axis=0), np.repeat(asleep, substeps, axis=0)
-    out = _empty((len(light), 3, *cohort))
+    out = aligned_empty((len(light), 3, *cohort))
     (integrate_cohort if cohort else integrate_one)(
         clock.equations,
         np.array([np.broadcast_to(value, cohort) for value in values]),
@@ -91,16 +91,6 @@ def clock_phase_h(model: str, states: ArrayLike) -> Floats:
         series = _cartesian(series)
     rows = np.ascontiguousarray(series.reshape(3, -1).T)
     return phases_and_amplitudes(reference_cycle(clock).table, rows)[0].reshape(series.shape[1:])
-
-
-def _empty(shape: tuple[int, ...]) -> Floats:
-    """A large result lies on whole huge pages: first touching small ones is far slower."""
-    size, spare = prod(shape), _HUGE_PAGE_BYTES // 8
-    if size < 8 * spare:
-        return np.empty(shape)
-    room = np.empty(size + 2 * spare)
-    start = -room.ctypes.data % _HUGE_PAGE_BYTES // 8
-    return room[start : start + size].reshape(shape)
 
 
 def _numbers(name: str, value: ArrayLike) -> Floats:

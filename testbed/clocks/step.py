@@ -32,14 +32,17 @@ def pace_of(equations: int, tau_h: float) -> float:
 @inlined
 def activation(equations: int, lux: float, alpha0: float, exponent: float) -> float:
     """α, the rate a minute at which light uses up the ready photoreceptors."""
-    if equations == HANNAY19:
-        power = exp(exponent * log(lux))
-        alpha = alpha0 * power / (power + 9325)
-    else:
-        alpha = alpha0 * exp(exponent * (log(lux) - _LOG_9500))
-        if equations == HILAIRE07:
-            alpha *= lux / (lux + 100)
+    alpha = activation_at_log(equations, log(lux), alpha0, exponent)
     return alpha if lux > 0 else 0.0
+
+
+@inlined
+def activation_at_log(equations: int, log_lux: float, alpha0: float, exponent: float) -> float:
+    if equations == HANNAY19:
+        power = exp(exponent * log_lux)
+        return alpha0 * power / (power + 9325)
+    alpha = alpha0 * exp(exponent * (log_lux - _LOG_9500))
+    return alpha / (1 + 100 * exp(-log_lux)) if equations == HILAIRE07 else alpha
 
 
 @inlined
@@ -54,7 +57,7 @@ def receptors(
     lifetime_min = 1 / rate
     n_steady = alpha * lifetime_min
     n_end = n_steady + (n - n_steady) * exp(-rate * step_min)
-    n_mean = n_steady + (n - n_end) * lifetime_min * (1 / step_min)
+    n_mean = n_steady + (n - n_end) * (lifetime_min * (1 / step_min))
     n_middle = 1.5 * n_mean - 0.25 * (n + n_end)
     scale = gain * alpha
     return n_end, (scale * (1 - n), scale * (1 - n_middle), scale * (1 - n_end))

@@ -1,5 +1,7 @@
 """A subject's life as SimPy processes. Each brings the body up to date, then makes its change."""
 
+import numpy as np
+
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.streams import Streams
 from testbed.subject.bedtimes import Intent, Rest
@@ -25,7 +27,7 @@ class DailyLife:
         streams: Streams,
     ) -> None:
         self._env, self._body = env, body
-        self._surroundings = surroundings(life)
+        self._surroundings = {scene: np.array(each) for scene, each in surroundings(life).items()}
         self._inside = {Scene.HOME}
         body.surround(self._surroundings[Scene.HOME])
         travel_min = routine.commute_min

@@ -74,6 +74,7 @@ class Body:
         situation, state = np.zeros(1, _SITUATION), np.zeros(1, _STATE)
         self._situation, self._state = situation[0], state[0]
         self._surroundings = situation.view(float)[: len(Surroundings._fields)]
+        self._intention = situation.view(np.int64)[-3:]
         self.light(0.0, 1.0)
         # A rough start, which the lead-in forgets.
         state["x"], state["xc"], state["n"] = cycle.state_at(2.3 - routine.agenda.usual_bedtime_h)
@@ -84,12 +85,13 @@ class Body:
             *(noise.rows, situation, state, self.truth),
         )
 
-    def surround(self, surroundings: Surroundings) -> None:
+    def surround(self, surroundings: Floats) -> None:
+        """The fields of a `Surroundings` as an array, which is copied ten times as fast."""
         self._surroundings[:] = surroundings
 
     def intend(self, intent: Intent, bed_min: int = 0, rise_min: int = 0) -> None:
-        situation = self._situation
-        situation["intent"], situation["bed_min"], situation["rise_min"] = intent, bed_min, rise_min
+        intention = self._intention
+        intention[0], intention[1], intention[2] = intent.value, bed_min, rise_min
 
     def light(self, lamp_lux: float, transmission: float) -> None:
         self._situation["lamp_lux"], self._situation["transmission"] = lamp_lux, transmission

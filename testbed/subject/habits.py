@@ -7,12 +7,14 @@ import numpy as np
 from testbed.agenda import during
 from testbed.streams import Streams
 from testbed.subject.bedtimes import Intent, Rest
+from testbed.subject.itinerary import DAY_MIN
 from testbed.subject.life import Life
 from testbed.subject.population import Population
 from testbed.subject.routine import Routine, Spell
 
 _EVENING_MIN = 180
 _OUTINGS_A_DAY = 3
+_AHEAD_DAYS = 5  # travel can put the local date ahead of the wearable's
 _LONGEST_BREAK_MIN = 15
 
 
@@ -23,7 +25,7 @@ def lived_rests(routine: Routine, person: Population, streams: Streams) -> list[
     rests = []
     for rest in routine.rests:
         night = rest.day - routine.days.start
-        if rest.before_night_shift and not naps[night]:
+        if rest.earliest_min >= routine.end_min or (rest.before_night_shift and not naps[night]):
             continue
         if rest.intent == Intent.SLEEP:
             bed = max(rest.bed_min + round(late_min[night]), rest.earliest_min)
@@ -42,13 +44,14 @@ def lived_rests(routine: Routine, person: Population, streams: Streams) -> list[
 
 def outings(routine: Routine, life: Life, streams: Streams) -> list[Spell]:
     """Spells outdoors, between 08:00 and 21:00. One that falls in a shift is a short break."""
-    shape = (len(routine.days), _OUTINGS_A_DAY)
+    days = range(routine.days.start, routine.end_min // DAY_MIN + _AHEAD_DAYS)
+    shape = (len(days), _OUTINGS_A_DAY)
     clock_h = streams.generator("outing times").triangular(8, 15, 21, shape)
     mean_min = 60 * life.light.outdoors_h_per_day / _OUTINGS_A_DAY
     lengths_min = np.rint(streams.generator("outing lengths").exponential(mean_min, shape))
     spells = []
     for stay in routine.stays:
-        noons = np.array([stay.minute_of(day, 12) for day in routine.days])
+        noons = np.array([stay.minute_of(day, 12) for day in days])
         starts = np.rint(noons[:, None] + 60 * (clock_h - 12))
         at_work = during(routine.agenda.shifts_h, starts / 60)
         ends = starts + np.where(at_work, np.minimum(lengths_min, _LONGEST_BREAK_MIN), lengths_min)

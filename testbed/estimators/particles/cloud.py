@@ -5,7 +5,6 @@ from math import atan2, hypot, log, pi, sqrt
 
 import numpy as np
 
-from testbed.clocks.elementary import exp
 from testbed.clocks.hannay19 import tau_for_period_h
 from testbed.clocks.models import Clock
 from testbed.clocks.phase import phases_and_amplitudes, reference_cycle
@@ -14,7 +13,7 @@ from testbed.clocks.step import (
     HANNAY19,
     HILAIRE07,
     JFK,
-    activation,
+    activation_at_log,
     oscillator,
     pace_of,
     receptors,
@@ -118,47 +117,69 @@ def _advance(
     wander: float,
     wander_in_light: float,
 ) -> None:
-    _, _, alpha0, exponent, beta, gain = parameters
-    size, parts = rows.shape[1], int(np.ceil(step_h / 0.75))
+    parts = int(np.ceil(step_h / 0.75))
     step_min = 60 * step_h / parts
     for _ in range(parts):
-        for s in range(size):
-            drive[0, s] = exp(rows[_LOG_SENSITIVITY, s]) * lux
-        for s in range(size):
-            drive[0, s] = activation(equations, drive[0, s], alpha0, exponent)
-        for s in range(size):
-            rows[_N, s], three = receptors(rows[_N, s], drive[0, s], beta, gain, step_min)
-            drive[0, s], drive[1, s], drive[2, s] = three
-        # A constant in each call lets the compiler drop the other clocks from the loop.
+        # A constant in each call lets the compiler drop the other clocks from the loops.
         if equations == JFK:
-            _turn(JFK, rows, drive, asleep, step_min)
+            _turn(JFK, parameters, rows, drive, lux, asleep, step_min)
         elif equations == FORGER99:
-            _turn(FORGER99, rows, drive, asleep, step_min)
+            _turn(FORGER99, parameters, rows, drive, lux, asleep, step_min)
         elif equations == HILAIRE07:
-            _turn(HILAIRE07, rows, drive, asleep, step_min)
+            _turn(HILAIRE07, parameters, rows, drive, lux, asleep, step_min)
         else:
-            _turn(HANNAY19, rows, drive, asleep, step_min)
-    for s in range(size):
-        spread = sqrt(wander**2 + (wander_in_light * drive[2, s] / (gain * beta)) ** 2)
-        rows[_X, s] = min(max(rows[_X, s] + spread * noise[s], -1.5), 1.5)
-        rows[_XC, s] = min(max(rows[_XC, s] + spread * noise[size + s], -2.0), 2.0)
-    for s in range(size):
-        x, xc, marker = rows[_X, s], rows[_XC, s], rows[_MARKER, s]
-        around = np.copysign(1 - x / (abs(x) + abs(xc) + 1e-300), xc)
-        i = np.uint32(min((around + 2) * (_DIRECTIONS / 4), _DIRECTIONS - 1.0))
-        half = marker * (1 / 2 + marker * marker / 24)  # about tan(marker / 2)
-        cos, sin = (1 - half * half) / (1 + half * half), 2 * half / (1 + half * half)
-        direction[0, s] = table[0, i] * cos + table[1, i] * sin
-        direction[1, s] = table[1, i] * cos - table[0, i] * sin
+            _turn(HANNAY19, parameters, rows, drive, lux, asleep, step_min)
+    _, _, _, _, beta, gain = parameters
+    x, xc, last, per_drive = rows[_X], rows[_XC], drive[2], wander_in_light / (gain * beta)
+    more_noise = noise[len(x) :]
+    for s in range(len(x)):
+        spread = sqrt(wander**2 + (per_drive * last[s]) ** 2)
+        x[s] = min(max(x[s] + spread * noise[s], -1.5), 1.5)
+        xc[s] = min(max(xc[s] + spread * more_noise[s], -2.0), 2.0)
+    _point(table, rows, drive[0].view(np.uint64), direction)
 
 
 @inlined
-def _turn(equations: int, rows: Floats, drive: Floats, asleep: float, step_min: float) -> None:
-    for s in range(rows.shape[1]):
-        three = (drive[0, s], drive[1, s], drive[2, s])
-        rows[_X, s], rows[_XC, s] = oscillator(
-            equations, rows[_X, s], rows[_XC, s], three, rows[_PACE, s], asleep, step_min
-        )
+def _turn(
+    equations: int,
+    parameters: Floats,
+    rows: Floats,
+    drive: Floats,
+    lux: float,
+    asleep: float,
+    step_min: float,
+) -> None:
+    _, _, alpha0, exponent, beta, gain = parameters
+    x, xc, n, pace, log_factor = rows[_X], rows[_XC], rows[_N], rows[_PACE], rows[_LOG_SENSITIVITY]
+    first, middle, last = drive[0], drive[1], drive[2]
+    if lux > 0:
+        log_lux = log(lux)
+        for s in range(len(x)):
+            first[s] = activation_at_log(equations, log_factor[s] + log_lux, alpha0, exponent)
+        for s in range(len(x)):
+            n[s], (first[s], middle[s], last[s]) = receptors(n[s], first[s], beta, gain, step_min)
+    else:
+        for s in range(len(x)):
+            n[s], (first[s], middle[s], last[s]) = receptors(n[s], 0.0, beta, gain, step_min)
+    for s in range(len(x)):
+        three = (first[s], middle[s], last[s])
+        x[s], xc[s] = oscillator(equations, x[s], xc[s], three, pace[s], asleep, step_min)
+
+
+@inlined
+def _point(table: Floats, rows: Floats, places: np.ndarray, direction: Floats) -> None:
+    """The cosine and sine of each phase. Only looking them up cannot run in vector lanes."""
+    x, xc, marker, cos, sin = rows[_X], rows[_XC], rows[_MARKER], direction[0], direction[1]
+    for s in range(len(x)):
+        around = np.copysign(1 - x[s] / (abs(x[s]) + abs(xc[s]) + 1e-300), xc[s])
+        places[s] = np.uint32(min((around + 2) * (_DIRECTIONS / 4), _DIRECTIONS - 1.0))
+    for s in range(len(x)):
+        cos[s], sin[s] = table[0, places[s]], table[1, places[s]]
+    for s in range(len(x)):
+        half = marker[s] * (1 / 2 + marker[s] * marker[s] * (1 / 24))  # about tan(marker / 2)
+        scale = 1 / (1 + half * half)
+        c, d = (1 - half * half) * scale, 2 * half * scale
+        cos[s], sin[s] = cos[s] * c + sin[s] * d, sin[s] * c - cos[s] * d
 
 
 @kernel

@@ -11,6 +11,7 @@ from math import exp as exact_exp
 
 import numpy as np
 
+from testbed.aligned import aligned_empty
 from testbed.clocks.elementary import exp
 from testbed.estimators.particles.assumptions import Assumptions
 from testbed.estimators.weighing import OUTLIER_Z
@@ -43,7 +44,8 @@ class Heart:
         start[_MEAN] = [70, 0, 10, 0, -5, bpm, 0]
         sds = np.array([30, 3, 10, 3, 5, sd_bpm, bpm * offset_sd_h * pi / 12])
         start[_COVARIANCE.diagonal()] = sds**2
-        self._blocks = np.tile(start[_START].repeat(_LANES), (ceil(size / _LANES), 1))
+        self._blocks, self._spare = aligned_empty((2, ceil(size / _LANES), len(start)))
+        self._blocks[:] = self._spare[:] = start[_START].repeat(_LANES)
         self._wander = _WANDER**2 / 24
         if not unmasked:
             self._wander[-2:] = 1 / 24
@@ -68,17 +70,16 @@ class Heart:
         _observe(*own, *timing, bpm, behaviour, direction, weights)
 
     def follow(self, parents: np.ndarray) -> None:
-        self._blocks = _copies(self._blocks, parents)
+        _copy(self._blocks, parents, self._spare)
+        self._blocks, self._spare = self._spare, self._blocks
 
 
 @kernel
-def _copies(blocks: Floats, parents: np.ndarray) -> Floats:
-    copies = blocks.copy()
+def _copy(blocks: Floats, parents: np.ndarray, copies: Floats) -> None:
     for child, parent in enumerate(parents):
         old, new = blocks[parent // _LANES], copies[child // _LANES]
         for start in _START:
             new[start + child % _LANES] = old[start + parent % _LANES]
-    return copies
 
 
 @kernel
