@@ -4,7 +4,7 @@ python -m benchmarks.speed [--full]
 
 The peer is the `circadian` package. Its turns alternate with ours, in CPU time on one core, and a
 ratio is the median over the rounds. Commands are timed by the wall clock, on a quiet machine.
-`--full` adds the first compile and the large studies, which take about a quarter of an hour.
+`--full` adds the first compile and the large studies, which take about ten minutes.
 """
 
 import argparse
@@ -30,7 +30,7 @@ from benchmarks import particle, planner, scaling, tuning
 from benchmarks.cohorts import markdown
 from testbed.samples import Floats
 
-ROUNDS = 5
+ROUNDS = 11
 COHORT = 1000
 TWIN_EVERY = 130  # of the 2,600 evaluations; more would take most of the time
 LOOP_SUBJECTS, LOOP_DAYS = 100, 30
@@ -102,17 +102,17 @@ def against_peer() -> Iterator[Row]:
     random = np.random.default_rng(0)
     lux = random.uniform(0, 1000, 30 * 1440)
     day, days = lux[:1440], lux[: 3 * 1440]
-    bare = Work(3, lambda: by_peer(days, START))
-    one = Work(30, lambda: testbed.simulate_clock("jfk", lux, state=START), times=50)
+    bare = Work(3, lambda: by_peer(days, START), times=3)
+    one = Work(30, lambda: testbed.simulate_clock("jfk", lux, state=START), times=300)
     yield race("One clock, against the peer", 1000, one, bare, agreement(days, START))
 
     starts = START[:, None] * random.uniform(0.5, 1, (3, COHORT))
     batched = Work(COHORT, lambda: by_peer(day, starts))
-    cohort = Work(COHORT, lambda: testbed.simulate_clock("jfk", day, state=starts), times=10)
+    cohort = Work(COHORT, lambda: testbed.simulate_clock("jfk", day, state=starts), times=50)
     what = f"{COHORT:,} clocks under one light, against the peer's batched mode"
     yield race(what, 100, cohort, batched, agreement(day, starts))
     own = random.uniform(0, 1000, (1440, COHORT))
-    cohort = Work(COHORT, lambda: testbed.simulate_clock("jfk", own, state=starts), times=10)
+    cohort = Work(COHORT, lambda: testbed.simulate_clock("jfk", own, state=starts), times=50)
     note = "the peer cannot do this, and keeps its one light"
     row = race("The same with a light for each", 100, cohort, batched, note)
     yield row._replace(target="none", met="")

@@ -34,9 +34,11 @@ def integrate_one(
     tau_h, sensitivity, alpha0, exponent, beta, gain = parameters
     pace = pace_of(equations, tau_h)
     x, xc, n = state
+    alpha = np.empty(len(lux))
+    for t in range(len(lux)):  # apart, since this needs no earlier step and can run in lanes
+        alpha[t] = activation(equations, sensitivity * lux[t], alpha0, exponent)
     for t in range(len(lux)):
-        alpha = activation(equations, sensitivity * lux[t], alpha0, exponent)
-        n, drive = receptors(n, alpha, beta, gain, step_min)
+        n, drive = receptors(n, alpha[t], beta, gain, step_min)
         sigma = np.float64(asleep[t]) if equations == HILAIRE07 else 0.0
         x, xc = oscillator(equations, x, xc, drive, pace, sigma, step_min)
         out[t, 0], out[t, 1], out[t, 2] = x, xc, n

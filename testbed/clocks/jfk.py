@@ -18,5 +18,6 @@ def slope(x: float, xc: float, drive: float, pace: float) -> tuple[float, float]
     """The two brackets. The step's length takes the π/12, which saves a tenth of the time."""
     b = (drive - 0.4 * drive * x) * (1 - 0.4 * xc)
     x2 = x * x
-    stiffness = x * (0.13 / 3 + x2 * (0.13 * 4 / 3 - 0.13 * 256 / 105 * (x2 * x2)))
-    return xc + stiffness + b, b * (xc * (1 / 3) - 0.55 * x) - x * pace
+    # Grouped so that few operations wait for each other, which is what limits a single clock.
+    steep = (x * x2) * (0.13 * 4 / 3 - 0.13 * 256 / 105 * (x2 * x2))
+    return (xc + 0.13 / 3 * x + b) + steep, b * (xc * (1 / 3) - 0.55 * x) - x * pace

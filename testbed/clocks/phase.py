@@ -70,17 +70,20 @@ def reference_cycle(clock: Clock) -> ReferenceCycle:
 
 
 @inlined
-def phase_and_amplitude(table: Floats, x: float, xc: float) -> tuple[float, float]:
-    position = (atan2(-xc, x) + pi) * (_ANGLES / (2 * pi))
+def _from_polar(table: Floats, angle: float, radius: float) -> tuple[float, float]:
+    position = (angle + pi) * (_ANGLES / (2 * pi))
     i = max(min(int(position), _ANGLES - 1), 0)
     phase_h = table[i, 0] + (position - i) * (table[i + 1, 0] - table[i, 0])
-    return phase_h - 24 if phase_h >= 24 else phase_h, sqrt(x * x + xc * xc) * table[i, 1]
+    return phase_h - 24 if phase_h >= 24 else phase_h, radius * table[i, 1]
 
 
 @kernel
 def phases_and_amplitudes(table: Floats, states: Floats) -> tuple[Floats, Floats]:
     """For each row (x, xc, ...) of `states`."""
-    phase_h, amplitude = np.empty(len(states)), np.empty(len(states))
+    first, second = states[:, 0].copy(), states[:, 1].copy()
+    for t in range(len(states)):  # apart from the table, so that it runs in vector lanes
+        x, xc = first[t], second[t]
+        first[t], second[t] = atan2(-xc, x), sqrt(x * x + xc * xc)
     for t in range(len(states)):
-        phase_h[t], amplitude[t] = phase_and_amplitude(table, states[t, 0], states[t, 1])
-    return phase_h, amplitude
+        first[t], second[t] = _from_polar(table, first[t], second[t])
+    return first, second

@@ -131,9 +131,9 @@ def _check_finite(subject: Subject, outcome: Outcome) -> None:
     if subject.routine.agenda.moves_h:
         lives["in the twin that sets the target"] = subject.settled_twin
     for when, truth in lives.items():
-        finite = np.isfinite(truth["amplitude"])  # only if both x and xc are
-        if not finite.all():
-            when = when.format(1 + finite.argmin() // 1440)
+        amplitude = truth["amplitude"]  # finite only if both x and xc are, and never again if not
+        if not np.isfinite(amplitude[-1]):
+            when = when.format(1 + np.isfinite(amplitude).argmin() // 1440)
             raise Diverged(f"The clock diverged: its state stopped being finite {when}.")
 
 
