@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from testbed.analysis.metrics import BLIND_GUESS_H
 from testbed.analysis.resampling import Interval, share
 from testbed.experiment.outcomes import DAYS, ERROR, FAILS_ABOVE_H, MISALIGNMENT
-from testbed.report.cell import Cell
+from testbed.report.cell import AMPLE_DAYS_SHARE, Cell
 from testbed.report.run_answer import about_calibration
 from testbed.report.sweep_findings import NAMES, Finding, Findings
 from testbed.report.wording import counted, listed, number, percent
@@ -46,6 +47,11 @@ def sweep_cautions(found: Findings, cells: list[Cell]) -> list[str]:
                 if whole
                 else "Everyone lost a run, so cells hold different people and keys are not ranked."
             )
+        )
+    shares = [each for c in cells for e in c.estimators for each in c.means("estimated_share", e)]
+    if min(shares, default=1) < AMPLE_DAYS_SHARE:
+        cautions.append(
+            f"In some cells, days lack an estimate. Each counts as {BLIND_GUESS_H:g} h of error."
         )
     if "seed" in design.keys:
         cautions.append(

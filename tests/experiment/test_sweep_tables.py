@@ -216,6 +216,7 @@ def test_a_real_study_from_check_to_replay(command):
     tails = pd.read_csv("a/tails.csv").query("estimator == 'kalman'")
     assert list(tails[["p95", "failure_share"]].iloc[-1]) == [6, 1]  # never worn, so silent
     page = Path("a/report.html").read_text(encoding="utf-8")
+    assert "Each counts as 6 h of error" in page
     words = shlex.split(re.findall(r"<pre>testbed (.*?)</pre>", page)[0])
     assert command(*words, "--out", "b")[0] == 0
     whole, replayed = (pd.read_csv(f"{out}/subjects.csv")["charged_mae_h"] for out in "ab")
