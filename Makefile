@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/testbed run jet-lag-east --out results/jet-lag-east
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
