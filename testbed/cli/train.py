@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from testbed.cli import read_options as reading
 from testbed.cli.console import progress_bar, say
+from testbed.cli.scenarios import Subjects
 
 
 def train(
@@ -15,7 +16,7 @@ def train(
     ],
     estimator: Annotated[str, Option(metavar="NAME", help="As armax, or module:Class.")],
     out: Annotated[Path, Option(metavar="FILE", help="The model. An older one is replaced.")],
-    subjects: Annotated[int | None, Option(help="Replaces population.size.")] = None,
+    subjects: Subjects = None,
     seed: Annotated[
         int | None, Option(help="Chooses the people. By default not the scenario's.")
     ] = None,

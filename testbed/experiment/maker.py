@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from testbed.errors import InputError, suggest
+from testbed.experiment.explain import first_problem
 from testbed.experiment.recipe import unknown_key
 
 
@@ -52,6 +53,5 @@ def _fault(make: Any, settings: Mapping[str, Any], error: Exception, check: str)
         pass
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ")
+        cause = first_problem(error)
     return f"cannot be made with these settings ({cause}). Mend them, or its constructor."

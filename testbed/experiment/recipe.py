@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from testbed.control.lamp import Lamp
 from testbed.errors import InputError, suggest
 from testbed.experiment.document import Document
-from testbed.experiment.explain import explain
+from testbed.experiment.explain import explain, first_problem
 from testbed.experiment.model_file import Model, read_model
 from testbed.experiment.plugins import Plugin, find_plugin
 from testbed.experiment.scenario import Entry, ModelEntry, Scenario
@@ -83,7 +83,7 @@ def checked_recipe(
             first = error.errors()[0]
             if model is None or (first["loc"] and first["loc"][0] in settings):
                 raise explain(error, cls, document, loc) from None
-            cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}".removeprefix(": ")
+            cause = first_problem(error)
         if model is None:
             raise refuse(f"{cls.__name__} cannot be made with these settings: {cause}") from None
         raise refuse(
