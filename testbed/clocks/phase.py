@@ -36,7 +36,10 @@ class ReferenceCycle:
 
     def state_at(self, phase_h: float | Floats) -> Floats:
         """The state on this cycle at a phase, to the nearest minute."""
-        return self.states[np.rint((phase_h + self.dlmo_h) * 60).astype(int) % 1440]
+        return self.states[self.minute_at(phase_h)]
+
+    def minute_at(self, phase_h: float | Floats) -> np.ndarray:
+        return np.rint((phase_h + self.dlmo_h) * 60).astype(int) % 1440
 
     def phases_and_amplitudes(self, states: Floats) -> tuple[Floats, Floats]:
         """For each row of `states`."""

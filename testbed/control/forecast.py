@@ -21,7 +21,7 @@ class Forecast:
         hour = np.arange(24) + 0.5
         free = _NIGHT_LUX + _DAY_LUX * np.clip((6.5 - np.abs(hour - 13)) / 2, 0, 1)
         self._prior_root = np.sqrt(np.concatenate([free, free + _WORK_LUX]))
-        self._root = self._prior_root
+        self.root_lux = self._prior_root  # `learn` replaces it
         self._lamp_h: list[tuple[float, float]] = []
 
     def note_lamp(self, start_h: float, end_h: float) -> None:
@@ -38,10 +38,10 @@ class Forecast:
         roots = each_h * np.bincount(kind, np.sqrt(EYE_OVER_WRIST * recent.lux[usable]), 48)
         hours = each_h * np.bincount(kind, minlength=48)
         # A clock responds about as the root of light.
-        self._root = (roots + _PRIOR_WEIGHT_H * self._prior_root) / (hours + _PRIOR_WEIGHT_H)
+        self.root_lux = (roots + _PRIOR_WEIGHT_H * self._prior_root) / (hours + _PRIOR_WEIGHT_H)
 
     def lux(self, agenda: Agenda, time_h: Floats) -> Floats:
-        lux = self._root[_kind(agenda, time_h)] ** 2
+        lux = self.root_lux[_kind(agenda, time_h)] ** 2
         evening = during(agenda.sleeps_h, time_h + _EVENING_H) & ~during(agenda.shifts_h, time_h)
         return np.where(during(agenda.flights_h, time_h), _CABIN_LUX, lux + _EVENING_LUX * evening)
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 
 from testbed.control.base import Advice, Moment
-from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, daily_budgets
+from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, budget_dates, daily_budgets
 from testbed.control.forecast import Forecast
 from testbed.control.replanning import Replanner
 from testbed.core.agenda import LONGEST_HORIZON_DAYS, during
@@ -78,7 +78,7 @@ class LatentMpc(Replanner):
         usable = awake & lamp.available(agenda.local_h(time_h))
         never = np.zeros(len(time_h), bool)
         windows = [never, *(usable & ((ahead_h - a) % 24 < length) for a, length in _WINDOWS_H)]
-        day, budgets = daily_budgets(now, time_h)
+        day, budgets = daily_budgets(now, budget_dates(now.agenda, time_h))
 
         def within_budget(window: np.ndarray) -> np.ndarray:
             lit_before = np.cumsum(window) - window

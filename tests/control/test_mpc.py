@@ -5,7 +5,7 @@ import pytest
 
 import testbed
 from testbed.clocks.names import clock_named
-from testbed.control.costs import daily_budgets
+from testbed.control.costs import budget_dates, daily_budgets
 from testbed.control.lamp import Lamp
 from testbed.control.schedule import Schedule
 from testbed.control.steering.horizon import (
@@ -96,7 +96,7 @@ def test_a_plan_renews_its_budget_when_the_lamp_does(live, way, now_h):
     now = testbed.Moment(now_h, 0.5, 0, 0, 21, agenda, lamp, outcome.samples, 123.0)
     time_h = now_h + 0.25 + np.arange(96) / 2
     renewals_h = np.array(Ledger(lamp, agenda, 6 * 1440).noons) / 60
-    day, budgets = daily_budgets(now, time_h)
+    day, budgets = daily_budgets(now, budget_dates(agenda, time_h))
     np.testing.assert_array_equal(day, np.searchsorted(renewals_h[renewals_h > now_h], time_h))
     assert budgets.tolist() == [123] + [900] * day[-1]
 

@@ -18,8 +18,10 @@ from testbed.core.pill import expected_advance_h
 from testbed.core.samples import Floats
 
 STEP_H = 0.5
+CLOSE_ENOUGH_H = 0.5  # within this the cost is rounded off
 _AFTERWARDS_H = 48.0  # the last step stands for this much more time
 _NUDGE = 1e-6
+_NUDGES = _NUDGE * np.eye(4, 3, -1)  # to no state, and then to each in turn
 _MOST_ROUNDS = 25
 # A rough account of sleepiness: hours awake, which sleep works off, count against the night's low.
 _RESTED_IN_H, _AWAKE_LIKE_NIGHT_H, _SLEEPY_FROM = 4.0, 8.0, 1.5
@@ -35,7 +37,7 @@ class Wellbeing(NamedTuple):
     # (x, xc) of unit length: where sleep comes best, and where a pill advances and delays most.
     marks: Floats
     weak_amplitude: float = 0.6  # below this the rhythm counts as off target
-    close_enough_h: float = 0.5  # within this the cost is rounded off
+    close_enough_h: float = CLOSE_ENOUGH_H
 
 
 class Problem(NamedTuple):
@@ -62,18 +64,24 @@ class Course(NamedTuple):
     costs: Floats  # up to each of those
 
 
-@kernel
+@inlined
+def _constants(equations: Equations, parameters: Floats) -> tuple[float, float, float]:
+    """What `_step` needs of the parameters: β, the gain and the pace."""
+    return parameters[4], parameters[5], equations.pace(parameters[0])
+
+
+@inlined
 def _step(
     equations: Equations,
-    parameters: Floats,
+    constants: tuple[float, float, float],
     x: float,
     xc: float,
     n: float,
     alpha: float,
     asleep: float,
 ) -> tuple[float, float, float]:
-    n, drive = receptors(n, alpha, parameters[4], parameters[5], 60 * STEP_H)
-    pace = equations.pace(parameters[0])
+    beta, gain, pace = constants
+    n, drive = receptors(n, alpha, beta, gain, 60 * STEP_H)
     x, xc = oscillator(equations, x, xc, drive, pace, asleep, 60 * STEP_H)
     return x, xc, n
 
@@ -100,8 +108,15 @@ def _misfit(problem: Problem, t: int, x: float, xc: float, asleep: float, awake_
 
 
 @inlined
-def awake_h_after(awake_h: float, asleep: float) -> float:
+def _awake_h_after(awake_h: float, asleep: float) -> float:
     return awake_h * (1 - STEP_H / _RESTED_IN_H) if asleep else awake_h + STEP_H
+
+
+@kernel
+def awake_h_since(asleep: np.ndarray, awake_h: float) -> float:
+    for each in asleep:
+        awake_h = _awake_h_after(awake_h, each)
+    return awake_h
 
 
 @inlined
@@ -137,15 +152,16 @@ def roll_out(
             for i in range(3):
                 path[t, m, i] = known.path[t, m, i]
     cost, awake_h = costs[same], problem.wellbeing.awake_h
+    constants = _constants(equations, problem.parameters)
     for t, choice in enumerate(choices):
         alpha, asleep = problem.activation[t, choice], problem.asleep[t, choice]
-        awake_h = awake_h_after(awake_h, asleep)
+        awake_h = _awake_h_after(awake_h, asleep)
         if t < same:
             continue
         cost += problem.price[t, choice]
         for m in range(clocks):
             x, xc, n = path[t, m, 0], path[t, m, 1], path[t, m, 2]
-            x, xc, n = _step(equations, problem.parameters, x, xc, n, alpha, asleep)
+            x, xc, n = _step(equations, constants, x, xc, n, alpha, asleep)
             if pills[t]:
                 turn = pi / 12 * pill_advance_h(problem.wellbeing.marks, x, xc)
                 x, xc = x * cos(turn) + xc * sin(turn), xc * cos(turn) - x * sin(turn)
@@ -157,39 +173,77 @@ def roll_out(
 
 @kernel
 def changes_in_cost(equations: Equations, problem: Problem, course: Course) -> Floats:
-    """For each step and choice, to first order in the state. It sees only what light does."""
-    changes, (choices, pills, path, _) = np.zeros_like(problem.price), course
-    parameters, awake_h = problem.parameters, np.full(len(choices) + 1, problem.wellbeing.awake_h)
+    """For each step and choice, to first order in the state. It sees only what light does.
+
+    The small turn that a pill gives is left out of the slopes.
+    """
+    choices, path, parameters = course.choices, course.path, problem.parameters
+    (steps, options), clocks = problem.price.shape, len(problem.starts)
+    changes, alpha, asleep = np.zeros((steps, options)), np.empty(steps), np.empty(steps)
+    awake_h = np.full(steps + 1, problem.wellbeing.awake_h)
     for t, choice in enumerate(choices):
-        awake_h[t + 1] = awake_h_after(awake_h[t], problem.asleep[t, choice])
-    for m in range(len(problem.starts)):
-        a = b = c = 0.0  # the costate
-        for t in range(len(choices) - 1, -1, -1):
-            x, xc, n = path[t + 1, m, 0], path[t + 1, m, 1], path[t + 1, m, 2]
-            alpha, asleep = problem.activation[t, choices[t]], problem.asleep[t, choices[t]]
-            misfit = _misfit(problem, t, x, xc, asleep, awake_h[t + 1])
-            a += (_misfit(problem, t, x + _NUDGE, xc, asleep, awake_h[t + 1]) - misfit) / _NUDGE
-            b += (_misfit(problem, t, x, xc + _NUDGE, asleep, awake_h[t + 1]) - misfit) / _NUDGE
-            if pills[t]:  # its small turn is left out of the slopes
-                before = path[t, m]
-                x, xc, n = _step(
-                    equations, parameters, before[0], before[1], before[2], alpha, asleep
-                )
-            usual = a * x + b * xc + c * n
-            x, xc, n = path[t, m, 0], path[t, m, 1], path[t, m, 2]
-            for k in range(changes.shape[1]):
-                if k != choices[t] and problem.asleep[t, k] == asleep and problem.price[t, k] < inf:
-                    to = _step(equations, parameters, x, xc, n, problem.activation[t, k], asleep)
-                    changes[t, k] += a * to[0] + b * to[1] + c * to[2] - usual
-            u = _step(equations, parameters, x + _NUDGE, xc, n, alpha, asleep)
-            v = _step(equations, parameters, x, xc + _NUDGE, n, alpha, asleep)
-            w = _step(equations, parameters, x, xc, n + _NUDGE, alpha, asleep)
-            a, b, c = (
-                (a * u[0] + b * u[1] + c * u[2] - usual) / _NUDGE,
-                (a * v[0] + b * v[1] + c * v[2] - usual) / _NUDGE,
-                (a * w[0] + b * w[1] + c * w[2] - usual) / _NUDGE,
-            )
+        alpha[t], asleep[t] = problem.activation[t, choice], problem.asleep[t, choice]
+        awake_h[t + 1] = _awake_h_after(awake_h[t], asleep[t])
+    states, other = np.empty((3, steps + 1)), np.empty(steps)
+    reached, costates = np.empty((4, 3, steps)), np.empty((4, steps))
+    for m in range(clocks):
+        for t in range(steps + 1):
+            states[0, t], states[1, t], states[2, t] = path[t, m, 0], path[t, m, 1], path[t, m, 2]
+        for i in range(4):
+            _step_all(equations, parameters, states, _NUDGES[i], alpha, asleep, reached[i])
+        _find_costates(problem, states, reached, asleep, awake_h[1:], costates)
+        a, b, c, usual, to = costates[0], costates[1], costates[2], costates[3], reached[0]
+        for k in range(options):
+            for t in range(steps):
+                other[t] = problem.activation[t, k]
+            _step_all(equations, parameters, states, _NUDGES[0], other, asleep, to)
+            for t in range(steps):
+                is_other = k != choices[t] and problem.asleep[t, k] == asleep[t]
+                if is_other and problem.price[t, k] < inf:
+                    changes[t, k] += a[t] * to[0, t] + b[t] * to[1, t] + c[t] * to[2, t] - usual[t]
     return changes
+
+
+@kernel
+def _step_all(
+    equations: Equations,
+    parameters: Floats,
+    states: Floats,
+    nudge: Floats,
+    alpha: Floats,
+    asleep: Floats,
+    out: Floats,
+) -> None:
+    """One step from each column of `states`. None waits for another, so they run in lanes."""
+    (dx, dxc, dn), constants = nudge, _constants(equations, parameters)
+    x, xc, n, to_x, to_xc, to_n = states[0], states[1], states[2], out[0], out[1], out[2]
+    for t in range(len(alpha)):
+        to_x[t], to_xc[t], to_n[t] = _step(
+            equations, constants, x[t] + dx, xc[t] + dxc, n[t] + dn, alpha[t], asleep[t]
+        )
+
+
+@inlined
+def _find_costates(
+    problem: Problem, states: Floats, reached: Floats, asleep: Floats, awake_h: Floats, out: Floats
+) -> None:
+    """Rows of `out`: what x, xc and n after each step cost, and those weights on that state."""
+    misfits, x, xc = np.empty((3, len(asleep))), states[0, 1:], states[1, 1:]
+    for i in range(3):
+        row, dx, dxc = misfits[i], _NUDGES[i, 0], _NUDGES[i, 1]
+        for t in range(len(row)):
+            row[t] = _misfit(problem, t, x[t] + dx, xc[t] + dxc, asleep[t], awake_h[t])
+    a = b = c = 0.0
+    for t in range(len(asleep) - 1, -1, -1):
+        a += (misfits[1, t] - misfits[0, t]) / _NUDGE
+        b += (misfits[2, t] - misfits[0, t]) / _NUDGE
+        usual = a * reached[0, 0, t] + b * reached[0, 1, t] + c * reached[0, 2, t]
+        out[0, t], out[1, t], out[2, t], out[3, t] = a, b, c, usual
+        a, b, c = (
+            (a * reached[1, 0, t] + b * reached[1, 1, t] + c * reached[1, 2, t] - usual) / _NUDGE,
+            (a * reached[2, 0, t] + b * reached[2, 1, t] + c * reached[2, 2, t] - usual) / _NUDGE,
+            (a * reached[3, 0, t] + b * reached[3, 1, t] + c * reached[3, 2, t] - usual) / _NUDGE,
+        )
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A plan for the days ahead, and the model clock that it was made for."""
 
 from math import ceil, floor, inf, isfinite
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from testbed.clocks.equations import Equations
 from testbed.clocks.model import Model
 from testbed.clocks.photic import activation
 from testbed.control.base import Advice, Moment
-from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, daily_budgets
+from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, budget_dates, daily_budgets
 from testbed.control.forecast import Forecast
+from testbed.control.steering.ahead import Ahead
 from testbed.control.steering.horizon import STEP_H, Course, Problem, Wellbeing, improve
 from testbed.control.steering.spells import BRIGHT, GLASSES, LOW, NOTHING
 from testbed.core.agenda import during
@@ -32,6 +34,15 @@ PERIOD_H = 24.15
 _MARKS_H = np.array([DLMO_TO_MINIMUM_H, ADVANCES_AT_H, DELAYS_AT_H])
 
 
+class Options(NamedTuple):
+    """The tables of a `Problem` that do not depend on the clock's state."""
+
+    asleep: Floats
+    activation: Floats
+    price: Floats
+    sleepiness: Floats
+
+
 class Steering:
     """For a lamp and glasses that may be used at will."""
 
@@ -41,12 +52,13 @@ class Steering:
         self._steps, self._light_price = ceil(24 * horizon_days / STEP_H), light_price
         self._first = 0
         self._choices = np.zeros(0, np.int64)
-        self._path = np.empty((0, 3))
+        self._path = np.empty((0, 1, 3))
         self._lux = np.zeros(4)
         self._parameters = clock.parameters(PERIOD_H)
-        self._wellbeing = Wellbeing(
-            1.0, np.zeros(self._steps), 0.0, 0.0, self._directions(_MARKS_H)
-        )
+        self._ahead = Ahead(spare_days=2)
+        plane = self._cycle.states[:, :2]
+        self._by_minute = plane / np.hypot(*plane.T)[:, None]
+        self._marks = self._directions(_MARKS_H)
 
     def advice(self, now: Moment) -> Advice:
         choice = self._choices[min(floor(now.time_h / STEP_H) - self._first, self._steps - 1)]
@@ -57,8 +69,9 @@ class Steering:
         step = floor(time_h / STEP_H) - self._first
         if not 0 <= step < len(self._path):
             return np.nan, 1.0, np.nan
-        phase_h, amplitude = self._cycle.phases_and_amplitudes(self._path[step : step + 1])
-        return phase_h[0] + time_h % STEP_H, amplitude[0], self._path[step, 2]
+        mean = self._path[step : step + 1].sum(axis=1) / self._path.shape[1]
+        phase_h, amplitude = self._cycle.phases_and_amplitudes(mean)
+        return phase_h[0] + time_h % STEP_H, amplitude[0], mean[0, 2]
 
     def plan(self, now: Moment, phase_h: float, doubt_h: float, usual_dlmo_h: float) -> None:
         """For clocks `doubt_h` either side of this phase, so that it works for both."""
@@ -72,7 +85,7 @@ class Steering:
         starts[:, :2] *= max(amplitude, 0.3)
         starts[:, 2] = n if isfinite(n) else starts[:, 2]
         target_h = time_h + STEP_H / 2 - now.agenda.target.at(time_h, usual_dlmo_h)
-        problem = self._problem(now, time_h, starts, target_h)
+        problem = self._problem(now, first, starts, target_h)
 
         # Advance and delay are separate optima, so try both while the way is long.
         late_h = wrap_h(target_h[-1] - self._steps * STEP_H - phase_h)
@@ -80,38 +93,42 @@ class Steering:
         new_day = is_first or first * STEP_H // 24 > self._first * STEP_H // 24
         ways_h = (late_h % 24, late_h % -24) if abs(late_h) > _FAR_H and new_day else ()
         pushes = [_pushing(time_h - time_h[0], phase_h, way_h) for way_h in ways_h]
-        best = self._search(now, time_h, problem, pushes)
-        self._first, self._choices, self._path = first, best.choices, best.path.mean(axis=1)
+        best = self._search(now, problem, pushes)
+        self._first, self._choices, self._path = first, best.choices, best.path
 
-    def _search(
-        self, now: Moment, time_h: Floats, problem: Problem, pushes: list[Floats]
-    ) -> Course:
+    def _search(self, now: Moment, problem: Problem, pushes: list[Floats]) -> Course:
         """From the best of the last plan and these guesses."""
-        problem = self._with_light(now, time_h, problem)
         kept = self._choices[floor(now.time_h / STEP_H) - self._first :]
         guesses = [np.concatenate([kept, np.zeros(self._steps - len(kept), np.int64)])]
         guesses += [np.select([push > 0, push < 0], [BRIGHT, GLASSES], NOTHING) for push in pushes]
         found = (improve(self._clock.equations, problem, guess) for guess in guesses)
         return min(found, key=lambda each: each.costs[-1])
 
-    def _problem(self, now: Moment, time_h: Floats, starts: Floats, target_h: Floats) -> Problem:
-        """As yet without anything to choose from."""
-        day, budgets = daily_budgets(now, time_h)
-        none = np.empty((self._steps, 0))
+    def _problem(self, now: Moment, first: int, starts: Floats, target_h: Floats) -> Problem:
+        def tables(time_h: Floats) -> tuple[np.ndarray, ...]:
+            return budget_dates(now.agenda, time_h), *self._options(now, time_h)
+
+        basis = (now.agenda, now.lamp, self.forecast.root_lux)
+        dates, *options = self._ahead.rows(first, self._steps, tables, *basis)
+        asleep, activation, price, sleepiness = options
+        day, budgets = daily_budgets(now, dates)
         return Problem(
             parameters=self._parameters,
             starts=starts,
             target=self._directions(target_h),
-            asleep=none,
-            activation=none,
-            price=none,
-            lux_hours=np.empty(0),
+            asleep=asleep,
+            activation=activation,
+            price=price,
+            lux_hours=self._lux * STEP_H,
             day=day,
             budget_lux_hours=budgets,
-            wellbeing=self._wellbeing,
+            wellbeing=self._wellbeing(now, sleepiness),
         )
 
-    def _with_light(self, now: Moment, time_h: Floats, problem: Problem) -> Problem:
+    def _wellbeing(self, now: Moment, sleepiness: Floats) -> Wellbeing:
+        return Wellbeing(1.0, sleepiness, 0.0, 0.0, self._marks)
+
+    def _options(self, now: Moment, time_h: Floats) -> Options:
         agenda, lamp = now.agenda, now.lamp
         self._lux = self._lamp_lux(now, _BUDGET_LASTS_H)
         ambient = self.forecast.lux(agenda, time_h)[:, None]
@@ -123,16 +140,15 @@ class Steering:
         price[~lamp.available(agenda.local_h(time_h)), GLASSES:] = inf
         if lamp.budget_lux_hours is not None:
             price[asleep, LOW:] = inf
-        return problem._replace(
+        return Options(
             asleep=asleep[:, None] * np.ones(4),
             activation=awake * self._activations(eye_lux),
             price=price,
-            lux_hours=self._lux * STEP_H,
+            sleepiness=np.zeros(len(time_h)),
         )
 
     def _directions(self, phase_h: Floats) -> Floats:
-        plane = self._cycle.state_at(phase_h)[:, :2]
-        return plane / np.hypot(*plane.T)[:, None]
+        return self._by_minute.take(self._cycle.minute_at(phase_h), axis=0)
 
     def _activations(self, eye_lux: Floats) -> Floats:
         return _activations(self._clock.equations, self._parameters, eye_lux)

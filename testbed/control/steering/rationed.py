@@ -9,8 +9,17 @@ from testbed.control.base import Advice, Moment
 from testbed.control.forecast import outdoor_lux
 from testbed.control.lamp import Usable
 from testbed.control.limits import PILLS_APART_H, Whereabouts
-from testbed.control.steering.horizon import STEP_H, Course, Problem, awake_h_after
-from testbed.control.steering.plans import PERIOD_H, Steering
+from testbed.control.steering.ahead import Ahead
+from testbed.control.steering.horizon import (
+    CLOSE_ENOUGH_H,
+    STEP_H,
+    Course,
+    Problem,
+    Wellbeing,
+    awake_h_since,
+)
+from testbed.control.steering.plans import PERIOD_H, Options, Steering
+from testbed.control.steering.search import Search
 from testbed.control.steering.spells import (
     BED,
     BRIGHT,
@@ -21,10 +30,9 @@ from testbed.control.steering.spells import (
     NOTHING,
     OUTDOORS,
     Rules,
-    Search,
     lay_out,
 )
-from testbed.core.agenda import Agenda, during
+from testbed.core.agenda import during
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats
 from testbed.core.spectrum import weight
@@ -62,8 +70,8 @@ class RationedSteering(Steering):
         self._given: dict[int, int] = {}
         self._moved: dict[int, tuple[int, int]] = {}
         self._drift_h = 0.0  # a day
-        self._agenda: Agenda | None = None
-        self._known_from, self._known = 0, np.empty((0, 0), bool)
+        self._past = np.empty(0, np.int64)  # the choices of the day before the plan
+        self._weeks = Ahead(spare_days=14)
 
     def advice(self, now: Moment) -> Advice:
         step = floor(now.time_h / STEP_H)
@@ -85,6 +93,9 @@ class RationedSteering(Steering):
     def plan(self, now: Moment, phase_h: float, doubt_h: float, usual_dlmo_h: float) -> None:
         self._doubt_h = doubt_h
         self._learn_drift(now.time_h, phase_h)
+        zero = floor(now.time_h / STEP_H) - DAY
+        usual = (BED * self._usable(now, zero, DAY + self._steps)[0][:DAY]).tolist()
+        self._past = np.array([*map(self._given.get, range(zero, zero + DAY), usual)])
         super().plan(now, phase_h, doubt_h, usual_dlmo_h)
 
     def _learn_drift(self, time_h: float, phase_h: float) -> None:
@@ -99,20 +110,12 @@ class RationedSteering(Steering):
             self._drift_h = min(max(drift_h, -_MOST_DRIFT_H), _MOST_DRIFT_H)
             self._parameters = self._clock.parameters(PERIOD_H + self._drift_h)
 
-    def _search(
-        self, now: Moment, time_h: Floats, problem: Problem, pushes: list[Floats]
-    ) -> Course:
+    def _search(self, now: Moment, problem: Problem, pushes: list[Floats]) -> Course:
         first = floor(now.time_h / STEP_H)
         zero, passed = first - DAY, first - self._first
-        whole_h = time_h[0] + STEP_H * np.arange(-DAY, len(time_h))
-        planned, usable = (
-            during(now.agenda.sleeps_h, whole_h),
-            self._usable(now, zero, len(whole_h)),
-        )
+        planned, usable = self._usable(now, zero, DAY + self._steps)
         bare = np.where(planned, BED, NOTHING)
-        bare[:DAY] = [
-            self._given.get(zero + t, usual) for t, usual in enumerate(bare[:DAY].tolist())
-        ]
+        bare[:DAY] = self._past
         usual = self._usual_sleeps(usable, planned)
         sleeps = usual.copy()
         for i, (bed, rise) in enumerate(usual.tolist()):
@@ -122,7 +125,6 @@ class RationedSteering(Steering):
         for bed, rise in np.maximum(sleeps, DAY).tolist():
             bare[bed:rise] = BED
         rules = self._rules(now, usable, planned, usual, sleeps)
-        problem = self._with_levers(now, time_h, problem, usable, planned[DAY:], bare[:DAY])
 
         kept, (pills, no_pills) = bare.copy(), np.zeros((2, self._steps), bool)
 
@@ -132,11 +134,13 @@ class RationedSteering(Steering):
         old = self._choices[passed:]
         kept[DAY : DAY + len(old)], pills[: len(old)] = old, self._pills[passed:]
         searches = [start(kept, pills & rules.may_take_pill)]
-        if is_new := not len(old) or searches[0].cost == inf:
+        if is_new := not len(old) or searches[0].draft.cost == inf:
             searches = [start(bare)]
-        if searches[0].cost == inf and self._moved:  # as when decisions come less often than steps
+        if (
+            searches[0].draft.cost == inf and self._moved
+        ):  # as when decisions come less often than steps
             self._moved = {}
-            return self._search(now, time_h, problem, pushes)
+            return self._search(now, problem, pushes)
         for push in pushes:
             gain = push[:, None] * [0, -1, 0, 3, 2, -0.5, 0] * (1 + 5 * rules.spell_price) - 0.01
             gain[problem.price == inf] = -inf
@@ -144,27 +148,27 @@ class RationedSteering(Steering):
         # The days are cut at another hour each time, so that no spell stays pinned to a cut.
         rounds, offset = 4 if is_new or pushes else 1, 7 * first
         if rounds > 1 or first // _THOROUGH_EVERY > self._first // _THOROUGH_EVERY:
-            found = [each.improve(rounds, offset) for each in searches if each.cost < inf]
+            found = [each.improve(rounds, offset) for each in searches if each.draft.cost < inf]
         else:
             found = [searches[0].touch_up(offset)]
-        best = min(found, key=lambda each: each.cost)
+        best = min(found, key=lambda each: each.draft.cost)
 
-        self._pills, self._pill_mg = best.course.pills, now.lamp.levers.melatonin_mg
+        self._pills, self._pill_mg = best.draft.course.pills, now.lamp.levers.melatonin_mg
         self._moved = {
             zero + rise: (zero + to[0], zero + to[1])
             for (_, rise), to in zip(usual.tolist(), best.sleeps.tolist(), strict=True)
         }
-        self._sleep = _sleep_advice(usual, best.sleeps, len(whole_h))[DAY:]
-        return best.course
+        self._sleep = _sleep_advice(usual, best.sleeps, len(planned))[DAY:]
+        return best.draft.course
 
-    def _usable(self, now: Moment, first: int, count: int) -> Usable:
-        """In these steps. It is worked out for weeks at a time."""
-        is_known = 0 <= first - self._known_from <= self._known.shape[1] - count
-        if not (is_known and now.agenda is self._agenda):
-            self._agenda = now.agenda
-            time_h = (first + 0.5 + np.arange(count + 28 * DAY)) * STEP_H
-            self._known_from, self._known = first, np.array(now.lamp.usable(now.agenda, time_h))
-        return Usable(*self._known[:, first - self._known_from :][:, :count])
+    def _usable(self, now: Moment, first: int, count: int) -> tuple[np.ndarray, Usable]:
+        """Whether sleep is planned in each of these steps, and what can be advised."""
+
+        def tables(time_h: Floats) -> tuple[np.ndarray, ...]:
+            return during(now.agenda.sleeps_h, time_h), *now.lamp.usable(now.agenda, time_h)
+
+        planned, *usable = self._weeks.rows(first, count, tables, now.agenda, now.lamp)
+        return planned, Usable(*usable)
 
     def _usual_sleeps(self, usable: Usable, planned: np.ndarray) -> np.ndarray:
         """The start and end of each sleep that may move, and of an empty nap before work."""
@@ -225,16 +229,8 @@ class RationedSteering(Steering):
             pill_price=self._light_price * _PILL_PRICE,
         )
 
-    def _with_levers(
-        self,
-        now: Moment,
-        time_h: Floats,
-        problem: Problem,
-        usable: Usable,
-        planned: np.ndarray,
-        past: np.ndarray,
-    ) -> Problem:
-        """The same clocks and target, with a column for every choice."""
+    def _options(self, now: Moment, time_h: Floats) -> Options:
+        planned, usable = self._usable(now, floor(time_h[0] / STEP_H), len(time_h))
         agenda, lamp, levers = now.agenda, now.lamp, now.lamp.levers
         commuting, local_h = Whereabouts(agenda, time_h).at(["commute"]), agenda.local_h(time_h)
         ambient = self.forecast.lux_with_commutes(agenda, time_h)
@@ -253,33 +249,31 @@ class RationedSteering(Steering):
         each = np.array([*self._prices(lamp_lux), _OUTDOORS_PRICE, _DIM_PRICE, 0])
         in_each_step = np.ones((len(time_h), 1))
         price = in_each_step * (self._light_price * STEP_H * each)
-        alignment, sleepiness, lost_sleep = self._weights
+        _, sleepiness, lost_sleep = self._weights
         # An hour less in bed is an hour of sleep lost, and an hour more may win one.
         moved, lost = self._light_price * STEP_H * _MOVED_SLEEP_PRICE, STEP_H * lost_sleep / 2
         price[planned, :BED] += moved + lost
         price[~planned, BED] += moved - lost
-        usable = Usable(*(each[DAY:] for each in usable))
         price[~usable.glasses, GLASSES] = price[~usable.lamp, LOW:OUTDOORS] = inf
         price[~usable.outdoors | (outside <= ambient), OUTDOORS] = price[~usable.dim, DIM] = inf
-
-        awake_h = 8.0
-        for choice in past.tolist():
-            awake_h = awake_h_after.py_func(awake_h, choice == BED)  # type: ignore[attr-defined]
-        wellbeing = problem.wellbeing._replace(
-            alignment=alignment,
-            sleepiness=sleepiness * during(agenda.shifts_h, time_h),
-            lost_sleep=lost_sleep if levers.move_sleep_h or not alignment else 0.0,
-            awake_h=awake_h,
-            weak_amplitude=_WEAK_AMPLITUDE,
-            # Or the cost would be flat between the two clocks, and nothing would centre them.
-            close_enough_h=problem.wellbeing.close_enough_h + self._doubt_h / 2,
-        )
-        return problem._replace(
+        return Options(
             asleep=in_each_step * (np.arange(BED + 1) == BED),
             activation=self._activations(eye_lux * _LIGHT_THAT_COUNTS),
             price=price,
-            lux_hours=self._lux * STEP_H,
-            wellbeing=wellbeing,
+            sleepiness=sleepiness * during(agenda.shifts_h, time_h),
+        )
+
+    def _wellbeing(self, now: Moment, sleepiness: Floats) -> Wellbeing:
+        alignment, _, lost_sleep = self._weights
+        return Wellbeing(
+            alignment=alignment,
+            sleepiness=sleepiness,
+            lost_sleep=lost_sleep if now.lamp.levers.move_sleep_h or not alignment else 0.0,
+            awake_h=awake_h_since(self._past == BED, 8.0),
+            marks=self._marks,
+            weak_amplitude=_WEAK_AMPLITUDE,
+            # Or the cost would be flat between the two clocks, and nothing would centre them.
+            close_enough_h=CLOSE_ENOUGH_H + self._doubt_h / 2,
         )
 
 
