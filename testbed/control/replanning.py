@@ -7,10 +7,11 @@ from pydantic.dataclasses import dataclass
 
 from testbed.clocks.names import ClockName, photic_clock_named
 from testbed.control.base import Controller, Moment
+from testbed.control.lamp import Lamp
 from testbed.control.limits import Levers, Liveable
 from testbed.control.steering.plans import Steering
 from testbed.control.steering.rationed import RationedSteering
-from testbed.core.agenda import LONGEST_HORIZON_DAYS
+from testbed.core.agenda import LONGEST_HORIZON_DAYS, Agenda
 from testbed.core.hours import wrap_h
 from testbed.core.settings import STRICT, Number, setting
 
@@ -26,12 +27,17 @@ class Replanner(Controller):
 
     def __post_init__(self) -> None:
         self._planned_h = -inf
+        self._start: tuple[Agenda | None, float] = None, -inf
+
+    def _starts_h(self, agenda: Agenda, lamp: Lamp) -> float:
+        """Before this it gives no advice, and takes no notice of anything."""
+        first_h = min(agenda.target.changes_h, default=0.0) - self.prepare_h
+        return min([first_h, *(start_h for start_h, _ in lamp.levers.preparations_h(agenda))])
 
     def _is_early(self, now: Moment) -> bool:
-        first_h = min(now.agenda.target.changes_h, default=0.0) - self.prepare_h
-        return now.time_h < first_h and all(
-            now.time_h < start_h for start_h, _ in now.lamp.levers.preparations_h(now.agenda)
-        )
+        if now.agenda is not self._start[0]:
+            self._start = now.agenda, self._starts_h(now.agenda, now.lamp)
+        return now.time_h < self._start[1]
 
     def _is_due(self, now: Moment) -> bool:
         return now.time_h >= self._planned_h + self.replan_h
@@ -63,8 +69,8 @@ class ClockReplanner(Replanner):
                 self._plans = RationedSteering(*settings, self.objective)
         return self._plans
 
-    def _is_early(self, now: Moment) -> bool:
-        return self.objective == "target" and super()._is_early(now)
+    def _starts_h(self, agenda: Agenda, lamp: Lamp) -> float:
+        return super()._starts_h(agenda, lamp) if self.objective == "target" else -inf
 
     def _may_rest(self, now: Moment, phase_h: float, usual_dlmo_h: float, near_h: float) -> bool:
         return self.objective == "target" and _has_arrived(now, phase_h, usual_dlmo_h, near_h)

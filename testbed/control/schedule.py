@@ -2,14 +2,16 @@
 
 from bisect import bisect_right
 from dataclasses import fields
-from math import isnan
+from math import inf, isnan
 from typing import Literal
 
 from pydantic import field_validator
 from pydantic.dataclasses import dataclass
 
 from testbed.control.base import DLMO_BEFORE_BEDTIME_H, NO_ADVICE, Advice, Moment
+from testbed.control.lamp import Lamp
 from testbed.control.replanning import ClockReplanner
+from testbed.core.agenda import Agenda
 from testbed.core.errors import InputError
 from testbed.core.settings import STRICT, Number, Settings, setting
 
@@ -64,6 +66,9 @@ class Schedule(ClockReplanner):
 
     def decide(self, now: Moment) -> Advice:
         return self._for_average_clock(now) if self.steps is None else self._listed(now, self.steps)
+
+    def _starts_h(self, agenda: Agenda, lamp: Lamp) -> float:
+        return super()._starts_h(agenda, lamp) if self.steps is None else -inf
 
     def _listed(self, now: Moment, steps: list[Step]) -> Advice:
         changes_h = now.agenda.target.changes_h if self.hours_from == "arrival" else ()

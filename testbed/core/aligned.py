@@ -6,6 +6,8 @@ import numpy as np
 
 from testbed.core.samples import Floats
 
+# Sums go by blocks of this size: in vector lanes, and yet in the same order on every processor.
+LANES = 64
 _CACHE_LINE_BYTES, _HUGE_PAGE_BYTES = 64, 2**21
 
 

@@ -58,6 +58,8 @@ class Estimator(ABC):
     least_data_h: ClassVar[float] = 48.0
     # Less will do if it is spread over three dates, as from a watch that is worn only by day.
     _least_gappy_data_h: ClassVar[float] = np.inf
+    # Then a simulation may leave out the other sensors, if nothing else looks at them.
+    _reads_only_its_needs: ClassVar[bool] = False
 
     @abstractmethod
     def update(self, samples: Samples) -> Estimate:

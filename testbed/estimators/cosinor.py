@@ -30,6 +30,8 @@ class Cosinor(Estimator):
     peak_to_dlmo_h: Number | None = setting(None, "By default the population's, for the channel.")
     settle_days: Number = setting(3.0, "Days of data before the first estimate.", ge=1)
 
+    _reads_only_its_needs = True
+
     def __post_init__(self) -> None:
         self._window = np.empty((0, 3))  # a ring of y, cos ωt and sin ωt
         self._sums = np.zeros(8)

@@ -85,10 +85,7 @@ class Fusion(Estimator):
             data = (rows, self._behaviour.factors(rows, step_h), step_h, 24 * self.settle_days)
             _filter(*data, self._mean, self._covariance, *own, STATES, SIGNALS, found)
             self._latest, self._now_h = found[-1].copy(), rows["end_h"][-1]
-        ahead_h, sd_h, amplitude = found.T
-        return Estimate(
-            carried_forward(samples.time_h, known, ahead_h), sd_h[known], amplitude[known]
-        )
+        return Estimate(*carried_forward(samples.time_h, known, found))
 
     def observe_dlmo(self, time_h: float) -> bool:
         if isnan(self._latest[0]) or not abs(self._now_h - time_h) <= OLDEST_DLMO_H:

@@ -59,39 +59,58 @@ class HalfHours:
     def add(self, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
         """The rows that these samples release, and how many of them each sample may know."""
         epoch_h, per_step = samples.epoch_s / 3600, max(round(1800 / samples.epoch_s), 1)
-        self.step_h, before = per_step * epoch_h, self._pending.shape[1]
-        fresh = (samples.time_h, samples.activity, samples.lux, samples.heart_rate)
-        data = np.concatenate([self._pending, fresh], axis=1)
-        steps = data.shape[1] // per_step
+        self.step_h = per_step * epoch_h
         first_day = 0 if self._started else max(round(24 / self.step_h), 1)
-        if steps < max(first_day, 1):
-            self._pending = data
-            return self._held[:0], np.zeros(len(samples), int)
-        if not self._started:
-            counts = data[1, : first_day * per_step]
+        if first_day and self._pending.shape[1] + len(samples) >= first_day * per_step:
+            counts = np.concatenate([self._pending[1], samples.activity])[: first_day * per_step]
             counts = np.maximum(counts[np.isfinite(counts)], 0)
             self._memory["mean"] = counts.mean() if len(counts) else 0.0
             self._memory["weight"], self._started = len(counts), True
-        held, self._pending = len(self._held), data[:, steps * per_step :].copy()
-        rows = _summarise(data, per_step, epoch_h, self._held, self._memory)
+        rows, known, self._pending = _add(
+            *(self._pending, samples.time_h, samples.activity, samples.lux, samples.heart_rate),
+            *(per_step, epoch_h, first_day, self._held, self._memory),
+        )
         self._held = rows[-LAG:]
-        return rows[:-LAG], _known(before, len(samples), per_step, held, first_day)
+        return rows[:-LAG], known
 
 
 @kernel
-def _known(before: int, count: int, per_step: int, held: int, first_day: int) -> np.ndarray:
-    known = np.empty(count, np.int64)
-    for t in range(count):
-        complete = (before + t + 1) // per_step
-        known[t] = max(held + complete - LAG, 0) if complete >= first_day else 0
-    return known
+def _add(
+    pending: Floats,
+    time_h: Floats,
+    activity: Floats,
+    lux: Floats,
+    heart_rate: Floats,
+    per_step: int,
+    epoch_h: float,
+    first_day: int,
+    held: Any,
+    memories: Any,
+) -> tuple[Any, np.ndarray, Floats]:
+    """The held rows and the new, how many each sample may know, and the samples that are left."""
+    before, known = pending.shape[1], np.empty(len(time_h), np.int64)
+    data = np.empty((4, before + len(time_h)))
+    for t in range(before):
+        for i in range(4):
+            data[i, t] = pending[i, t]
+    complete, into = divmod(before, per_step)
+    for t in range(len(time_h)):
+        data[0, before + t], data[1, before + t] = time_h[t], activity[t]
+        data[2, before + t], data[3, before + t] = lux[t], heart_rate[t]
+        complete, into = (complete + 1, 0) if into + 1 == per_step else (complete, into + 1)
+        known[t] = max(len(held) + complete - LAG, 0) if complete >= first_day else 0
+    steps = complete if complete >= first_day else 0
+    rows = _summarise(data, steps, per_step, epoch_h, held, memories)
+    return rows, known, data[:, steps * per_step :].copy()
 
 
-@kernel
-def _summarise(data: Floats, per_step: int, epoch_h: float, earlier: Any, memories: Any) -> Any:
-    """The earlier rows, and one more for each whole step of the data."""
+@inlined
+def _summarise(
+    data: Floats, steps: int, per_step: int, epoch_h: float, earlier: Any, memories: Any
+) -> Any:
+    """The earlier rows, and one more for each of the first steps of the data."""
     memory, step_h, held = memories[0], per_step * epoch_h, len(earlier)
-    rows = np.empty(held + data.shape[1] // per_step, HALF_HOUR)
+    rows = np.empty(held + steps, HALF_HOUR)
     for k in range(held):
         rows[k] = earlier[k]
     # Longer epochs have fewer zeros.
@@ -163,9 +182,15 @@ def _ratio(evidence: float) -> float:
 
 
 @kernel
-def carried_forward(time_h: Floats, known: np.ndarray, ahead_h: Floats) -> Floats:
-    """Phase at each sample. `ahead_h` is phase minus time before the new rows, and after each."""
-    phase_h = np.empty(len(time_h))
-    for t in range(len(time_h)):
-        phase_h[t] = (time_h[t] + ahead_h[known[t]]) % 24 % 24  # a tiny negative first gives 24
-    return phase_h
+def carried_forward(
+    time_h: Floats, known: np.ndarray, found: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Phase, its SD and the amplitude at each sample.
+
+    `found` has phase minus time and the other two, before the new half hours and after each.
+    """
+    phase_h, sd_h, amplitude = np.empty(len(known)), np.empty(len(known)), np.empty(len(known))
+    for t, k in enumerate(known):
+        phase_h[t] = (time_h[t] + found[k, 0]) % 24 % 24  # a tiny negative first gives 24
+        sd_h[t], amplitude[t] = found[k, 1], found[k, 2]
+    return phase_h, sd_h, amplitude

@@ -45,6 +45,8 @@ class LightModel(Estimator):
         3, "It entrains to this many first days, and gives no estimate in them.", ge=1, le=28
     )
 
+    _reads_only_its_needs = True
+
     def __post_init__(self) -> None:
         clock = clock_named(self.clock)
         self._equations, self._parameters = clock.equations, clock.parameters(self.tau_h)

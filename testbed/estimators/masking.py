@@ -99,8 +99,10 @@ def let_time_pass(
     states: Floats, mean: Floats, covariance: Floats, trust: Floats, asleep: float, elapsed_h: float
 ) -> Floats:
     """Advance a filter whose `states` begin with `STATES`. Returns how much each one keeps."""
-    keep = np.exp(-elapsed_h / states[:, 3])
-    gained = states[:, 2] ** 2 * elapsed_h / 24 + states[:, 1] ** 2 * (1 - keep**2)
+    keep, gained = np.empty(len(mean)), np.empty(len(mean))
+    for i in range(len(mean)):
+        keep[i] = exp(-elapsed_h / states[i, 3])
+        gained[i] = states[i, 2] ** 2 * elapsed_h / 24 + states[i, 1] ** 2 * (1 - keep[i] ** 2)
     gained[BURST] *= _factor(trust, asleep)
     gained[DRIFT] *= trust[0, 0]
     for i in range(len(mean)):

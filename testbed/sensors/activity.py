@@ -1,5 +1,7 @@
 """Activity, as counts or as steps."""
 
+from typing import Any
+
 import numpy as np
 
 from testbed.core.kernels import kernel
@@ -12,6 +14,7 @@ _DEAD_BAND = 0.25
 # Movement up to this is done sitting, and how much of the rest is on foot varies in bouts.
 _SITTING, _ON_FOOT_SIGMA, _ON_FOOT_MIN = 1.5, 0.7, 15
 _BRISK_STEPS = 140
+_NONE = np.empty(0)
 
 
 class Accelerometer:
@@ -19,37 +22,43 @@ class Accelerometer:
         self, settings: ActivitySettings, minutes: int, streams: Streams, baseline: np.ndarray
     ) -> None:
         """`baseline` is truth from before the run. It sets the signal power for `snr`."""
-        self._settings = settings
-        self._noise = self._on_foot = None
-        if settings.unit == "steps":
-            self._on_foot = np.exp(_ON_FOOT_SIGMA * streams.drift("on foot", minutes, _ON_FOOT_MIN))
+        in_steps = settings.unit == "steps"
+        scale = settings.steps_per_min if in_steps else settings.counts_per_min
+        self._settings = (float(scale), float(settings.masking))
+
+        def on_foot(name: str, count: int) -> Floats:
+            drift = streams.drift(name, count, _ON_FOOT_MIN) if in_steps else _NONE
+            return np.exp(_ON_FOOT_SIGMA * drift)
+
+        self._on_foot, self._noise = on_foot("on foot", minutes), _NONE
         if settings.snr is not None:
-            before = streams.drift("on foot before", len(baseline), _ON_FOOT_MIN)
-            on_foot = None if self._on_foot is None else np.exp(_ON_FOOT_SIGMA * before)
-            sd = np.sqrt(self._clean(baseline, on_foot).var() / settings.snr)
+            clean = np.empty(len(baseline))
+            _read(baseline, 0, clean, on_foot("on foot before", len(clean)), _NONE, *self._settings)
+            sd = np.sqrt(clean.var() / settings.snr)
             self._noise = streams.generator("activity noise").normal(0, sd, minutes)
 
-    def read(self, truth: np.ndarray, minutes: slice) -> Floats:
-        counts = self._clean(truth, None if self._on_foot is None else self._on_foot[minutes])
-        return counts if self._noise is None else counts + self._noise[minutes]
-
-    def _clean(self, truth: np.ndarray, on_foot: Floats | None) -> Floats:
-        settings, masking = self._settings, self._settings.masking
-        if on_foot is None:
-            scale = settings.counts_per_min
-            counts = _counts(truth, scale)
-        else:
-            scale = settings.steps_per_min
-            walking = np.maximum(truth["movement"] * on_foot - _SITTING, 0) * ~truth["in_bed"]
-            counts = np.rint(np.minimum(scale * walking, _BRISK_STEPS))
-        if masking < 1:
-            counts = masking * counts + (1 - masking) * (scale * np.maximum(1.3 + truth["x"], 0))
-        return counts
+    def read(self, truth: np.ndarray, start_min: int, out: Floats) -> None:
+        _read(truth, start_min, out, self._on_foot, self._noise, *self._settings)
 
 
 @kernel
-def _counts(truth: np.ndarray, scale: float) -> Floats:
-    counts = np.empty(len(truth))
-    for t in range(len(truth)):
-        counts[t] = np.rint(scale * max(truth[t].movement - _DEAD_BAND, 0.0))
-    return counts
+def _read(
+    truth: Any,
+    start: int,
+    out: Floats,
+    on_foot: Floats,
+    noise: Floats,
+    scale: float,
+    masking: float,
+) -> None:
+    """`on_foot` is empty for counts, and so is `noise` where there is none."""
+    for k in range(len(truth)):
+        now, t = truth[k], start + k
+        if len(on_foot):
+            walking = 0.0 if now.in_bed else max(now.movement * on_foot[t] - _SITTING, 0.0)
+            counts = np.rint(min(scale * walking, _BRISK_STEPS))
+        else:
+            counts = np.rint(scale * max(now.movement - _DEAD_BAND, 0.0))
+        if masking < 1:
+            counts = masking * counts + (1 - masking) * (scale * max(1.3 + now.x, 0.0))
+        out[t] = counts + noise[t] if len(noise) else counts

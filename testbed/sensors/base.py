@@ -8,8 +8,8 @@ from testbed.core.samples import Floats
 
 
 class Sensor(Protocol):
-    def read(self, truth: np.ndarray, minutes: slice) -> Floats:
-        """One value for each of the next minutes. `truth` holds the body's records for them.
+    def read(self, truth: np.ndarray, start_min: int, out: Floats) -> None:
+        """Fill in the next minutes of `out`. `truth` holds the body's records for them.
 
         Noise is drawn ahead and looked up by minute, so that it is the same in every arm.
         """

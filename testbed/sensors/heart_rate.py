@@ -66,8 +66,7 @@ class HeartRateSensor:
     ) -> None:
         """`baseline` is truth from before the run, through which the heart lives first."""
         minutes += _WARM_UP_MIN
-        self._every_min = settings.every_min
-        self._always_bpm = (
+        always_bpm = (
             settings.resting_bpm
             + settings.noise_bpm * streams.drift("heart noise", minutes, 5)
             + settings.drift_bpm * streams.drift("heart drift", minutes, 240)
@@ -76,17 +75,14 @@ class HeartRateSensor:
         # Both about their means, which are part of the resting rate.
         standing = (streams.drift("posture", minutes, 20) > 0) - 0.5
         strain = np.maximum(streams.drift("strain", minutes, 45), 0) ** 2 - 0.5
-        self._up_bpm = settings.posture_bpm * standing + 2 * settings.strain_bpm * strain
+        up_bpm = settings.posture_bpm * standing + 2 * settings.strain_bpm * strain
         traits = np.array([tuple(getattr(settings, name) for name in _TRAITS.names or ())], _TRAITS)
-        self._own = (traits, _days(settings, minutes // DAY_MIN, streams), np.zeros(1, _STATE))
-        self.read(baseline[-_WARM_UP_MIN:], slice(-_WARM_UP_MIN, 0))
+        days, state = _days(settings, minutes // DAY_MIN, streams), np.zeros(1, _STATE)
+        self._own = (settings.every_min, always_bpm, up_bpm, traits, days, state)
+        self.read(baseline[-_WARM_UP_MIN:], -_WARM_UP_MIN, np.empty(0))
 
-    def read(self, truth: np.ndarray, minutes: slice) -> Floats:
-        first = minutes.start + _WARM_UP_MIN
-        bpm = _beat(truth, first, self._always_bpm, self._up_bpm, _TIME_OF_DAY, *self._own)
-        if self._every_min > 1:
-            bpm[np.arange(minutes.start, minutes.stop) % self._every_min > 0] = np.nan
-        return bpm
+    def read(self, truth: np.ndarray, start_min: int, out: Floats) -> None:
+        _beat(truth, start_min, out, *self._own)
 
 
 def _days(settings: HeartRateSettings, count: int, streams: Streams) -> np.ndarray:
@@ -106,19 +102,20 @@ def _days(settings: HeartRateSettings, count: int, streams: Streams) -> np.ndarr
 @kernel
 def _beat(
     truth: Any,
-    first: int,
+    start_min: int,
+    out: Floats,
+    every_min: int,
     always_bpm: Floats,
     up_bpm: Floats,
-    time_of_day: np.ndarray,
     traits: Any,
     days: Any,
     states: Any,
-) -> Floats:
-    bpm, heart, state = np.empty(len(truth)), traits[0], states[0]
+) -> None:
+    heart, state = traits[0], states[0]
     lowest_h = DLMO_TO_MINIMUM_H + heart.rhythm_offset_h
     lag = np.exp(-1j * pi / 12 * (_MIDSLEEP_TO_LOWEST_H + heart.rhythm_offset_h))
     for k in range(len(truth)):
-        now, t = truth[k], first + k
+        now, minute, t = truth[k], start_min + k, start_min + k + _WARM_UP_MIN
         state.up_min, state.slept_min = state.up_min + 1, state.slept_min + now.asleep
         if not now.in_bed:
             if state.slept_min >= _MAIN_SLEEP_MIN:
@@ -141,7 +138,7 @@ def _beat(
         state.digested += (state.eaten - state.digested) * (1 / _MEAL_PEAKS_MIN)
         state.eaten *= 1 - 1 / _MEAL_PEAKS_MIN
 
-        hand = time_of_day[t % DAY_MIN]
+        hand = _TIME_OF_DAY[t % DAY_MIN]
         state.sleep += (now.asleep * hand - state.sleep) * (1 / _REMEMBERS_SLEEP_MIN)
         # Eight hours at the same time each day give a length of √3 / 2π.
         of_sleep = (hand * lag * state.sleep.conjugate()).real * (2 * pi / sqrt(3))
@@ -150,5 +147,6 @@ def _beat(
 
         total = always_bpm[t] - heart.rhythm_bpm * rhythm - heart.sleep_drop_bpm * state.rest
         total += state.exertion_bpm + heart.after_effect * state.after_bpm + state.digested
-        bpm[k] = min(max(total + about * (up_bpm[t] + state.roused_bpm), _LOWEST_BPM), _HIGHEST_BPM)
-    return bpm
+        total += about * (up_bpm[t] + state.roused_bpm)
+        if minute >= 0 and (every_min == 1 or minute % every_min == 0):
+            out[minute] = min(max(total, _LOWEST_BPM), _HIGHEST_BPM)

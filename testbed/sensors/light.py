@@ -1,9 +1,11 @@
 """Light at the wrist, which is not the light at the eye."""
 
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
+from testbed.core.kernels import kernel
 from testbed.core.samples import Floats
 from testbed.core.streams import Streams
 from testbed.sensors.settings import LightSettings
@@ -16,12 +18,20 @@ class LightSensor:
     """It sees neither screens nor dark glasses, and only part of a lamp."""
 
     def __init__(self, settings: LightSettings, minutes: int, streams: Streams) -> None:
-        self._settings = settings
+        self._lamp_share, self._max_lux = float(settings.lamp_share), float(settings.max_lux)
         turning = np.exp(settings.noise_sigma * streams.drift("wrist angle", minutes, 3))
         limit = NormalDist().inv_cdf(min(max(settings.covered_share, 1e-15), 1 - 1e-15))
         covered = streams.drift("sleeve", minutes, _SLEEVE_MEMORY_MIN) < limit
         self._gain = settings.gain * turning * np.where(covered, _SLEEVE_TRANSMISSION, 1)
 
-    def read(self, truth: np.ndarray, minutes: slice) -> Floats:
-        lux = truth["ambient_lux"] + self._settings.lamp_share * truth["lamp_lux"]
-        return np.minimum(lux * self._gain[minutes], self._settings.max_lux)
+    def read(self, truth: np.ndarray, start_min: int, out: Floats) -> None:
+        _read(truth, start_min, out, self._gain, self._lamp_share, self._max_lux)
+
+
+@kernel
+def _read(
+    truth: Any, start: int, out: Floats, gain: Floats, lamp_share: float, max_lux: float
+) -> None:
+    for k in range(len(truth)):
+        lux = truth[k].ambient_lux + lamp_share * truth[k].lamp_lux
+        out[start + k] = min(lux * gain[start + k], max_lux)

@@ -61,15 +61,30 @@ class Adviser:
         self._usual = rect(1e-9, pi / 12 * (agenda.usual_bedtime_h - DLMO_BEFORE_BEDTIME_H))
 
     def moment(self, minute: int, samples: Samples) -> Moment:
-        """`samples` is all that has been delivered by `minute`."""
+        """`samples` is all that has been delivered by `minute`, and cannot be written to."""
         time_h, phase_h, sd_h = minute / 60, nan, nan
         if self._feed:
             self._feed.catch_up(samples)
             phase_h, sd_h = self._feed.phase_at(time_h)
-        if time_h < self._baseline_until_h and isfinite(phase_h):
-            # Later estimates rest on more data, so they count for more.
-            self._usual += rect(time_h, pi / 12 * (float(self._agenda.local_h(time_h)) - phase_h))
-        return self._moment(time_h, phase_h, sd_h, samples.read_only())
+        if time_h < self._baseline_until_h:
+            self._learn_usual(time_h, float(self._agenda.local_h(time_h)), phase_h)
+        return self._moment(time_h, phase_h, sd_h, samples)
+
+    def pass_over(self, minutes: range, samples: Samples, counts: list[int]) -> None:
+        """In place of the first decisions, if no advice is given there. It is far quicker.
+
+        `counts` says how many of the samples had been delivered at each.
+        """
+        if self._feed:
+            time_h = np.array(minutes) / 60
+            phase_h = self._feed.past_phases_h(samples, np.array(counts), time_h)
+            rows = np.column_stack([time_h, self._agenda.local_h(time_h), phase_h])
+            for row in rows[time_h < self._baseline_until_h].tolist():
+                self._learn_usual(*row)
+
+    def _learn_usual(self, time_h: float, local_h: float, phase_h: float) -> None:
+        if isfinite(phase_h):  # Later estimates rest on more data, so they count for more.
+            self._usual += rect(time_h, pi / 12 * (local_h - phase_h))
 
     def blind_moment(self, minute: int) -> Moment:
         """In place of `moment`, without samples or an estimate."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from testbed.control.base import Advice
+from testbed.control.base import NO_ADVICE, Advice
 from testbed.control.lamp import Lamp
 from testbed.control.limits import Whereabouts
 from testbed.core.agenda import Agenda
@@ -22,6 +22,7 @@ from testbed.subject.plans.itinerary import DAY_MIN
 
 Light = tuple[float, float]  # the lamp's lux, and the share of all light that reaches the eye
 _ROUNDING_LUX_MIN = 1e-6
+_FORGOTTEN_MIN = 2 * DAY_MIN  # by then every spell has ended, and lost sleep is made up
 
 
 class Allowed(NamedTuple):
@@ -43,6 +44,7 @@ class Ledger:
 
     def __init__(self, lamp: Lamp, agenda: Agenda, end_min: int) -> None:
         self._lamp, self._latest, self._lux = lamp, NOTHING, 0.0
+        self._advised_min = -inf
         budget = lamp.budget_lux_hours
         self.left_lux_min = self._budget_lux_min = inf if budget is None else 60 * budget
         time_h = np.arange(end_min) / 60
@@ -66,6 +68,13 @@ class Ledger:
 
     def enter(self, start_min: int, stop_min: int, advice: Advice) -> list[tuple[int, Allowed]]:
         """Book one decision, and give the minutes at which what is allowed changes."""
+        if advice is not NO_ADVICE:
+            self._advised_min = stop_min
+        elif (
+            start_min > self._advised_min + _FORGOTTEN_MIN
+            and self.left_lux_min == self._budget_lux_min
+        ):
+            return []
         # A spell that has yet to reach its least length goes on at the same level.
         self._lux = float(min(advice.lux, self._lamp.max_lux)) or self._lux
         wanted = (advice.lux > 0, advice.glasses, advice.outdoors, advice.dim)

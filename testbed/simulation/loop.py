@@ -1,5 +1,6 @@
 """One subject in one arm of a study: a SimPy environment on whole minutes."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ import numpy as np
 
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.control.base import Advice, Controller, Moment, checked_decision
+from testbed.control.mpc import Mpc
 from testbed.control.schedule import Schedule
 from testbed.core.hours import mean_clock_h
 from testbed.core.samples import Samples
@@ -123,6 +125,10 @@ class Simulation:
             env.start(sampling.run(env, subject.evenings, self._trackers.values()))
             self._profiles = sampling.profiles
 
+    def drop_unread_channels(self) -> None:
+        trackers = self._trackers.values()
+        self._wearable.channels &= {channel for each in trackers for channel in each.channels}
+
     def adviser(self, arm: ArmPlan) -> Adviser:
         """Hand the subject the arm's means. Then `moment` and `give` go at each of its minutes."""
         subject, routine = self.subject, self.subject.routine
@@ -140,10 +146,18 @@ class Simulation:
     def give(self, minute: int, advice: Advice) -> None:
         self._actuator.follow(self._adviser.give(minute, advice))
 
-    def control(self, minutes: range, controller: Controller) -> Process:
-        # It never looks at the person, so sensors and estimators can do their work in large pieces.
-        is_blind = type(controller) is Schedule
-        for minute in minutes:
+    def control(self, arm: ArmPlan, minutes: range, controller: Controller) -> Process:
+        # While it does not look at the person, sensors and estimators can work in large pieces.
+        is_blind, early = type(controller) is Schedule, range(0)
+        if type(controller) is Schedule or type(controller) is Mpc:
+            start_h = controller._starts_h(self.subject.routine.agenda, arm.lamp)
+            early = minutes[: bisect_left(minutes, start_h, key=lambda minute: minute / 60)]
+        if early and not is_blind:
+            yield At(self.env, early[-1], Order.CONTROL)
+            synced_min, epoch_min = self.subject.wearable.synced_min, self._wearable.epoch_min
+            counts = [synced_min(minute) // epoch_min for minute in early]
+            self._adviser.pass_over(early, self._wearable.delivered(early[-1]), counts)
+        for minute in minutes[len(early) :]:
             yield At(self.env, minute, Order.CONTROL)
             now = self._adviser.blind_moment(minute) if is_blind else self.moment(minute)
             self.give(minute, checked_decision(controller, now))
@@ -158,7 +172,7 @@ class Simulation:
         estimates = {name: tracker.estimate() for name, tracker in trackers.items()}
         calibrations = {name: tracker.calibration_metrics() for name, tracker in trackers.items()}
         return Outcome(
-            lead_in, truth, samples, estimates, self._profiles, calibrations, self._advice
+            lead_in, truth, samples.copy(), estimates, self._profiles, calibrations, self._advice
         )
 
 
@@ -167,12 +181,19 @@ def simulate(
     estimators: dict[str, EstimatorPlan],
     arm: ArmPlan | None,
     protocol: Sequence[ProtocolStep] = (),
+    keeps_samples: bool = True,
 ) -> Outcome:
-    """`arm` is None where there is no control."""
+    """`arm` is None where there is no control.
+
+    Without `keeps_samples`, a channel that nothing would read is left out of the outcome's.
+    """
     simulation = Simulation(subject, estimators, protocol)
     with closing(simulation.env):
         if arm:
-            simulation.env.start(simulation.control(simulation.adviser(arm).minutes, arm.make()))
+            minutes = simulation.adviser(arm).minutes
+            simulation.env.start(simulation.control(arm, minutes, arm.make()))
+        elif not keeps_samples:
+            simulation.drop_unread_channels()
         return simulation.finish()
 
 

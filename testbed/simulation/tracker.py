@@ -11,8 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from testbed.analysis.calibration import fitting_offset_h, shifted_h
-from testbed.core.samples import Samples
+from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
+from testbed.files.plugin import is_own
 from testbed.sensors.wearable import Wearable
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.subject.plans.itinerary import DAY_MIN
@@ -48,6 +49,7 @@ class Follower:
     def __init__(self, plan: EstimatorPlan, epoch_min: int, first_min: int = 0) -> None:
         self._plan, self._epoch_min, self._first_min = plan, epoch_min, first_min
         self.estimator = self._call(plan.make)
+        self._update: Callable[[Samples], Estimate] = partial(checked_update, self.estimator)
         self._parts: list[Estimate] = []
         self._fed = 0
         self._latest = (0.0, np.nan, np.nan)
@@ -95,7 +97,16 @@ class Follower:
         """The latest phase, carried forward, and its standard deviation."""
         then_h, phase_h, sd_h = self._latest
         offset_h = self._offsets[-1][1] if self._offsets else 0.0
-        return float(phase_h + offset_h + time_h - then_h) % 24, float(sd_h)
+        return (phase_h + offset_h + time_h - then_h) % 24, sd_h
+
+    def past_phases_h(self, samples: Samples, counts: np.ndarray, time_h: Floats) -> Floats:
+        """What `phase_at` would have given at these times, after so many of the samples."""
+        self.catch_up(samples)
+        offsets_h = np.zeros(len(counts))
+        for known, offset_h in self._offsets:
+            offsets_h[counts >= known] = offset_h
+        phase_h, then_h = np.r_[np.nan, join(self._parts).phase_h], np.r_[0, samples.time_h]
+        return (phase_h[counts] + offsets_h + time_h - then_h[counts]) % 24
 
     def estimate(self) -> Estimate:
         estimate = join(self._parts)
@@ -128,11 +139,11 @@ class Follower:
 
     def _feed(self, samples: Samples) -> None:
         if len(samples) > self._fed:
-            part = self._call(checked_update, self.estimator, samples[self._fed :])
+            part = self._call(self._update, samples[self._fed :])
             self._parts.append(part)
             self._fed = len(samples)
-            sd_h = np.nan if part.sd_h is None else part.sd_h[-1]
-            self._latest = (samples.time_h[-1], part.phase_h[-1], sd_h)
+            sd_h = np.nan if part.sd_h is None else part.sd_h.item(-1)
+            self._latest = (samples.time_h.item(-1), part.phase_h.item(-1), sd_h)
 
     def _tune(self, history: Samples) -> None:
         if len(history):
@@ -154,6 +165,12 @@ class Tracker(Follower):
     def __init__(self, plan: EstimatorPlan, env: Timeline, wearable: Wearable) -> None:
         super().__init__(plan, wearable.epoch_min)
         self._env = env
+        # Ours are tested for what that would check, and a wearable's samples never change.
+        is_ours = not is_own(type(self.estimator))
+        if is_ours:
+            self._update = self.estimator.update
+        reads_less = is_ours and self.estimator._reads_only_its_needs
+        self.channels = self.estimator.needs() if reads_less else CHANNELS
         if plan.retune_every_days:
             env.start(self._retune(wearable))
 

@@ -115,7 +115,7 @@ def run_trial(cell: Cell, number: int, traced: bool) -> Trial:
     trial = Trial([], [], [], [], [])
     for controller, arm in arms.items():
         try:
-            outcome = simulate(subject, estimators, arm, protocols[controller])
+            outcome = simulate(subject, estimators, arm, protocols[controller], traced)
             _check_finite(subject, outcome)
             if number < ENOUGH_TO_REFUSE and not trial.rows:
                 _check_causal(cell, estimators, outcome)

@@ -9,9 +9,9 @@ from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.estimators import masking
 from testbed.estimators.half_hours import HalfHours
 from testbed.estimators.particle.assumptions import Assumptions
-from testbed.estimators.particle.cloud import Cloud
+from testbed.estimators.particle.cloud import Cloud, advance
 from testbed.estimators.particle.estimator import Particle
-from testbed.estimators.particle.heart import Heart
+from testbed.estimators.particle.heart import Heart, observe
 from testbed.estimators.particle.hindsight import Hindsight
 from testbed.estimators.particle.sleep_timing import SleepTiming
 from tests.twins.masking import PlainTrust
@@ -27,7 +27,7 @@ def test_particles_without_noise_are_the_clock(clock):
     exact = Assumptions((24.2, 0), (0, 0), (0, 0), 0, 0, 0)
     cloud, lux = Cloud(clock_named(clock), 64, exact, 0), np.random.default_rng(0).random(96) * 2000
     for value in lux:
-        cloud.advance(0.5, value, 0.0, False)
+        advance(clock_named(clock).equations, cloud.arrays, 0.5, value, 0.0, False)
     start = clock_named(clock).cycle.state_at(0.0)
     if clock == "hannay19":
         start = np.hypot(*start[:2]), np.arctan2(-start[1], start[0]), start[2]
@@ -37,8 +37,9 @@ def test_particles_without_noise_are_the_clock(clock):
 
 
 def test_the_heart_weighs_particles_as_a_plain_kalman_filter_on_all_states_does():
-    prior, random, size = Assumptions(), np.random.default_rng(0), 20
-    heart, weights = Heart(size, prior, True), np.full(size, 1 / size)
+    prior, random, size = Assumptions(), np.random.default_rng(0), 70  # over one block
+    heart, weights = Heart(size, prior), np.full(size, 1 / size)
+    heart.start(unmasked=True)
     phases, twin = np.arange(size) * 2 * np.pi / size, PlainTrust()
     states = np.vstack([masking.STATES, (3, 1.2, 0, np.inf), (0, 3 * 1.2 * np.pi / 12, 0, np.inf)])
     means = np.tile(states[:, 0], (size, 1))
@@ -66,9 +67,8 @@ def test_the_heart_weighs_particles_as_a_plain_kalman_filter_on_all_states_does(
             means[s] += gain * surprises[s]
             covariances[s] -= np.outer(gain, gain) * variance
             likelihood[s] *= np.exp(-0.5 * surprises[s] ** 2 / variance) / np.sqrt(variance)
-        heart.observe(
-            step / 2, 0.5, bpm, factors, np.array([np.cos(angle), np.sin(angle)]), weights
-        )
+        direction = np.array([np.cos(angle), np.sin(angle)])
+        observe(heart.blocks, heart.shared, step / 2, 0.5, bpm, factors, direction, weights)
         if step == 20:
             parents = random.integers(size, size=size)
             heart.follow(parents)
@@ -203,10 +203,10 @@ def test_on_real_people_dlmo_comes_1_to_3_and_a_half_hours_before_sleep(real_dat
 @pytest.mark.parametrize("clock", ["jfk", "hannay19"])
 def test_a_pill_advances_particles_before_dlmo_and_delays_them_after_waking(clock):
     cloud = Cloud(clock_named(clock), 96, Assumptions(marker_h=(0, 0)), 0)
-    cloud.advance(1e-6, 0.0, 0.0, False)
+    advance(clock_named(clock).equations, cloud.arrays, 1e-6, 0.0, 0.0, False)
     before_h = cloud.phases_h()
     cloud.take_pill(1.0)
-    cloud.advance(1e-6, 0.0, 0.0, False)
+    advance(clock_named(clock).equations, cloud.arrays, 1e-6, 0.0, 0.0, False)
     advance_h = wrap_h(cloud.phases_h() - before_h)
     # Burgess and others (2010): most advance 2 to 4 h before DLMO, most delay soon after waking.
     assert -5 <= wrap_h(before_h[advance_h.argmax()]) <= -1 and 0.3 < advance_h.max() < 0.6

@@ -74,15 +74,14 @@ def spells_in(problem: Problem, rules: Rules, plan: np.ndarray) -> float:
     for left in _budget_left(problem, plan):
         if not left > -1e-6:
             return inf
+    start, stop = len(plan) - len(problem.day), len(plan)
     for kind in (GLASSES, BRIGHT, OUTDOORS, DIM, BED):
-        if _breach(
-            kinds, kind, np.int64(DAY), len(plan), rules.most_steps[kind], rules.most_spells
-        ):
+        if _breach(kinds, kind, start, stop, rules.most_steps[kind], rules.most_spells) != _FITS:
             return inf
-    for t in range(DAY, len(plan)):
+    for t in range(start, stop):
         if kinds[t] != kinds[t - 1] and NOTHING < kinds[t] < BED:
             spells += 1
-            for later in range(t, min(t + rules.shortest, len(plan))):
+            for later in range(t, min(t + rules.shortest, stop)):
                 if kinds[later] != kinds[t]:
                     return inf
     return spells

@@ -45,6 +45,8 @@ class HarmonicFilter(Estimator):
         None, "Take the first day's mean from the signal. By default yes, unless `gains` are given."
     )
 
+    _reads_only_its_needs = True
+
     def __post_init__(self) -> None:
         expected = len(self.population_gains())
         if self.gains is not None and len(self.gains) != expected:

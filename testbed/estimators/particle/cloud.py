@@ -2,15 +2,16 @@
 
 from functools import cache
 from math import atan2, hypot, log, pi, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from testbed.clocks import runge_kutta
-from testbed.clocks.equations import Equations
+from testbed.clocks.equations import Equations, by_clock
 from testbed.clocks.model import Model
 from testbed.clocks.phase import phases_and_amplitudes
-from testbed.clocks.photic import oscillator, receptors
-from testbed.core.aligned import aligned, aligned_empty
+from testbed.clocks.photic import PhoticClock, oscillator, receptors
+from testbed.core.aligned import LANES, aligned, aligned_empty
 from testbed.core.kernels import inlined, kernel
 from testbed.core.pill import ADVANCES_AT_H, DELAYS_AT_H, expected_advance_h
 from testbed.core.samples import Floats
@@ -23,13 +24,33 @@ _DIRECTIONS = 2048
 _NOISE_POOL = 2**14
 # How much of its traits a copy keeps (Liu and West 2001).
 _KEPT = 0.98
+_OWN = np.dtype(
+    [
+        *((name, float) for name in ("wander_h", "wander_in_gap_h", "wander_in_light_h")),
+        ("steps", np.int64),
+    ]
+)
+
+
+class Arrays(NamedTuple):
+    """A cloud as kernels take it. They change it in place."""
+
+    parameters: Floats
+    frame: Floats
+    table: Floats
+    rows: Floats
+    direction: Floats
+    weights: Floats
+    work: Floats
+    noise: Floats
+    own: Any
 
 
 class Cloud:
     """`direction` holds the cosine and the sine of each particle's phase. Weights add up to 1."""
 
     def __init__(self, clock: Model, size: int, prior: Assumptions, seed: int) -> None:
-        self._clock, self._prior = clock, prior
+        self._clock = clock
         self._random = random = np.random.default_rng(seed)
         tau_h = clock.tau_for_period_h(random.normal(*prior.tau_h, size))
         phase_h = 24 * np.arange(size) / size
@@ -44,25 +65,21 @@ class Cloud:
             ]
         )
         self._rows = aligned(rows)
-        self._noise, self._steps = random.standard_normal(_NOISE_POOL + 2 * size), 0
-        self._model = (clock.equations, clock.parameters(), _direction_table(clock))
-        self._work = aligned_empty((3, size))
         self.direction = aligned(np.array([np.cos(phase_h * pi / 12), np.sin(phase_h * pi / 12)]))
         self.weights = aligned(np.full(size, 1 / size))
-
-    def advance(self, step_h: float, lux: float, asleep: float, guessed: bool) -> None:
-        """`guessed` says that nothing was measured, so that light is only the usual."""
-        prior, scale = self._prior, pi / 12 * sqrt(step_h / 24)
-        wander = scale * (prior.wander_in_gap_h if guessed else prior.wander_h)
-        # Drawing afresh would cost more than the step, so each takes another stretch of a pool.
-        self._steps += 1
-        start = self._steps * 6263 % _NOISE_POOL
-        noise = (self._noise[start:], wander, scale * prior.wander_in_light_h)
-        given = (*self._model, self._rows, self._work, self.direction, step_h, lux, asleep, *noise)
-        if self._clock.is_photic:
-            _advance(*given)
-        else:
-            _advance_any(self._clock.cycle.frame, *given)
+        self.arrays = Arrays(
+            parameters=clock.parameters(),
+            frame=clock.cycle.frame,
+            table=_direction_table(clock),
+            rows=self._rows,
+            direction=self.direction,
+            weights=self.weights,
+            work=aligned_empty((3, size)),
+            noise=random.standard_normal(_NOISE_POOL + 2 * size),
+            own=np.array(
+                [(prior.wander_h, prior.wander_in_gap_h, prior.wander_in_light_h, 0)], _OWN
+            ),
+        )
 
     def take_pill(self, chance: float) -> None:
         """Only a photic clock's states can be turned by an angle, so any other ignores it."""
@@ -83,10 +100,6 @@ class Cloud:
 
     def markers_h(self) -> Floats:
         return self._rows[_MARKER] * (12 / pi)
-
-    def summary(self) -> tuple[float, float, float, float]:
-        """Mean phase and its SD in hours, the mean radius, and the share of particles in effect."""
-        return _summarise(self.weights, self.direction, self._rows)
 
     def resample(self) -> np.ndarray:
         """Systematic resampling. Returns each new particle's parent."""
@@ -119,13 +132,23 @@ def _paces(equations: Equations, tau_h: Floats) -> Floats:
 
 
 @kernel
-def _advance(
+def advance(
+    equations: Equations, cloud: Arrays, step_h: float, lux: float, asleep: float, guessed: bool
+) -> None:
+    """`guessed` says that nothing was measured, so that light is only the usual."""
+    own, scale = cloud.own[0], pi / 12 * sqrt(step_h / 24)
+    wander = scale * (own.wander_in_gap_h if guessed else own.wander_h)
+    # Drawing afresh would cost more than the step, so each takes another stretch of a pool.
+    own.steps += 1
+    noise = cloud.noise[own.steps * 6263 % _NOISE_POOL :]
+    equations.step_cloud(cloud, step_h, lux, asleep, noise, wander, scale * own.wander_in_light_h)
+    _point(cloud.table, cloud.rows, cloud.work[0].view(np.uint64), cloud.direction)
+
+
+@inlined
+def _step_photic(
     equations: Equations,
-    parameters: Floats,
-    table: Floats,
-    rows: Floats,
-    drive: Floats,
-    direction: Floats,
+    cloud: Arrays,
     step_h: float,
     lux: float,
     asleep: float,
@@ -133,29 +156,23 @@ def _advance(
     wander: float,
     wander_in_light: float,
 ) -> None:
-    parts = int(np.ceil(step_h / 0.75))
+    rows, drive, parts = cloud.rows, cloud.work, int(np.ceil(step_h / 0.75))
     step_min = 60 * step_h / parts
     for _ in range(parts):
-        _turn(equations, parameters, rows, drive, lux, asleep, step_min)
-    _, _, _, _, beta, gain = parameters
+        _turn(equations, cloud.parameters, rows, drive, lux, asleep, step_min)
+    _, _, _, _, beta, gain = cloud.parameters
     x, xc, last, per_drive = rows[_X], rows[_XC], drive[2], wander_in_light / (gain * beta)
     more_noise = noise[len(x) :]
     for s in range(len(x)):
         spread = sqrt(wander**2 + (per_drive * last[s]) ** 2)
         x[s] = min(max(x[s] + spread * noise[s], -1.5), 1.5)
         xc[s] = min(max(xc[s] + spread * more_noise[s], -2.0), 2.0)
-    _point(table, rows, drive[0].view(np.uint64), direction)
 
 
-@kernel
-def _advance_any(
-    frame: Floats,
+@inlined
+def _step_any(
     equations: Equations,
-    parameters: Floats,
-    table: Floats,
-    rows: Floats,
-    work: Floats,
-    direction: Floats,
+    cloud: Arrays,
     step_h: float,
     lux: float,
     asleep: float,
@@ -164,7 +181,8 @@ def _advance_any(
     wander_in_light: float,
 ) -> None:
     """No push on the states suits every clock, so each particle's step is too long or short."""
-    own, state = parameters.copy(), np.empty(len(rows) - _N)
+    rows, frame = cloud.rows, cloud.frame
+    own, state = cloud.parameters.copy(), np.empty(len(rows) - _N)
     a, b, c = runge_kutta.work_rows(len(state))
     for s in range(rows.shape[1]):
         own[0], own[1] = rows[_PACE, s], np.exp(rows[_LOG_SENSITIVITY, s])
@@ -178,7 +196,9 @@ def _advance_any(
             rows[_N + i, s] = state[i]
         x, xc = equations.plane(state)
         rows[_X, s], rows[_XC, s] = (x - frame[0]) * frame[2], (xc - frame[1]) * frame[3]
-    _point(table, rows, work[0].view(np.uint64), direction)
+
+
+by_clock("step_cloud", lambda clock: _step_photic if issubclass(clock, PhoticClock) else _step_any)
 
 
 @inlined
@@ -235,18 +255,28 @@ def _pill_advances_h(phase_h: Floats) -> Floats:
 
 
 @kernel
-def _summarise(
-    weights: Floats, direction: Floats, rows: Floats
-) -> tuple[float, float, float, float]:
-    total = squares = cos = sin = x = xc = 0.0
+def summarise(cloud: Arrays) -> tuple[float, float, float, float]:
+    """Mean phase and its SD in hours, the mean radius, and the share of particles in effect.
+
+    It also scales the weights to add up to 1.
+    """
+    weights, direction, rows = cloud.weights, cloud.direction, cloud.rows
+    sums = np.zeros(6 * LANES)
+    for first in range(0, len(weights), LANES):
+        block = slice(first, first + LANES)
+        weight, x, xc = weights[block], rows[_X][block], rows[_XC][block]
+        c, d = direction[0][block], direction[1][block]
+        for s in range(len(weight)):
+            for i, value in enumerate((1.0, weight[s], c[s], d[s], x[s], xc[s])):
+                sums[i * LANES + s] += weight[s] * value
+    for s in range(1, LANES):
+        for i in range(6):
+            sums[i * LANES] += sums[i * LANES + s]
+    total, squares, cos, sin, mean_x, mean_xc = sums[::LANES]
     for s in range(len(weights)):
-        weight = weights[s]
-        total, squares = total + weight, squares + weight * weight
-        cos, sin = cos + weight * direction[0, s], sin + weight * direction[1, s]
-        x, xc = x + weight * rows[_X, s], xc + weight * rows[_XC, s]
-    weights *= 1 / total
+        weights[s] *= 1 / total
     phase_h, sd_h = mean_and_sd_h(cos / total, sin / total)
-    return phase_h, sd_h, hypot(x, xc) / total, total**2 / squares / len(weights)
+    return phase_h, sd_h, hypot(mean_x, mean_xc) / total, total**2 / squares / len(weights)
 
 
 @kernel

@@ -4,7 +4,7 @@ Light drives every particle. Heart rate, the timing of regular sleep and any mea
 among them. They start at every phase, and first live the person's first days a few times over.
 """
 
-from math import isnan, nan
+from math import inf, isnan, nan
 
 import numpy as np
 from pydantic.dataclasses import dataclass
@@ -15,17 +15,23 @@ from testbed.core.samples import Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.advised_light import FOLLOWED, AdvisedLight
 from testbed.estimators.base import MEASURED_DLMO_SD_H, OLDEST_DLMO_H, Estimate, Estimator
-from testbed.estimators.half_hours import NIGHT_H, HalfHour, HalfHours, carried_forward
+from testbed.estimators.half_hours import HALF_HOUR, NIGHT_H, HalfHour, HalfHours, carried_forward
 from testbed.estimators.masking import LATE, Behaviour
 from testbed.estimators.particle.assumptions import Assumptions
-from testbed.estimators.particle.cloud import Cloud
+from testbed.estimators.particle.cloud import Cloud, advance, summarise
 from testbed.estimators.particle.heart import Heart
 from testbed.estimators.particle.hindsight import Hindsight
-from testbed.estimators.particle.light_filling import LightFilling
+from testbed.estimators.particle.light_filling import filled_lux, light_memory
 from testbed.estimators.particle.sleep_timing import SleepTiming
+from testbed.estimators.particle.steps import (
+    AFTER,
+    BEFORE,
+    PROGRESS,
+    RESAMPLE_BELOW,
+    count_reading,
+    run_steps,
+)
 
-_RESAMPLE_BELOW = 0.5
-_LEAST_ASLEEP = 0.2  # readings of the heart in sleep, for each one awake
 _ENTRAIN_STEP_H = 0.75
 _ODD_DLMO = 0.05  # against the usual time's weight: the device's clock need not be local
 
@@ -43,38 +49,34 @@ class Particle(Estimator):
 
     def __post_init__(self) -> None:
         self._half_hours, self._advised, self._behaviour = HalfHours(), AdvisedLight(), Behaviour()
-        self._cloud = Cloud(clock_named(self.clock), self.particles, self.prior, self.seed)
-        self._light, self._sleep = LightFilling(self.prior), SleepTiming(self.particles, self.prior)
-        self._heart: Heart | None = None
+        clock, size = clock_named(self.clock), self.particles
+        self._equations, self._cloud = clock.equations, Cloud(clock, size, self.prior, self.seed)
+        self._light, self._sleep = light_memory(self.prior), SleepTiming(size, self.prior)
+        self._heart = Heart(size, self.prior)
         self._first_days: list[tuple[HalfHour, Floats]] | None = []
         self._measured_h: list[float] = []  # DLMOs that the particles have yet to reach
         self._pills_h: list[float] = []  # and pills
-        self._readings = [0, 0]  # of the heart, awake and asleep
         self._hindsight: Hindsight | None = None
-        self._now_h, self._seen_h = np.nan, 0.0
-        # Phase minus time, its SD, and the amplitude.
-        self._latest = (np.nan, np.nan, np.nan)
+        self._seen_h = 0.0
+        self._progress = np.array([(nan, nan, -inf, 0)], PROGRESS)
 
     def update(self, samples: Samples) -> Estimate:
         rows, known = self._half_hours.add(self._advised.correct(samples))
-        found, factors = [self._latest], self._behaviour.factors(rows, self._half_hours.step_h)
-        for row, own in zip(map(HalfHour._make, rows.tolist()), factors, strict=True):
-            self._count_reading(row)
-            if self._first_days is None:
-                self._step(row, own)
-            else:
-                self._wait(self._first_days, row, own)
-            found.append(self._latest)
-        ahead_h, sd_h, amplitude = np.array(found).T.copy()
-        return Estimate(
-            carried_forward(samples.time_h, known, ahead_h), sd_h[known], amplitude[known]
-        )
+        factors, waited = self._behaviour.factors(rows, self._half_hours.step_h), 0
+        found = np.empty((len(rows) + 1, 3))
+        found[0] = self._progress["latest"]
+        while self._first_days is not None and waited < len(rows):
+            self._wait(self._first_days, HalfHour._make(rows[waited].item()), factors[waited])
+            waited += 1
+            found[waited] = self._progress["latest"]
+        self._go_through(rows, factors, found, waited)
+        return Estimate(*carried_forward(samples.time_h, known, found))
 
     def observe_advice(self, time_h: float, lux: float, transmission: float) -> None:
         self._advised.add(time_h, lux, transmission)
 
     def observe_melatonin(self, time_h: float, melatonin_mg: float) -> None:
-        self._pills_h.append(time_h)
+        self._pills_h.append(float(time_h))
 
     def smoothed(self, samples: Samples, dlmo_h: float | None = None) -> Estimate:
         self._hindsight, self._measured_h = Hindsight(), [] if dlmo_h is None else [dlmo_h]
@@ -87,9 +89,10 @@ class Particle(Estimator):
         if self._first_days:
             self._measured_h = sorted([*self._measured_h, time_h])
             return True
-        if not abs(self._now_h - time_h) <= OLDEST_DLMO_H:
+        ago_h = self._progress["now_h"][0] - time_h
+        if not abs(ago_h) <= OLDEST_DLMO_H:
             return False
-        z = wrap_h(self._cloud.phases_h() - (self._now_h - time_h)) / MEASURED_DLMO_SD_H
+        z = wrap_h(self._cloud.phases_h() - ago_h) / MEASURED_DLMO_SD_H
         # Heavy tails, so that a far measurement does not leave a single particle.
         self._cloud.weights *= (1 + z**2 / 8) ** -4.5
         self._conclude()
@@ -97,6 +100,7 @@ class Particle(Estimator):
 
     def _wait(self, waiting: list[tuple[HalfHour, Floats]], row: HalfHour, factors: Floats) -> None:
         """Gather the first days. Then entrain the clocks to them, and go through them."""
+        count_reading(self._progress, row.end_h, row.heart_rate, row.sleeping)
         measured = not all(map(isnan, (row.lux, row.movement, row.heart_rate)))
         self._seen_h += measured * self._half_hours.step_h
         if waiting or measured:
@@ -104,63 +108,66 @@ class Particle(Estimator):
         if self._seen_h >= 24 * self.settle_days:
             self._entrain(waiting)
             self._first_days = None
-            for each in waiting:
-                self._step(*each)
+            rows, each = zip(*waiting, strict=True)
+            found = np.empty((len(rows) + 1, 3))
+            self._go_through(np.array([*rows], HALF_HOUR), np.array(each), found, 0)
 
     def _entrain(self, rows: list[tuple[HalfHour, Floats]]) -> None:
         cloud, prior, start_h = self._cloud, self.prior, rows[0][0].end_h - self._half_hours.step_h
         for row, factors in rows:
-            self._light.lux(row.end_h, row.lux, row.movement, row.sleeping, factors[LATE])
+            filled_lux(self._light, row.end_h, row.lux, row.movement, row.sleeping, factors[LATE])
         for step in range(round(24 * prior.entrain_days / _ENTRAIN_STEP_H), 0, -1):
-            lux, _ = self._light.lux(start_h - (step - 0.8) * _ENTRAIN_STEP_H, nan, nan, nan, 0)
-            cloud.advance(_ENTRAIN_STEP_H, lux, float(lux < 1), False)
+            end_h = start_h - (step - 0.8) * _ENTRAIN_STEP_H
+            lux, _ = filled_lux(self._light, end_h, nan, nan, nan, 0.0)
+            advance(self._equations, cloud.arrays, _ENTRAIN_STEP_H, lux, float(lux < 1), False)
         z = wrap_h(start_h - self._clock_phases_h() - prior.dlmo_h[0]) / prior.dlmo_h[1]
         cloud.weights *= np.exp(-0.5 * z**2) + _ODD_DLMO
         cloud.weights /= cloud.weights.sum()
 
-    def _step(self, row: HalfHour, factors: Floats) -> None:
-        end_h, bpm, asleep = row.end_h, row.heart_rate, row.sleeping
-        cloud, step_h, self._now_h = self._cloud, self._half_hours.step_h, end_h
-        lux, guessed = self._light.lux(end_h, row.lux, row.movement, asleep, factors[LATE])
-        while self._pills_h and self._pills_h[0] < end_h - step_h / 2:
+    def _go_through(self, rows: np.ndarray, factors: Floats, found: Floats, at: int) -> None:
+        heart, step_h = self._heart, self._half_hours.step_h
+        while at < len(rows):
+            pill_h = self._pills_h[0] if self._pills_h else inf
+            pause_h = -inf if self._hindsight else self._measured_h[0] if self._measured_h else inf
+            at, pause = run_steps(
+                *(self._equations, self._cloud.arrays, heart.blocks, heart.shared, self._light),
+                *(self._progress, rows, factors, found, at),
+                *(step_h, pill_h, pause_h, self._sleep.is_settled),
+            )
+            if pause == BEFORE:
+                self._before(HalfHour._make(rows[at].item()))
+            elif pause == AFTER:
+                self._after(HalfHour._make(rows[at].item()))
+                at += 1
+                found[at] = self._progress["latest"]
+
+    def _before(self, row: HalfHour) -> None:
+        if self._pills_h and self._pills_h[0] < row.end_h - self._half_hours.step_h / 2:
             del self._pills_h[0]
-            cloud.take_pill(FOLLOWED)
-        cloud.advance(step_h, lux, float(lux < 1) if isnan(asleep) else asleep, guessed)
-        if not isnan(bpm):
-            unmasked = not isnan(asleep)
-            if self._heart is None or (unmasked and not self._heart.unmasked):
-                self._heart = Heart(self.particles, self.prior, unmasked)
-            if unmasked == self._heart.unmasked:
-                weights = cloud.weights if self._heeds_heart() else cloud.weights.copy()
-                self._heart.observe(end_h, step_h, bpm, factors, cloud.direction, weights)
+            self._cloud.take_pill(FOLLOWED)
+        else:
+            self._heart.start(unmasked=not isnan(row.sleeping))
+
+    def _after(self, row: HalfHour) -> None:
+        cloud = self._cloud
         if not isnan(row.midsleep_h):
             midsleep_h = row.midsleep_h - self.prior.later_share * max(row.slept_h - NIGHT_H, 0)
-            then_h = self._clock_phases_h() - (end_h - midsleep_h)
+            then_h = self._clock_phases_h() - (row.end_h - midsleep_h)
             self._sleep.observe(midsleep_h, then_h, cloud.weights)
         self._conclude()
-        while self._measured_h and self._measured_h[0] <= end_h:
+        while self._measured_h and self._measured_h[0] <= row.end_h:
             self.observe_dlmo(self._measured_h.pop(0))
         if self._hindsight:
-            self._hindsight.note(end_h, cloud.direction, cloud.weights)
-
-    def _count_reading(self, row: HalfHour) -> None:
-        if not isnan(row.heart_rate + row.sleeping):
-            self._readings[row.sleeping > 0.5] += 1
-
-    def _heeds_heart(self) -> bool:
-        """A heart that is seen only by day, at the same hours, shows habit and not the clock."""
-        awake, asleep = self._readings
-        return asleep >= _LEAST_ASLEEP * awake or not self._sleep.is_settled
+            self._hindsight.note(row.end_h, cloud.direction, cloud.weights)
 
     def _clock_phases_h(self) -> Floats:
         return self._cloud.phases_h() + self.prior.sleep_shares_marker * self._cloud.markers_h()
 
     def _conclude(self) -> None:
-        phase_h, sd_h, amplitude, in_effect = self._cloud.summary()
-        self._latest = (phase_h - self._now_h, sd_h, amplitude)
-        if in_effect < _RESAMPLE_BELOW:
+        phase_h, sd_h, amplitude, in_effect = summarise(self._cloud.arrays)
+        self._progress["latest"] = (phase_h - self._progress["now_h"][0], sd_h, amplitude)
+        if in_effect < RESAMPLE_BELOW:
             parents = self._cloud.resample()
-            self._sleep.follow(parents)
-            for part in (self._heart, self._hindsight):
+            for part in (self._sleep, self._heart, self._hindsight):
                 if part:
                     part.follow(parents)

@@ -8,123 +8,137 @@ same gains on each particle's cos θ and sin θ. What it cannot explain of those
 each other for a and b. That is exactly the filter on all states together (de Jong 1991).
 """
 
-from math import cos, isnan, pi, sin, sqrt
+from math import cos, isnan, nan, pi, sin, sqrt
+from typing import Any
 
 import numpy as np
 
 from testbed.clocks.elementary import exp
-from testbed.core.aligned import aligned, aligned_empty
+from testbed.core.aligned import LANES, aligned
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 from testbed.estimators import masking
 from testbed.estimators.masking import ASLEEP, STATES, TERMS
 from testbed.estimators.particle.assumptions import Assumptions
 
-# A particle's column holds the masking states as filtered from its cosine and from its sine, and:
-_A, _B, _AA, _AB, _BB = range(2 * TERMS, 2 * TERMS + 5)
+# Particles lie in blocks of a fixed size. The compiler then knows that no two rows overlap, and
+# takes a particle through all of them in one loop, in vector lanes.
+_BLOCK = np.dtype(
+    [
+        # The masking states, as filtered from each particle's cos θ and from its sin θ.
+        *((name, float, (TERMS, LANES)) for name in ("of_cos", "of_sin")),
+        # a and b, their covariance, and what the masking leaves of the present cos θ and sin θ.
+        *((name, float, LANES) for name in ("a", "b", "aa", "ab", "bb", "c", "d")),
+    ],
+    align=True,
+)
+_SHARED = np.dtype(
+    [
+        *(("mean", float, TERMS), ("covariance", float, (TERMS, TERMS)), ("trust", float, (2, 2))),
+        *(("peak", float), ("then_h", float), ("unmasked", bool)),
+    ],
+    align=True,
+)
 
 
 class Heart:
-    def __init__(self, size: int, prior: Assumptions, unmasked: bool) -> None:
+    """`blocks` and `shared` are for `observe`. It is unready until `start`."""
+
+    def __init__(self, size: int, prior: Assumptions) -> None:
+        self._prior, shape = prior, (-(-size // LANES), _BLOCK.itemsize // 8)
+        self.blocks, self.shared = aligned(np.zeros(shape)).view(_BLOCK)[:, 0], np.zeros(1, _SHARED)
+        self.shared["peak"] = nan
+
+    def start(self, unmasked: bool) -> None:
         """Without `unmasked` sleep is unknown, and the rhythm is mostly behaviour's."""
+        prior, blocks = self._prior, self.blocks
         bpm, sd_bpm = prior.rhythm_bpm if unmasked else prior.masked_rhythm_bpm
         lowest_h, offset_sd_h = prior.trough_h if unmasked else prior.masked_trough_h
-        self.unmasked, self._peak = unmasked, pi / 12 * (lowest_h + 12)
-        self._own = aligned(np.zeros((_BB + 1, size)))
-        self._own[[_A, _AA, _BB]] = [[bpm], [sd_bpm**2], [(bpm * offset_sd_h * pi / 12) ** 2]]
-        self._shared = (STATES[:, 0].copy(), np.diag(STATES[:, 1] ** 2), masking.first_trust())
-        self._left = aligned_empty((2, size))
-        self._then_h = float("nan")
-
-    def observe(
-        self,
-        time_h: float,
-        step_h: float,
-        bpm: float,
-        factors: Floats,
-        direction: Floats,
-        weights: Floats,
-    ) -> None:
-        """Weigh the particles by the mean rate of the step that ends at `time_h`."""
-        elapsed_h = step_h if isnan(self._then_h) else time_h - self._then_h
-        self._then_h, peak = time_h, self._peak + pi / 24 * step_h
-        state = (*self._shared, self._own, self._left)
-        _observe(*state, elapsed_h, bpm, factors, peak, direction, weights)
+        blocks[:] = 0
+        blocks["a"], blocks["aa"], blocks["bb"] = bpm, sd_bpm**2, (bpm * offset_sd_h * pi / 12) ** 2
+        masks = (STATES[:, 0], np.diag(STATES[:, 1] ** 2), masking.first_trust())
+        self.shared[0] = (*masks, pi / 12 * (lowest_h + 12), nan, unmasked)
 
     def follow(self, parents: np.ndarray) -> None:
-        self._own[:] = self._own.take(parents, 1)
+        _follow(self.blocks.view(float).reshape(len(self.blocks), -1, LANES), parents)
 
 
 @kernel
-def _observe(
-    mean: Floats,
-    covariance: Floats,
-    trust: Floats,
-    own: Floats,
-    left: Floats,
-    elapsed_h: float,
+def _follow(blocks: Floats, parents: np.ndarray) -> None:
+    before = blocks.copy()
+    for row in range(blocks.shape[1]):
+        for s, parent in enumerate(parents):
+            blocks[s // LANES, row, s % LANES] = before[parent // LANES, row, parent % LANES]
+
+
+@inlined
+def must_start(shared: Any, unmasked: bool) -> bool:
+    """At the first reading, and again at the first in which sleep is known."""
+    return isnan(shared[0].peak) or (unmasked and not shared[0].unmasked)
+
+
+@kernel
+def observe(
+    blocks: Any,
+    shared: Any,
+    time_h: float,
+    step_h: float,
     bpm: float,
     factors: Floats,
-    peak: float,
     direction: Floats,
     weights: Floats,
 ) -> None:
-    asleep = factors[ASLEEP]
+    """Weigh the particles by the mean rate of the step that ends at `time_h`."""
+    own, asleep = shared[0], factors[ASLEEP]
+    mean, covariance, trust = own.mean, own.covariance, own.trust
+    elapsed_h, own.then_h = step_h if isnan(own.then_h) else time_h - own.then_h, time_h
     keep = masking.let_time_pass(STATES, mean, covariance, trust, asleep, elapsed_h)
-    shared, surprise = (covariance * factors).sum(axis=1), bpm - (factors * mean).sum()
-    variance = (factors * shared).sum() + masking.noise_variance(trust, asleep)
-    _unexplained(own, keep, factors, peak, direction, left)
-    c, d, a, b = left[0], left[1], own[_A], own[_B]
-    rhythm = 0.0
-    for s in range(len(weights)):
-        rhythm += weights[s] * (a[s] * c[s] + b[s] * d[s])
-    variance = masking.allow_burst(covariance, shared, trust, asleep, surprise - rhythm, variance)
-    masking.correct(mean, covariance, shared, surprise, variance)
+    with_rate, surprise, variance = np.zeros(TERMS), bpm, masking.noise_variance(trust, asleep)
     for i in range(TERMS):
-        gain, of_cos, of_sin = shared[i] / variance, own[i], own[TERMS + i]
-        for s in range(len(weights)):
-            of_cos[s] = keep[i] * of_cos[s] + gain * c[s]
-        for s in range(len(weights)):
-            of_sin[s] = keep[i] * of_sin[s] + gain * d[s]
-    _regress(own, c, d, surprise, variance, weights)
+        for j in range(TERMS):
+            with_rate[i] += covariance[i, j] * factors[j]
+        surprise -= factors[i] * mean[i]
+        variance += factors[i] * with_rate[i]
+
+    peak, kept, rhythms = own.peak + pi / 24 * step_h, np.empty(TERMS), np.zeros(LANES)
+    for i in range(TERMS):
+        kept[i] = factors[i] * keep[i]
+    along, across = cos(peak), sin(peak)
+    for k in range(len(blocks)):
+        block, lanes = blocks[k], slice(k * LANES, (k + 1) * LANES)
+        x, y, weight = direction[0][lanes], direction[1][lanes], weights[lanes]
+        for s in range(len(weight)):
+            c, d = x[s] * along + y[s] * across, y[s] * along - x[s] * across
+            for i in range(TERMS):
+                c, d = c - kept[i] * block.of_cos[i, s], d - kept[i] * block.of_sin[i, s]
+            block.c[s], block.d[s] = c, d
+        for s in range(len(weight)):
+            rhythms[s] += weight[s] * (block.a[s] * block.c[s] + block.b[s] * block.d[s])
+
+    left = surprise - rhythms.sum()
+    variance = masking.allow_burst(covariance, with_rate, trust, asleep, left, variance)
+    masking.correct(mean, covariance, with_rate, surprise, variance)
+    for k in range(len(blocks) - 1, -1, -1):
+        block = blocks[k]
+        for i in range(TERMS):
+            fade, gain = keep[i], with_rate[i] / variance
+            for s in range(LANES):
+                block.of_cos[i, s] = fade * block.of_cos[i, s] + gain * block.c[s]
+                block.of_sin[i, s] = fade * block.of_sin[i, s] + gain * block.d[s]
+        _regress(block, surprise, variance, weights[k * LANES : (k + 1) * LANES])
 
 
 @inlined
-def _unexplained(
-    own: Floats, keep: Floats, factors: Floats, peak: float, direction: Floats, left: Floats
-) -> None:
-    """cos θ and sin θ of each particle, less what the masking predicts of them."""
-    x, y, c, d, along, across = direction[0], direction[1], left[0], left[1], cos(peak), sin(peak)
-    for s in range(len(x)):
-        c[s], d[s] = x[s] * along + y[s] * across, y[s] * along - x[s] * across
-    for i in range(TERMS):
-        factor = factors[i] * keep[i]
-        if factor != 0:
-            for row, states in ((c, own[i]), (d, own[TERMS + i])):
-                for s in range(len(x)):
-                    row[s] -= factor * states[s]
-
-
-@inlined
-def _regress(
-    own: Floats, c: Floats, d: Floats, surprise: float, variance: float, weights: Floats
-) -> None:
-    """Apart, and with few arrays in each, so that the loops run in vector lanes."""
-    a, b, aa, ab, bb = own[_A], own[_B], own[_AA], own[_AB], own[_BB]
-    with_a, with_b, precision, error = np.empty((4, len(weights)))
+def _regress(block: Any, surprise: float, variance: float, weights: Floats) -> None:
+    """A Kalman filter's step for each particle's a and b."""
+    a, b, aa, ab, bb = block.a, block.b, block.aa, block.ab, block.bb
     for s in range(len(weights)):
-        with_a[s] = aa[s] * c[s] + ab[s] * d[s]
-    for s in range(len(weights)):
-        with_b[s] = ab[s] * c[s] + bb[s] * d[s]
-    for s in range(len(weights)):
-        precision[s] = 1 / (variance + with_a[s] * c[s] + with_b[s] * d[s])
-    for s in range(len(weights)):
-        error[s] = surprise - a[s] * c[s] - b[s] * d[s]
-    for s in range(len(weights)):
-        weights[s] *= sqrt(precision[s] * variance) * exp(-0.5 * error[s] ** 2 * precision[s])
-    for row, first, second in ((a, with_a, error), (b, with_b, error)):
-        for s in range(len(weights)):
-            row[s] += first[s] * second[s] * precision[s]
-    for row, first, second in ((aa, with_a, with_a), (ab, with_a, with_b), (bb, with_b, with_b)):
-        for s in range(len(weights)):
-            row[s] -= first[s] * second[s] * precision[s]
+        c, d = block.c[s], block.d[s]
+        with_a, with_b = aa[s] * c + ab[s] * d, ab[s] * c + bb[s] * d
+        precision, error = 1 / (variance + with_a * c + with_b * d), surprise - a[s] * c - b[s] * d
+        weights[s] *= sqrt(precision * variance) * exp(-0.5 * error**2 * precision)
+        a[s] += with_a * error * precision
+        b[s] += with_b * error * precision
+        aa[s] -= with_a * with_a * precision
+        ab[s] -= with_a * with_b * precision
+        bb[s] -= with_b * with_b * precision

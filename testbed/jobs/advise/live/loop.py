@@ -118,7 +118,7 @@ class LiveLoop:
             self._follower.tune_by(self._wearable.synced_min(int(self._tuning_min)))
             self._tuning_min = next(self._tunings)
         samples = self.inbox.until(self._wearable.synced_min(self._next_min))
-        self.moment = self._adviser.moment(self._next_min, samples)
+        self.moment = self._adviser.moment(self._next_min, samples.read_only())
         return self.moment
 
     def _give(self, now: Moment, asked: Asked | None) -> None:
