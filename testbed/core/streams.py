@@ -24,9 +24,9 @@ class Streams:
         """One number strictly between 0 and 1."""
         return (self._key(name) % 2**52 + 0.5) / 2**52
 
-    def drift(self, name: str, steps: int, memory_steps: float) -> Floats:
-        """Stationary AR(1) noise with unit variance and this correlation time."""
-        return _drift(self.generator(name), steps, exp(-1 / memory_steps))
+    def drift(self, name: str, steps: int, memory_steps: float, sd: float = 1.0) -> Floats:
+        """Stationary AR(1) noise with this correlation time."""
+        return _drift(self.generator(name), steps, exp(-1 / memory_steps), float(sd))
 
     def _key(self, name: str) -> int:
         text = f"{self.seed}/{self.subject}/{name}"
@@ -34,11 +34,12 @@ class Streams:
 
 
 @kernel
-def _drift(random: np.random.Generator, steps: int, keep: float) -> Floats:
+def _drift(random: np.random.Generator, steps: int, keep: float, sd: float) -> Floats:
     """numba draws the same normals as numpy, in less time."""
     noise, fresh = np.empty(steps), sqrt(1 - keep * keep)
     value = 0.0
     for t in range(steps):
         normal = random.standard_normal()
-        noise[t] = value = keep * value + fresh * normal if t else normal
+        value = keep * value + fresh * normal if t else normal
+        noise[t] = sd * value
     return noise

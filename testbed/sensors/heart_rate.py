@@ -68,9 +68,9 @@ class HeartRateSensor:
         minutes += _WARM_UP_MIN
         always_bpm = (
             settings.resting_bpm
-            + settings.noise_bpm * streams.drift("heart noise", minutes, 5)
-            + settings.drift_bpm * streams.drift("heart drift", minutes, 240)
-            + settings.day_to_day_bpm * streams.drift("heart days", minutes, 2 * DAY_MIN)
+            + streams.drift("heart noise", minutes, 5, settings.noise_bpm)
+            + streams.drift("heart drift", minutes, 240, settings.drift_bpm)
+            + streams.drift("heart days", minutes, 2 * DAY_MIN, settings.day_to_day_bpm)
         )
         # Both about their means, which are part of the resting rate.
         standing = (streams.drift("posture", minutes, 20) > 0) - 0.5

@@ -1,4 +1,4 @@
-"""A subject's life as SimPy processes. Each brings the body up to date, then makes its change."""
+"""A subject's life as SimPy processes. Each tells the body of its changes."""
 
 from testbed.core.streams import Streams
 from testbed.simulation.events import At, Order, Process, Timeline
@@ -48,16 +48,13 @@ class DailyLife:
         for spell in spells:
             for minute in spell:
                 yield At(self._env, minute, Order.LIFE)
-                self._body.advance_to(int(self._env.now))
                 self._inside ^= {scene}
-                self._body.enter(max(self._inside))
+                self._body.enter(int(self._env.now), max(self._inside))
 
     def _rest(self, rests: list[Rest]) -> Process:
         body = self._body
         for rest in rests:
             yield At(self._env, rest.earliest_min, Order.LIFE)
-            body.advance_to(int(self._env.now))
-            body.intend(rest.intent, rest.bed_min, rest.rise_min)
+            body.intend(int(self._env.now), rest.intent, rest.bed_min, rest.rise_min)
             yield At(self._env, rest.alarm_min, Order.LIFE)
-            body.advance_to(int(self._env.now))
-            body.intend(Intent.NONE)
+            body.intend(int(self._env.now), Intent.NONE)

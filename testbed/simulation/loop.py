@@ -13,7 +13,7 @@ from testbed.control.base import Advice, Controller, Moment, checked_decision
 from testbed.control.mpc import Mpc
 from testbed.control.schedule import Schedule
 from testbed.core.hours import mean_clock_h
-from testbed.core.samples import Samples
+from testbed.core.samples import Floats, Samples
 from testbed.core.streams import Streams
 from testbed.estimators.base import Estimate
 from testbed.sensors.settings import WearableSettings
@@ -27,7 +27,8 @@ from testbed.simulation.oracle import Oracle
 from testbed.simulation.protocol import carry_out
 from testbed.simulation.sampling import Profile, SalivaSampling
 from testbed.simulation.tracker import EstimatorPlan, Tracker
-from testbed.subject.body import Body, Noise
+from testbed.subject.body import Body
+from testbed.subject.noise import body_noise
 from testbed.subject.plans.evenings import plan_evenings
 from testbed.subject.plans.habits import lived_rests
 from testbed.subject.plans.itinerary import DAY_MIN, FOREVER_MIN, Stay, itinerary
@@ -49,12 +50,13 @@ class Subject:
         days: int,
         streams: Streams,
         stays: list[Stay] | None = None,
+        twin_noise: Floats | None = None,
     ) -> None:
         self.person, self.life, self.wearable, self.streams = person, life, wearable, streams
         self.days = days
         self.routine = plan_routine(life, person, days, stays or itinerary(life), streams)
         self.evenings = plan_evenings(life.saliva, self.routine)
-        self.noise = Noise(life, self.routine, streams)
+        self.noise = body_noise(life, self.routine, streams, twin_noise)
 
     def begin(self) -> tuple[Timeline, Body]:
         """A fresh body at the start of the lead-in, with its life set going."""
@@ -69,7 +71,9 @@ class Subject:
         stay = replace(self.routine.stays[moves], arrive_min=-FOREVER_MIN, depart_min=FOREVER_MIN)
         # Measuring must not move the target.
         life = self.life.model_copy(update={"saliva": None, "target": "local"})
-        twin = Subject(self.person, life, self.wearable, self.days, self.streams, [stay])
+        twin = Subject(
+            self.person, life, self.wearable, self.days, self.streams, [stay], self.noise
+        )
         env, body = twin.begin()
         with closing(env):
             env.run(until=self.routine.end_min)
@@ -101,6 +105,7 @@ class Simulation:
         self.subject = subject
         self.env, self.body = env, body = subject.begin()
         env.run(until=0)
+        body.advance_to(0)
 
         if steps := [*subject.life.protocol, *protocol]:
             week = body.between(-7 * DAY_MIN, 0)["phase_h"]

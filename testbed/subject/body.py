@@ -11,12 +11,10 @@ from testbed.clocks.phase import framed, phases_and_amplitudes
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 from testbed.core.spectrum import TUBE_RATIO, weight
-from testbed.core.streams import Streams
-from testbed.subject.daylight import daylight_lux
+from testbed.subject.noise import DAYLIGHT, REPLAYED, STIRRING, UNEVENNESS, VIGOUR
 from testbed.subject.pill import pace_under, swallow
 from testbed.subject.plans.bedtimes import Intent
 from testbed.subject.plans.routine import START_MIN, Routine
-from testbed.subject.replay import replayed_lux
 from testbed.subject.sections.life import Life
 from testbed.subject.sections.population import Population
 from testbed.subject.sleep import advise_sleep, step_sleep, wake_drive
@@ -54,34 +52,20 @@ _STATE = np.dtype(
     ],
     align=True,
 )
-_DAYLIGHT, _UNEVENNESS, _VIGOUR, _STIRRING, _REPLAYED = range(5)
+# A change in life that has yet to be lived through: its minute, and a scene or an intent.
+_CHANGE_SIZE, _SAME = 5, -1
+_NO_CHANGES = np.empty(0, np.int64)
 _AHEAD_MIN, _PILL_SLOT_MIN = 96, 6  # a day is a whole number of slots
 _NOT_ADVISED: tuple[bool, float, bool | None] = (False, 1.0, None)
 _MOST_MOVEMENT = 16.0  # a wrist can only move so much
 
 
-class Noise:
-    """All that is random in a body, drawn ahead so that no arm of a study can change it."""
-
-    def __init__(self, life: Life, routine: Routine, streams: Streams) -> None:
-        minutes = routine.end_min - START_MIN
-        self.rows = rows = np.empty((5, minutes))
-        rows[_DAYLIGHT] = daylight_lux(
-            routine.stays, START_MIN, routine.end_min, life.light.cloud_cover, streams
-        )
-        rows[_REPLAYED] = replayed_lux(life, routine)
-        rows[_UNEVENNESS] = np.exp(0.7 * streams.drift("light", minutes, 15))
-        # Bouts of about half an hour carry most of the variance of real counts.
-        bouts = streams.drift("vigour", minutes, 28)
-        rows[_VIGOUR] = np.exp(1.05 * bouts + 0.6 * streams.drift("bursts", minutes, 2))
-        rows[_STIRRING] = 0.014 * np.exp(2.2 * streams.drift("stirring", minutes, 0.7))
-
-
 class Body:
-    def __init__(self, person: Population, life: Life, routine: Routine, noise: Noise) -> None:
+    def __init__(self, person: Population, life: Life, routine: Routine, noise: Floats) -> None:
         clock = clock_named(person.clock)
         cycle = clock.cycle
         self.minute = START_MIN
+        self._changes: list[int] = []
         self.truth = np.zeros(routine.end_min - START_MIN, TRUTH)
         situation, state = np.zeros(1, _SITUATION), np.zeros(1, _STATE)
         self._situation, self._state = situation[0], state[0]
@@ -107,17 +91,23 @@ class Body:
                 person.restlessness,
                 self._dosed is None,
             ),
-            *(noise.rows, scenes, situation, state, self.truth),
+            *(noise, scenes, situation, state, self.truth),
         )
 
     @property
     def is_asleep(self) -> bool:
         return bool(self._state["asleep"])
 
-    def enter(self, scene: Scene) -> None:
-        self._scene = self._situation["scene"] = scene.value
+    def enter(self, minute: int, scene: Scene) -> None:
+        """This and `intend` wait for the next `advance_to`, which then takes many in one call."""
+        self._scene = scene.value
+        self._changes += (minute, self._scene, _SAME, 0, 0)
         if self._advised != _NOT_ADVISED:
+            self.advance_to(minute)
             self.behave(*self._advised)
+
+    def intend(self, minute: int, intent: Intent, bed_min: int = 0, rise_min: int = 0) -> None:
+        self._changes += (minute, _SAME, intent.value, bed_min, rise_min)
 
     def behave(self, outdoors: bool, home_share: float, sleep: bool | None) -> None:
         """Follow advice, as far as the place allows. `home_share` is what is left of its light."""
@@ -127,11 +117,6 @@ class Body:
         situation["home_share"] = home_share if at_home and not outdoors else 1.0
         is_free = at_home or self._scene == Scene.OUTDOORS
         advise_sleep(self._state, situation, self.minute, sleep if is_free else None)
-
-    def intend(self, intent: Intent, bed_min: int = 0, rise_min: int = 0) -> None:
-        situation = self._situation
-        situation["intent"] = intent.value
-        situation["bed_min"], situation["rise_min"] = bed_min, rise_min
 
     def light(self, lamp_lux: float, transmission: float) -> None:
         self._situation["lamp_lux"], self._situation["transmission"] = lamp_lux, transmission
@@ -159,10 +144,16 @@ class Body:
             self._clock[:] = self._dosed(self._clock.copy(), melatonin_mg)
 
     def advance_to(self, minute: int) -> None:
-        """Live on in the present situation."""
-        if minute > self.minute:
-            _live(self.minute, minute, *self._arguments)
-            self.minute = minute
+        """Live on to this minute, or to the last change if that is later. It comes before all
+        that reads or sets the present."""
+        changes = _NO_CHANGES
+        if self._changes:
+            minute = max(minute, self._changes[-_CHANGE_SIZE])
+            changes, self._changes = np.array(self._changes, np.int64), []
+        elif minute <= self.minute:
+            return
+        _live(self.minute, minute, changes, *self._arguments)
+        self.minute = minute
 
     def between(self, start_min: int, stop_min: int) -> np.ndarray:
         self.advance_to(stop_min)
@@ -173,6 +164,7 @@ class Body:
 def _live(
     start_min: int,
     stop_min: int,
+    changes: np.ndarray,
     equations: Equations,
     parameters: Floats,
     frame: Floats,
@@ -193,12 +185,17 @@ def _live(
     That is a third faster than doing all things minute by minute. What ran past a change is redone.
     """
     situation, state = situations[0], states[0]
-    scene = scenes[situation.scene]
     path, drive = np.empty((_AHEAD_MIN + 1, len(clock))), np.empty(_AHEAD_MIN)
     lux, asleep = np.empty(_AHEAD_MIN), np.empty(_AHEAD_MIN, np.bool_)
     t, stop, decided = start_min - START_MIN, stop_min - START_MIN, -1
-    while t < stop:
-        count, assumed = min(_AHEAD_MIN, stop - t), (state.in_bed, state.asleep)
+    while True:
+        while len(changes) and changes[0] - START_MIN <= t:
+            _change(situation, changes)
+            changes = changes[_CHANGE_SIZE:]
+        if t >= stop:
+            return
+        count = min(_AHEAD_MIN, (changes[0] - START_MIN if len(changes) else stop) - t)
+        scene, assumed = scenes[situation.scene], (state.in_bed, state.asleep)
         # A pill's pace holds for fixed slots, so that it does not matter when the body is read.
         step_min, slot = 1.0, t - t % _PILL_SLOT_MIN
         pill_mg = truth[slot + _PILL_SLOT_MIN // 2].pill_mg
@@ -236,6 +233,14 @@ def _live(
 
 
 @inlined
+def _change(situation: Any, change: np.ndarray) -> None:
+    if change[1] != _SAME:
+        situation.scene = change[1]
+    else:
+        situation.intent, situation.bed_min, situation.rise_min = change[2], change[3], change[4]
+
+
+@inlined
 def _see(now: Any, scene: Any, situation: Any, in_bed: bool, noise: Floats, t: int) -> float:
     """Record this minute's light, and return what it is worth to the clock."""
     advised = scene.advised != 0 and not in_bed
@@ -254,14 +259,14 @@ def _see(now: Any, scene: Any, situation: Any, in_bed: bool, noise: Floats, t: i
         lux = worth = 0.0
     elif advised and not np.isnan(situation.set_lux):
         lux, worth = situation.set_lux, situation.set_lux * situation.set_lux_weight
-    elif not np.isnan(noise[_REPLAYED, t]):
-        lux, worth = noise[_REPLAYED, t], noise[_REPLAYED, t] * scene.replay_weight
+    elif not np.isnan(noise[REPLAYED, t]):
+        lux, worth = noise[REPLAYED, t], noise[REPLAYED, t] * scene.replay_weight
     elif in_bed:
-        lux = scene.bed_daylight_share * noise[_DAYLIGHT, t]
+        lux = scene.bed_daylight_share * noise[DAYLIGHT, t]
         worth = lux * scene.daylight_weight
     else:
-        uneven = noise[_UNEVENNESS, t] if scene.unevenness else 1.0
-        daylight = scene.daylight_share * noise[_DAYLIGHT, t]
+        uneven = noise[UNEVENNESS, t] if scene.unevenness else 1.0
+        daylight = scene.daylight_share * noise[DAYLIGHT, t]
         screen_lux = scene.screen_lux if situation.intent == Intent.SLEEP else 0.0
         lux = (scene.electric_lux + daylight) * uneven
         worth = scene.electric_lux * scene.electric_weight + daylight * scene.daylight_weight
@@ -278,11 +283,11 @@ def _movement(
     now: Any, scene: Any, situation: Any, drive: float, restlessness: float, noise: Floats, t: int
 ) -> float:
     if now.asleep:
-        movement = restlessness * noise[_STIRRING, t]
+        movement = restlessness * noise[STIRRING, t]
     elif now.in_bed:
-        movement = 0.2 * noise[_VIGOUR, t]
+        movement = 0.2 * noise[VIGOUR, t]
     else:
         # Behaviour first, and the clock only faintly.
         level = scene.movement * (0.6 if situation.intent == Intent.SLEEP else 1.0)
-        movement = level * (1 + 0.1 * drive) * noise[_VIGOUR, t]
+        movement = level * (1 + 0.1 * drive) * noise[VIGOUR, t]
     return movement / (1 + movement / _MOST_MOVEMENT)

@@ -99,10 +99,9 @@ def _fill_from_other_dates(lux: Floats, label: str) -> Floats:
 
 def replayed_lux(life: Life, routine: Routine) -> Floats:
     """For each minute from the lead-in on. NaN where the scenario's own light holds."""
-    minutes = np.arange(START_MIN, routine.end_min)
     if life.replay is None:
-        return np.full(len(minutes), np.nan)
-    recorded = life.replay.content.lux
+        return np.broadcast_to(np.nan, routine.end_min - START_MIN)
+    minutes, recorded = np.arange(START_MIN, routine.end_min), life.replay.content.lux
     wall_min = np.rint(60 * routine.agenda.local_h(minutes / 60)).astype(int)
     day, minute = np.divmod(wall_min, DAY_MIN)
     # As with a roster, the lead-in is the first week over and over.
