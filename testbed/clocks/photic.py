@@ -80,10 +80,24 @@ def receptors(
 
     The middle value is the one that makes Simpson's rule, and so Runge-Kutta, integrate B̂ exactly.
     """
+    lifetime_min, left = settling(alpha, beta, step_min)
+    return settled(n, alpha, lifetime_min, left, gain, step_min)
+
+
+@inlined
+def settling(alpha: float, beta: float, step_min: float) -> tuple[float, float]:
+    """The part of `receptors` that needs no state: n's time constant, and what a step leaves."""
     rate = alpha + beta
-    lifetime_min = 1 / rate
+    return 1 / rate, exp(-rate * step_min)
+
+
+@inlined
+def settled(
+    n: float, alpha: float, lifetime_min: float, left: float, gain: float, step_min: float
+) -> tuple[float, tuple[float, float, float]]:
+    """The rest of `receptors`."""
     n_steady = alpha * lifetime_min
-    n_end = n_steady + (n - n_steady) * exp(-rate * step_min)
+    n_end = n_steady + (n - n_steady) * left
     n_mean = n_steady + (n - n_end) * (lifetime_min * (1 / step_min))
     n_middle = 1.5 * n_mean - 0.25 * (n + n_end)
     scale = gain * alpha

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.clocks.equations import Equations
-from testbed.clocks.photic import activation, oscillator, receptors
+from testbed.clocks.photic import activation, oscillator, receptors, settled, settling
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 
@@ -23,11 +23,12 @@ def run_one(
     tau_h, sensitivity, alpha0, exponent, beta, gain = parameters
     pace = equations.pace(tau_h)
     x, xc, n = state
-    alpha = np.empty(len(lux))
+    alpha, lifetime_min, left = np.empty(len(lux)), np.empty(len(lux)), np.empty(len(lux))
     for t in range(len(lux)):  # apart, since this needs no earlier step and can run in lanes
         alpha[t] = activation(equations, sensitivity * lux[t], alpha0, exponent)
+        lifetime_min[t], left[t] = settling(alpha[t], beta, step_min)
     for t in range(len(lux)):
-        n, drive = receptors(n, alpha[t], beta, gain, step_min)
+        n, drive = settled(n, alpha[t], lifetime_min[t], left[t], gain, step_min)
         sigma = np.float64(asleep[t]) if equations.feels_sleep else 0.0
         x, xc = oscillator(equations, x, xc, drive, pace, sigma, step_min)
         out[t, 0], out[t, 1], out[t, 2] = x, xc, n

@@ -32,7 +32,7 @@ def problem(steps, late_h=3.0, phase_h=7.0, budget=np.inf):
     return Problem(
         JFK.parameters(),
         cycle.state_at(np.array([phase_h])),
-        target / np.hypot(*target.T)[:, None],
+        target.T.copy() / np.hypot(*target.T),
         np.zeros((steps, 4)),
         np.tile(0.16 * (LUX / 9500) ** 0.6, (steps, 1)),
         np.tile([0, 0.4, 0.2, 1.0], (steps, 1)),
@@ -58,7 +58,7 @@ def test_going_on_from_a_known_course_gives_what_starting_afresh_does(same):
 def test_the_model_is_the_clock():
     choices, made = np.random.default_rng(0).integers(0, 4, 96), problem(96)
     states = testbed.simulate_clock("jfk", LUX[choices].repeat(30), state=made.starts[0])
-    np.testing.assert_allclose(course_of(made, choices).path[-1, 0], states[-1], atol=0.01)
+    np.testing.assert_allclose(course_of(made, choices).path[0, :, -1], states[-1], atol=0.01)
 
 
 def test_the_costate_predicts_what_one_change_costs():

@@ -52,13 +52,13 @@ class Steering:
         self._steps, self._light_price = ceil(24 * horizon_days / STEP_H), light_price
         self._first = 0
         self._choices = np.zeros(0, np.int64)
-        self._path = np.empty((0, 1, 3))
+        self._path = np.empty((1, 3, 0))
         self._lux = np.zeros(4)
         self._parameters = clock.parameters(PERIOD_H)
         self._ahead = Ahead(spare_days=2)
-        plane = self._cycle.states[:, :2]
-        self._by_minute = plane / np.hypot(*plane.T)[:, None]
-        self._marks = self._directions(_MARKS_H)
+        plane = self._cycle.states[:, :2].T.copy()
+        self._by_minute = plane / np.hypot(*plane)
+        self._marks = self._directions(_MARKS_H).T.copy()
 
     def advice(self, now: Moment) -> Advice:
         choice = self._choices[min(floor(now.time_h / STEP_H) - self._first, self._steps - 1)]
@@ -67,9 +67,9 @@ class Steering:
     def expected(self, time_h: float) -> tuple[float, float, float]:
         """Phase, amplitude and n as the last plan foresaw them. The phase is NaN without one."""
         step = floor(time_h / STEP_H) - self._first
-        if not 0 <= step < len(self._path):
+        if not 0 <= step < self._path.shape[2]:
             return np.nan, 1.0, np.nan
-        mean = self._path[step : step + 1].sum(axis=1) / self._path.shape[1]
+        mean = self._path[None, :, :, step].sum(axis=1) / len(self._path)
         phase_h, amplitude = self._cycle.phases_and_amplitudes(mean)
         return phase_h[0] + time_h % STEP_H, amplitude[0], mean[0, 2]
 
@@ -148,7 +148,7 @@ class Steering:
         )
 
     def _directions(self, phase_h: Floats) -> Floats:
-        return self._by_minute.take(self._cycle.minute_at(phase_h), axis=0)
+        return self._by_minute.take(self._cycle.minute_at(phase_h), axis=1)
 
     def _activations(self, eye_lux: Floats) -> Floats:
         return _activations(self._clock.equations, self._parameters, eye_lux)

@@ -5,7 +5,7 @@ a day's spells afresh, best first by the costate, and keeps them if the true cos
 pills are tried in a few places each. The result is a local optimum.
 """
 
-from math import inf
+from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ _MOVES = ((2, 2), (-2, -2), (0, 2), (0, -2), (2, 0), (-2, 0))  # of bedtime and 
 
 
 class Draft(NamedTuple):
-    """The best plan so far. Its cost is infinite if it breaks a rule."""
+    """The best plan so far. Its cost is infinite if it breaks a rule, and falls at each change."""
 
     plan: np.ndarray
     spells: float
@@ -51,15 +51,19 @@ class Search:
     ) -> None:
         self._equations, self._problem, self._rules = self._given = equations, problem, rules
         self.sleeps = sleeps.copy()
+        self._gained = nan, problem.price  # the cost of a draft, and its gains
         self.draft = _better(*self._given, Draft(plan, inf, inf, outset(problem)), plan, pills)
 
     def improve(self, rounds: int, offset: int) -> "Search":
         """`offset` is where the days of the first round are cut."""
         self._move_all_spells()
+        settled_cost = nan  # that of a draft whose sleep and pills would not move
         for turn in range(rounds):
             before = self.draft.cost
             self._move_spells(offset + turn * DAY // 2, len(self.draft.plan) - DAY)
-            self.draft = _move_sleep_and_pills(*self._given, self.draft, self.sleeps)
+            if (cost := self.draft.cost) != settled_cost:
+                self.draft = _move_sleep_and_pills(*self._given, self.draft, self.sleeps)
+                settled_cost = cost if self.draft.cost == cost else nan
             if turn and self.draft.cost == before:
                 break
         return self
@@ -71,9 +75,11 @@ class Search:
 
     def _gains(self) -> Floats:
         """Of each choice over doing nothing, in each step."""
-        change = changes_in_cost(self._equations, self._problem, self.draft.course)
-        change += self._problem.price
-        return change[:, :1] - change
+        if self._gained[0] != self.draft.cost:
+            change = changes_in_cost(self._equations, self._problem, self.draft.course)
+            change += self._problem.price
+            self._gained = self.draft.cost, change[:, :1] - change
+        return self._gained[1]
 
     def _move_all_spells(self) -> None:
         """A ration holds over any 24 h, so one day's spell cannot move past those around it."""
@@ -95,8 +101,9 @@ def _better(
     pills: np.ndarray,
 ) -> Draft:
     """This plan with these pills if it costs less, and otherwise the draft."""
-    is_checked = draft.cost < inf and _same(plan, draft.plan)
-    spells = draft.spells if is_checked else spells_in(problem, rules, plan)
+    sound = draft.plan if draft.cost < inf else plan[:0]
+    is_checked = len(sound) and _same(plan, sound)
+    spells = draft.spells if is_checked else spells_in(problem, rules, plan, sound)
     if spells == inf:
         return draft
     course = roll_out(equations, problem, plan[DAY:], pills, draft.course)
@@ -155,11 +162,13 @@ def _move_sleep_and_pills(
     for i in range(len(sleeps)):
         first, last, soonest, latest, least, most = rules.leeway[i]
         bed, rise, before = sleeps[i, 0], sleeps[i, 1], draft.cost
+        tried = [(bed, rise)]
         for later_bed, later_rise in _MOVES:
             to_bed = min(max(bed + later_bed, first), last)
             to_rise = min(max(rise + later_rise, soonest), latest)
-            if (to_bed, to_rise) == (bed, rise) or not least <= to_rise - to_bed <= most:
+            if (to_bed, to_rise) in tried or not least <= to_rise - to_bed <= most:
                 continue
+            tried.append((to_bed, to_rise))
             plan, pills = draft.plan.copy(), draft.course.pills.copy()
             if _move_sleep(plan, pills, bed, rise, to_bed, to_rise):
                 draft = _better(equations, problem, rules, draft, plan, pills)
@@ -203,8 +212,8 @@ def _pill_advances_h(marks: Floats, allowed: np.ndarray, draft: Draft) -> tuple[
     path, advance_h, possible = draft.course.path, np.zeros(len(allowed)), allowed.copy()
     for t in range(len(allowed)):
         possible[t] &= draft.plan[DAY + t] != BED
-        for m in range(path.shape[1] if possible[t] else 0):
-            advance_h[t] += pill_advance_h(marks, path[t + 1, m, 0], path[t + 1, m, 1])
+        for m in range(len(path) if possible[t] else 0):
+            advance_h[t] += pill_advance_h(marks, path[m, 0, t + 1], path[m, 1, t + 1])
     return advance_h, possible
 
 

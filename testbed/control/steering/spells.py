@@ -68,15 +68,23 @@ def _budget_left(problem: Problem, plan: np.ndarray) -> Floats:
 
 
 @kernel
-def spells_in(problem: Problem, rules: Rules, plan: np.ndarray) -> float:
-    """How many begin in the days ahead. Infinite if the plan breaks a rule."""
-    kinds, spells = _kinds(rules.planned, plan), 0
+def spells_in(problem: Problem, rules: Rules, plan: np.ndarray, sound: np.ndarray) -> float:
+    """How many begin in the days ahead. Infinite if the plan breaks a rule.
+
+    `sound` is a plan that breaks none, or is empty. Rations are checked only where they differ.
+    """
+    kinds, spells, start, stop = _kinds(rules.planned, plan), 0, DAY, len(plan)
     for left in _budget_left(problem, plan):
         if not left > -1e-6:
             return inf
-    start, stop = len(plan) - len(problem.day), len(plan)
+    first, last, changed = stop, start, 0  # the last has a bit for each kind
+    for t in range(start, stop):
+        if not len(sound) or plan[t] != sound[t]:
+            first, last = min(first, t), t
+            changed |= 1 << _KIND[plan[t]] | 1 << _KIND[sound[t]] if len(sound) else -1
     for kind in (GLASSES, BRIGHT, OUTDOORS, DIM, BED):
-        if _breach(kinds, kind, start, stop, rules.most_steps[kind], rules.most_spells) != _FITS:
+        most = rules.most_steps[kind], rules.most_spells
+        if changed & 1 << kind and _breach(kinds, kind, first, last + 2, *most) != _FITS:
             return inf
     for t in range(start, stop):
         if kinds[t] != kinds[t - 1] and NOTHING < kinds[t] < BED:

@@ -262,13 +262,12 @@ def summarise(cloud: Arrays) -> tuple[float, float, float, float]:
     """
     weights, direction, rows = cloud.weights, cloud.direction, cloud.rows
     sums = np.zeros(6 * LANES)
-    for first in range(0, len(weights), LANES):
-        block = slice(first, first + LANES)
-        weight, x, xc = weights[block], rows[_X][block], rows[_XC][block]
-        c, d = direction[0][block], direction[1][block]
-        for s in range(len(weight)):
-            for i, value in enumerate((1.0, weight[s], c[s], d[s], x[s], xc[s])):
-                sums[i * LANES + s] += weight[s] * value
+    for k in range(-(-len(weights) // LANES)):
+        for s in range(min(LANES, len(weights) - k * LANES)):
+            at = k * LANES + s
+            weight, c, d = weights[at], direction[0, at], direction[1, at]
+            for i, value in enumerate((1.0, weight, c, d, rows[_X, at], rows[_XC, at])):
+                sums[i * LANES + s] += weight * value
     for s in range(1, LANES):
         for i in range(6):
             sums[i * LANES] += sums[i * LANES + s]

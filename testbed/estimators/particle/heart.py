@@ -29,6 +29,7 @@ _BLOCK = np.dtype(
         *((name, float, (TERMS, LANES)) for name in ("of_cos", "of_sin")),
         # a and b, their covariance, and what the masking leaves of the present cos θ and sin θ.
         *((name, float, LANES) for name in ("a", "b", "aa", "ab", "bb", "c", "d")),
+        ("likelihood", float, LANES),
     ],
     align=True,
 )
@@ -105,38 +106,40 @@ def observe(
         kept[i] = factors[i] * keep[i]
     along, across = cos(peak), sin(peak)
     for k in range(len(blocks)):
-        block, lanes = blocks[k], slice(k * LANES, (k + 1) * LANES)
-        x, y, weight = direction[0][lanes], direction[1][lanes], weights[lanes]
-        for s in range(len(weight)):
-            c, d = x[s] * along + y[s] * across, y[s] * along - x[s] * across
+        block, first = blocks[k], k * LANES
+        for s in range(min(LANES, len(weights) - first)):
+            x, y = direction[0, first + s], direction[1, first + s]
+            c, d = x * along + y * across, y * along - x * across
             for i in range(TERMS):
                 c, d = c - kept[i] * block.of_cos[i, s], d - kept[i] * block.of_sin[i, s]
             block.c[s], block.d[s] = c, d
-        for s in range(len(weight)):
-            rhythms[s] += weight[s] * (block.a[s] * block.c[s] + block.b[s] * block.d[s])
+        for s in range(min(LANES, len(weights) - first)):
+            rhythms[s] += weights[first + s] * (block.a[s] * block.c[s] + block.b[s] * block.d[s])
 
     left = surprise - rhythms.sum()
     variance = masking.allow_burst(covariance, with_rate, trust, asleep, left, variance)
     masking.correct(mean, covariance, with_rate, surprise, variance)
-    for k in range(len(blocks) - 1, -1, -1):
+    for k in range(len(blocks)):
         block = blocks[k]
         for i in range(TERMS):
             fade, gain = keep[i], with_rate[i] / variance
             for s in range(LANES):
                 block.of_cos[i, s] = fade * block.of_cos[i, s] + gain * block.c[s]
                 block.of_sin[i, s] = fade * block.of_sin[i, s] + gain * block.d[s]
-        _regress(block, surprise, variance, weights[k * LANES : (k + 1) * LANES])
+        _regress(block, surprise, variance)
+        for s in range(min(LANES, len(weights) - k * LANES)):
+            weights[k * LANES + s] *= block.likelihood[s]
 
 
 @inlined
-def _regress(block: Any, surprise: float, variance: float, weights: Floats) -> None:
+def _regress(block: Any, surprise: float, variance: float) -> None:
     """A Kalman filter's step for each particle's a and b."""
     a, b, aa, ab, bb = block.a, block.b, block.aa, block.ab, block.bb
-    for s in range(len(weights)):
+    for s in range(LANES):
         c, d = block.c[s], block.d[s]
         with_a, with_b = aa[s] * c + ab[s] * d, ab[s] * c + bb[s] * d
         precision, error = 1 / (variance + with_a * c + with_b * d), surprise - a[s] * c - b[s] * d
-        weights[s] *= sqrt(precision * variance) * exp(-0.5 * error**2 * precision)
+        block.likelihood[s] = sqrt(precision * variance) * exp(-0.5 * error**2 * precision)
         a[s] += with_a * error * precision
         b[s] += with_b * error * precision
         aa[s] -= with_a * with_a * precision
