@@ -119,7 +119,11 @@ def clocks() -> pd.DataFrame:
 def loops() -> pd.DataFrame:
     def study(scenario: str, subjects: int, days: int, estimator: str, **more: object) -> Work:
         settings = {"days": days, "estimators": {estimator: {}}, **more}
-        run = partial(testbed.run, scenario, subjects=subjects, traces=0, settings=settings)
+
+        def run() -> None:
+            if len(testbed.run(scenario, subjects=subjects, traces=0, settings=settings).failures):
+                sys.exit(f"Subjects of {scenario} failed, which would pass for speed.")
+
         return Work(subjects * days, run)
 
     shipped = prepare("jet-lag-east").cells[0].scenario.controllers["mpc"]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from testbed.core.agenda import DEEP_NIGHT_H, Agenda, during
+from testbed.core.agenda import DEEP_NIGHT_H, Agenda, during, passed
 from testbed.core.samples import Floats
 from testbed.core.settings import ASSUMED, Count, Settings, Share, Varies, setting
 
@@ -109,5 +109,5 @@ class Whereabouts:
 
     def _near(self, spells_h: Floats, before_h: float, after_h: float) -> np.ndarray:
         """Widened spells may overlap, so count those begun against those ended."""
-        begun = (spells_h[:, 0] - before_h).searchsorted(self._time_h, "right")
-        return np.asarray(begun > (spells_h[:, 1] + after_h).searchsorted(self._time_h, "right"))
+        begun = passed(spells_h[:, 0] - before_h, self._time_h)
+        return np.asarray(begun > passed(spells_h[:, 1] + after_h, self._time_h))

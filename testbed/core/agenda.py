@@ -51,7 +51,7 @@ class Agenda:
 
     def local_h(self, time_h: float | Floats) -> Floats:
         """The same moments on the wall clock of wherever the person then is."""
-        return time_h + self.zone_ahead_h[self.zone_since_h.searchsorted(time_h, "right") - 1]
+        return time_h + self.zone_ahead_h[passed(self.zone_since_h, time_h) - 1]
 
 
 def _lock(plan: Target | Agenda) -> None:
@@ -63,4 +63,17 @@ def _lock(plan: Target | Agenda) -> None:
 
 def during(spells_h: Floats, time_h: float | Floats) -> np.ndarray:
     """Whether each time lies in one of the spells."""
-    return spells_h.ravel().searchsorted(time_h, "right") & 1 == 1
+    return passed(spells_h.ravel(), time_h) & 1 == 1
+
+
+def passed(edges_h: Floats, time_h: float | Floats) -> np.ndarray:
+    """How many of the edges, which are in order, each time has reached."""
+    if isinstance(time_h, np.ndarray) and _is_long_and_in_order(time_h):
+        # It is far quicker to place the few edges among the times.
+        stretches = np.diff(time_h.searchsorted(edges_h), prepend=0, append=len(time_h))
+        return np.arange(len(edges_h) + 1).repeat(stretches)
+    return edges_h.searchsorted(time_h, "right")
+
+
+def _is_long_and_in_order(time_h: Floats) -> bool:
+    return time_h.ndim == 1 and len(time_h) > 10_000 and bool((time_h[1:] >= time_h[:-1]).all())

@@ -1,11 +1,11 @@
 """Wrist light, corrected for what a controller advised. The figures are our assumptions."""
 
-from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from testbed.core.samples import EYE_OVER_WRIST, Samples
+from testbed.core.kernels import kernel
+from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples
 
 FOLLOWED = 0.85  # the wrist cannot tell whether dark glasses are worn
 _LAMP_IS_SEEN = 0.03  # a wrist that reads this share of the lamp is taken to be near it
@@ -26,9 +26,20 @@ class AdvisedLight:
         advice = self._advice
         if not len(samples) or (len(advice) == 1 and advice[0][1:] == (0, 1)):
             return samples
-        table = np.array(advice)
-        rows = table[:, 0].searchsorted(samples.time_h + 1e-9) - 1
-        _, lamp_lux, passed = table[rows].T
-        del advice[: rows[-1]]
-        lit_lux = lamp_lux / EYE_OVER_WRIST * (samples.lux >= _LAMP_IS_SEEN * lamp_lux)
-        return replace(samples, lux=passed * np.maximum(samples.lux, lit_lux))
+        lux, reached = _corrected(np.array(advice), samples.time_h, samples.lux)
+        del advice[:reached]
+        lux.setflags(write=samples.lux.flags.writeable)  # or later kernels are compiled for both
+        return Samples(samples.time_h, samples.epoch_s, samples.activity, lux, samples.heart_rate)
+
+
+@kernel
+def _corrected(advice: Floats, time_h: Floats, lux: Floats) -> tuple[Floats, int]:
+    """Also the row of the advice that holds at the end."""
+    corrected, row = np.empty(len(lux)), 0
+    for t in range(len(lux)):
+        while row + 1 < len(advice) and advice[row + 1, 0] < time_h[t] + 1e-9:
+            row += 1
+        lamp_lux, passed = advice[row, 1], advice[row, 2]
+        lit_lux = lamp_lux / EYE_OVER_WRIST * (lux[t] >= _LAMP_IS_SEEN * lamp_lux)
+        corrected[t] = passed * (lit_lux if lux[t] < lit_lux else lux[t])
+    return corrected, row

@@ -91,16 +91,10 @@ class Adviser:
         return self._moment(minute / 60, nan, nan, _NO_SAMPLES)
 
     def _moment(self, time_h: float, phase_h: float, sd_h: float, samples: Samples) -> Moment:
+        arm, usual_h = self._arm, phase(self._usual) * 12 / pi % 24
+        interval_h, budget_left = arm.interval_min / 60, self._ledger.left_lux_min / 60
         return Moment(
-            time_h=time_h,
-            interval_h=self._arm.interval_min / 60,
-            phase_h=phase_h,
-            sd_h=sd_h,
-            usual_dlmo_h=phase(self._usual) * 12 / pi % 24,
-            agenda=self._agenda,
-            lamp=self._arm.lamp,
-            samples=samples,
-            budget_left_lux_hours=self._ledger.left_lux_min / 60,
+            time_h, interval_h, phase_h, sd_h, usual_h, self._agenda, arm.lamp, samples, budget_left
         )
 
     def give(self, minute: int, advice: Advice) -> list[tuple[int, Allowed]]:

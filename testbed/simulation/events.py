@@ -48,7 +48,8 @@ class Timeline(simpy.Environment):
 
 def _has_known_insides() -> bool:
     done = simpy.Environment().event().succeed(0)
-    return getattr(done, "_ok", None) is True and getattr(done, "_value", None) == 0
+    known = {"env": done.env, "callbacks": [], "_ok": True, "_value": 0}
+    return getattr(done, "__dict__", None) == known
 
 
 # SimPy's timeouts take no priority. Setting its private names is the fastest way to one that does.
@@ -60,11 +61,12 @@ class At(simpy.Event):
     """A timeout to a given minute, with a place in that minute's order. A past minute is now."""
 
     def __init__(self, env: simpy.Environment, minute: int, order: Order) -> None:
-        super().__init__(env)
         if _KNOWN_INSIDES:
-            self._ok, self._value = True, None
+            self.env, self.callbacks, self._ok, self._value = env, [], True, None
         else:
+            super().__init__(env)
             self.env = _NOWHERE  # or `succeed` would schedule it for now
             self.succeed()
             self.env = env
-        env.schedule(self, EventPriority(order), max(minute - env.now, 0))
+        delay_min = minute - env.now
+        env.schedule(self, EventPriority(order), delay_min if delay_min > 0 else 0)

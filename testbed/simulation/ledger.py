@@ -17,6 +17,7 @@ from testbed.control.lamp import Lamp
 from testbed.control.limits import Whereabouts
 from testbed.core.agenda import Agenda
 from testbed.core.kernels import kernel
+from testbed.core.samples import Floats
 from testbed.simulation.rations import Bedtimes, Pills, Ration
 from testbed.subject.plans.itinerary import DAY_MIN
 
@@ -48,10 +49,7 @@ class Ledger:
         budget = lamp.budget_lux_hours
         self.left_lux_min = self._budget_lux_min = inf if budget is None else 60 * budget
         time_h = np.arange(end_min) / 60
-        local_min = np.rint(60 * agenda.local_h(time_h))
-        # Once for each date, though a flight to the west may bring its noon round again.
-        day = np.maximum.accumulate((local_min - DAY_MIN // 2) // DAY_MIN)
-        self.noons = [] if budget is None else changes_in(day)
+        self.noons = [] if budget is None else _noons(agenda, time_h)
 
         liveable, levers, usable = lamp.liveable, lamp.levers, lamp.usable(agenda, time_h)
         self._granted = np.zeros((6, end_min), np.int8)
@@ -117,6 +115,12 @@ class Ledger:
             minute += 1
         if minute < stop_min:
             yield minute, (0.0, transmission)
+
+
+def _noons(agenda: Agenda, time_h: Floats) -> list[int]:
+    """One for each date, though a flight to the west may bring its noon round again."""
+    local_min = np.rint(60 * agenda.local_h(time_h))
+    return changes_in(np.maximum.accumulate((local_min - DAY_MIN // 2) // DAY_MIN))
 
 
 @kernel

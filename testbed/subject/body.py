@@ -100,14 +100,14 @@ class Body:
 
     def enter(self, minute: int, scene: Scene) -> None:
         """This and `intend` wait for the next `advance_to`, which then takes many in one call."""
-        self._scene = scene.value
+        self._scene = int(scene)
         self._changes += (minute, self._scene, _SAME, 0, 0)
         if self._advised != _NOT_ADVISED:
             self.advance_to(minute)
             self.behave(*self._advised)
 
     def intend(self, minute: int, intent: Intent, bed_min: int = 0, rise_min: int = 0) -> None:
-        self._changes += (minute, _SAME, intent.value, bed_min, rise_min)
+        self._changes += (minute, _SAME, int(intent), bed_min, rise_min)
 
     def behave(self, outdoors: bool, home_share: float, sleep: bool | None) -> None:
         """Follow advice, as far as the place allows. `home_share` is what is left of its light."""

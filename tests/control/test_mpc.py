@@ -8,11 +8,11 @@ from testbed.clocks.names import clock_named
 from testbed.control.costs import budget_dates, daily_budgets
 from testbed.control.lamp import Lamp
 from testbed.control.schedule import Schedule
+from testbed.control.steering.descent import improve
 from testbed.control.steering.horizon import (
     Problem,
     Wellbeing,
     changes_in_cost,
-    improve,
     outset,
     roll_out,
 )

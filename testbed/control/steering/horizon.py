@@ -1,9 +1,7 @@
-"""The best choice of light for each step of the days ahead, on a clock model.
+"""Where a choice of light for each step of the days ahead leads a clock model, and at what cost.
 
-It minimises misalignment, summed over time and over a few possible clocks, plus the price of each
-choice. The costate says what every other choice at every step would gain. The most promising
-changes are made, as many as lower the true cost (Mayne and Polak 1975). The result is a local
-optimum.
+The cost is misalignment, summed over time and over a few possible clocks, plus the price of each
+choice.
 """
 
 from math import cos, inf, pi, sin, sqrt
@@ -24,7 +22,6 @@ _AFTERWARDS_H = 48.0  # the last step stands for this much more time
 _NUDGE = 1e-6
 _NUDGES = _NUDGE * np.eye(4, 3, -1)  # to no state, and then to each in turn
 _ALPHA, _LIFETIME, _LEFT, _ASLEEP, _AWAKE_H = range(5)  # the rows of `_along`
-_MOST_ROUNDS = 25
 # A rough account of sleepiness: hours awake, which sleep works off, count against the night's low.
 _RESTED_IN_H, _AWAKE_LIKE_NIGHT_H, _SLEEPY_FROM = 4.0, 8.0, 1.5
 
@@ -236,44 +233,3 @@ def _find_costates(reached: Floats, misfits: Floats, out: Floats) -> None:
             (a * reached[2, 0, t] + b * reached[2, 1, t] + c * reached[2, 2, t] - usual) / _NUDGE,
             (a * reached[3, 0, t] + b * reached[3, 1, t] + c * reached[3, 2, t] - usual) / _NUDGE,
         )
-
-
-@kernel
-def _changed(
-    problem: Problem, choices: np.ndarray, steps: np.ndarray, to: np.ndarray
-) -> np.ndarray:
-    """A copy with those changes, in that order, that are allowed and within the budget."""
-    choices, left = choices.copy(), problem.budget_lux_hours.copy()
-    for t, choice in enumerate(choices):
-        left[problem.day[t]] -= problem.lux_hours[choice]
-    for t in steps:
-        more = problem.lux_hours[to[t]] - problem.lux_hours[choices[t]]
-        if np.isfinite(problem.price[t, to[t]]) and more <= max(left[problem.day[t]], 0.0):
-            choices[t] = to[t]
-            left[problem.day[t]] -= more
-    return choices
-
-
-def improve(equations: Equations, problem: Problem, guess: np.ndarray) -> Course:
-    """What descent reaches from a guess."""
-    steps, no_pills = np.arange(len(guess)), np.zeros(len(guess), bool)
-    choices = _changed(problem, np.zeros_like(guess), steps, guess)
-    course = roll_out(equations, problem, choices, no_pills, outset(problem))
-    count = 16
-    for _ in range(_MOST_ROUNDS):
-        choices, cost = course.choices, course.costs[-1]
-        changes = changes_in_cost(equations, problem, course) + problem.price
-        changes -= problem.price[steps, choices][:, None]
-        best, change = changes.argmin(axis=1), changes.min(axis=1)
-        ranked = np.argsort(change, kind="stable")[: np.count_nonzero(change < -1e-4 * cost)]
-        count = min(2 * count, len(ranked))
-        while count:
-            changed = _changed(problem, choices, ranked[:count], best)
-            trial = roll_out(equations, problem, changed, no_pills, course)
-            if trial.costs[-1] < cost:
-                break
-            count //= 3
-        if not count:
-            break
-        course = trial
-    return course

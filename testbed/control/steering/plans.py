@@ -13,7 +13,8 @@ from testbed.control.base import Advice, Moment
 from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, budget_dates, daily_budgets
 from testbed.control.forecast import Forecast
 from testbed.control.steering.ahead import Ahead
-from testbed.control.steering.horizon import STEP_H, Course, Problem, Wellbeing, improve
+from testbed.control.steering.descent import improve
+from testbed.control.steering.horizon import STEP_H, Course, Problem, Wellbeing
 from testbed.control.steering.spells import BRIGHT, GLASSES, LOW, NOTHING
 from testbed.core.agenda import during
 from testbed.core.hours import wrap_h

@@ -125,9 +125,7 @@ def run_filter(
         predicted = 0.0
         for i in range(0, bias + 1, 2):
             predicted += state[i]
-        out[0, k] = atan2(state[1], state[0]) * (1 / OMEGA)
-        out[1, k] = sqrt(state[0] ** 2 + state[1] ** 2)
-        out[2, k] = predicted
+        out[0, k], out[1, k], out[2, k] = state[0], state[1], predicted
         error = y[k] - predicted if isfinite(y[k]) else 0.0
         first, stretch = usual, 1.0
         if len(adaptation):
@@ -145,4 +143,8 @@ def run_filter(
             state[i], state[i + 1] = w.real, w.imag
             rotation *= first
         state[bias] += gain[bias] * error
+    first_row, second_row = out[0], out[1]
+    for k in range(len(y)):  # apart, so that it runs in vector lanes
+        x, xc = first_row[k], second_row[k]
+        first_row[k], second_row[k] = atan2(xc, x) * (1 / OMEGA), sqrt(x**2 + xc**2)
     return out

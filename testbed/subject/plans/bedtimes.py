@@ -1,7 +1,6 @@
 """When a person means to sleep, given their shifts and flights. The body decides if they do."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -32,8 +31,7 @@ class Busy(NamedTuple):
     flight: bool = False
 
 
-@dataclass(frozen=True)
-class Rest:
+class Rest(NamedTuple):
     """Sleep intended from `bed_min` to `rise_min`, and possible within the two limits."""
 
     intent: Intent

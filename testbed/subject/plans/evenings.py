@@ -1,6 +1,5 @@
 """Where saliva evenings fall in one subject's routine, and what they do to sleep."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from testbed.core.errors import Misfit
@@ -71,9 +70,9 @@ def kept_awake(rests: list[Rest], evenings: list[Evening]) -> list[Rest]:
                 parts.append(rest)
                 continue
             if rest.earliest_min < first:
-                parts.append(replace(rest, alarm_min=first))
+                parts.append(rest._replace(alarm_min=first))
             if rest.alarm_min > last:
-                parts.append(replace(rest, earliest_min=last))
+                parts.append(rest._replace(earliest_min=last))
         rests = parts
     return rests
 

@@ -1,7 +1,5 @@
 """How a subject strays from the plan: nightly bedtimes, naps, and time outdoors."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from testbed.core.agenda import during
@@ -20,7 +18,7 @@ _LONGEST_BREAK_MIN = 15
 
 def lived_rests(routine: Routine, person: Population, streams: Streams) -> list[Rest]:
     """Each rest as it is attempted. It opens at `earliest_min`, with the evening before it."""
-    late_min = 60 * person.bedtime_sd_h * streams.drift("bedtime", len(routine.days), 0.8)
+    late_min = streams.drift("bedtime", len(routine.days), 0.8, 60 * person.bedtime_sd_h).tolist()
     naps = streams.generator("naps").random(len(routine.days)) < person.nap_chance
     rests = []
     for rest in routine.rests:
@@ -30,8 +28,7 @@ def lived_rests(routine: Routine, person: Population, streams: Streams) -> list[
         if rest.intent == Intent.SLEEP:
             bed = max(rest.bed_min + round(late_min[night]), rest.earliest_min)
             rise = rest.rise_min + round(late_min[night] / 2)
-            rest = replace(
-                rest,
+            rest = rest._replace(
                 bed_min=bed,
                 rise_min=min(rise, rest.alarm_min)
                 if rest.rise_min < rest.alarm_min

@@ -36,9 +36,9 @@ class Stay:
     def ahead_min(self, minute: int) -> int:
         """How far the wall clock is ahead of the wearable's."""
         # The lead-in has no change of clocks, so that subjects start settled.
-        minute = max(min(minute, self.sealed_min), 0)
-        ahead_min = _ahead_min(self.origin, self.first_date, self.timezone, minute // 30)
-        return ahead_min + round(60 * self.east_h)
+        minute = minute if minute < self.sealed_min else self.sealed_min
+        half_hour = minute // 30 if minute > 0 else 0
+        return _ahead_min(self.origin, self.first_date, self.timezone, self.east_h, half_hour)
 
     def minute_of(self, day: int, clock_h: float) -> int:
         """The minute at which the wall clock shows `clock_h` on a date; date 0 is day 1."""
@@ -47,10 +47,13 @@ class Stay:
 
 
 @lru_cache(maxsize=1 << 16)
-def _ahead_min(origin: datetime, first_date: date, timezone: str, half_hour: int) -> int:
+def _ahead_min(
+    origin: datetime, first_date: date, timezone: str, east_h: float, half_hour: int
+) -> int:
     elapsed = timedelta(minutes=30 * half_hour)
     wall = (origin + elapsed).astimezone(named_zone(timezone)).replace(tzinfo=None)
-    return round((wall - datetime.combine(first_date, time()) - elapsed).total_seconds() / 60)
+    ahead = wall - datetime.combine(first_date, time()) - elapsed
+    return round(ahead.total_seconds() / 60) + round(60 * east_h)
 
 
 def itinerary(life: Life) -> list[Stay]:

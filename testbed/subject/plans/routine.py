@@ -1,6 +1,6 @@
 """One subject's plan for the whole run: shifts, flights and intended sleep, in minutes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -137,7 +137,7 @@ def _merged(spells: list[Busy]) -> list[Busy]:
 def _ended_by(rest: Rest, minute: int) -> Rest:
     if rest.alarm_min <= minute:
         return rest
-    return replace(rest, rise_min=min(rest.rise_min, minute), alarm_min=minute)
+    return rest._replace(rise_min=min(rest.rise_min, minute), alarm_min=minute)
 
 
 def _in_sequence(rests: list[Rest]) -> list[Rest]:
