@@ -26,8 +26,8 @@ def _passages_h(time_h: Floats, phase_h: Floats) -> Floats:
     for t in range(len(phase_h)):
         if not isfinite(phase_h[t]):
             continue
-        if last >= 0:
-            step_h, change_h = time_h[t] - time_h[last], phase_h[t] - phase_h[last]
+        step_h, change_h = time_h[t] - time_h[last], phase_h[t] - phase_h[last]
+        if last >= 0 and abs(change_h - step_h) > 11:
             # Counting cycles against the passage of time keeps the count right across a gap.
             turns = -np.floor((change_h - step_h + 12) / 24)
             cycle += turns

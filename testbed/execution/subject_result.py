@@ -62,8 +62,8 @@ class Damaged(Exception):
 
 
 def from_trial(task: Task, made_by: dict[str, str], trial: Trial) -> SubjectResult:
-    row_of_day = np.repeat(np.arange(len(trial.rows)), [len(days["day"]) for days in trial.days])
-    columns = {key: pa.array([row[key] for row in trial.rows]).take(row_of_day) for key in KEYS}
+    whose = [row for row, days in zip(trial.rows, trial.days, strict=True) for _ in days["day"]]
+    columns = {key: pa.array([row[key] for row in whose]) for key in KEYS}
     for key in _DAY_COLUMNS:
         values = np.concatenate([days[key] for days in trial.days])
         columns[key] = pa.array(values, from_pandas=True)

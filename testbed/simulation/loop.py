@@ -123,7 +123,7 @@ class Simulation:
         for tracker in self._trackers.values():
             if isinstance(tracker.estimator, Oracle):
                 tracker.estimator.body = body
-        self._advice = np.zeros(routine.end_min, ADVICE)
+        self._advice = np.broadcast_to(np.zeros(1, ADVICE), routine.end_min)
         self._profiles: list[Profile] = []
         if saliva := subject.life.saliva:
             sampling = SalivaSampling(saliva, body, subject.person, streams)

@@ -59,5 +59,8 @@ def daylight_lux(
     swing = 2 * min(cloud_cover, 1 - cloud_cover)
     cover = cloud_cover + swing * 0.5 * np.tanh(streams.drift("weather", hours, 24))
     hourly = _OVERCAST_SHARE**cover
-    share = hourly[:-1, None] + np.outer(np.diff(hourly), np.arange(60) / 60)
-    return share.ravel()[: end_min - start_min] * _clear_sky_lux(tuple(stays), start_min, end_min)
+    share = np.outer(np.diff(hourly), np.arange(60) / 60)
+    share += hourly[:-1, None]
+    lux = share.ravel()[: end_min - start_min]
+    lux *= _clear_sky_lux(tuple(stays), start_min, end_min)
+    return lux

@@ -99,19 +99,20 @@ def _score_arm(subject: Subject, outcome: Outcome, tolerance_h: float) -> Score:
     truth, days, course = outcome.truth, subject.days, _course(subject, outcome)
     dlmo_h = daily.first_each_day(course.dlmo_h, days)
     off_target_h = wrap_h(dlmo_h - course.target_h(dlmo_h))
-    amplitude = daily.lowest_each_day(truth["amplitude"], days)
-    onset_h, end_h, sleep_h = daily.sleep_each_day(truth["asleep"], days)
+    # Each pass over the records is slow, so what is needed twice is copied out.
+    amplitude, asleep = truth["amplitude"].copy(), truth["asleep"].copy()
+    onset_h, end_h, sleep_h = daily.sleep_each_day(asleep, days)
     shifts = _whole_shifts(subject.routine.agenda, days)
     sleepiness = _mean_on_shift(truth["sleepiness"], shifts, days)
     kss = karolinska(outcome.lead_in, truth, subject.person.kss_offset)
     kss_on_shift = _mean_on_shift(kss, shifts, days)
-    slept_h = daily.sleep_per_24_h(truth["asleep"], onset_h)
+    slept_h = daily.sleep_per_24_h(asleep, onset_h)
     return Score(
         {
             **entrainment_metrics(course, tolerance_h),
-            "lowest_amplitude": float(truth["amplitude"].min()),
+            "lowest_amplitude": float(amplitude.min()),
             "lamp_lux_hours": float(truth["lamp_lux"].sum()) / 60,
-            "glasses_h": float(truth["glasses"].sum()) / 60,
+            "glasses_h": np.count_nonzero(truth["glasses"]) / 60,
             "advised_outdoors_h": np.count_nonzero(outcome.advice["outdoors"]) / 60,
             "advised_dim_h": np.count_nonzero(outcome.advice["dim"]) / 60,
             "advised_sleep_h": np.count_nonzero(outcome.advice["sleep"]) / 60,
@@ -129,7 +130,7 @@ def _score_arm(subject: Subject, outcome: Outcome, tolerance_h: float) -> Score:
             "true_dlmo": dlmo_h,
             "measured_dlmo": _measured_dlmo_h(outcome, dlmo_h),
             "off_target_h": off_target_h,
-            "amplitude": amplitude,
+            "amplitude": daily.lowest_each_day(amplitude, days),
             "sleep_onset": onset_h,
             "sleep_end": end_h,
             "sleep_h": sleep_h,
@@ -156,7 +157,7 @@ def _course(subject: Subject, outcome: Outcome) -> Course:
 
 def _usual_sleep_h(outcome: Outcome) -> float:
     days = _BASELINE_DAYS + 2  # the last is cut, and 14 cycles take 15 onsets
-    asleep = outcome.lead_in["asleep"][-1440 * days :]
+    asleep = outcome.lead_in["asleep"][-1440 * days :].copy()
     return daily.sleep_per_24_h(asleep, daily.sleep_each_day(asleep, days)[0])
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 
 from testbed.core.errors import InputError
+from testbed.core.kernels import kernel
 from testbed.core.samples import Channel, Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator
@@ -94,20 +95,14 @@ class HarmonicFilter(Estimator):
         if self._level is None:
             self._level = self._new_level(epoch_h, self.centred)
         level = self._level.at(y)
-        since_peak_h, amplitude, signal = run_filter(
-            y - level, epoch_h, *self._running, self._state
-        )
-        seen = self._seen + np.cumsum(np.isfinite(y))
-        self._seen = seen[-1] if len(seen) else self._seen
+        rows = run_filter(y - level, epoch_h, *self._running, self._state)
         offset_h = (
             PEAK_TO_DLMO_H[self.channel] if self.peak_to_dlmo_h is None else self.peak_to_dlmo_h
         )
         # A sample belongs to the middle of its epoch, and the estimate to the start.
-        phase_h = since_peak_h + (-epoch_h / 2 - offset_h) % 24 + 24
-        phase_h -= 24 * np.floor(phase_h / 24)  # several times as fast as %
-        phase_h[(seen * epoch_h < 24 * self.settle_days) | (amplitude == 0)] = np.nan
-        signal = np.where(seen > 0, signal + level, np.nan)
-        return Estimate(phase_h, amplitude=amplitude, signal=signal)
+        ahead_h, settle_h = (-epoch_h / 2 - offset_h) % 24, 24.0 * self.settle_days
+        self._seen = _finish(rows, np.isfinite(y), level, self._seen, epoch_h, settle_h, ahead_h)
+        return Estimate(rows[0], amplitude=rows[1], signal=rows[2])
 
     def tune(self, history: Samples) -> str | None:
         """The phase does not jump. Too little data changes nothing."""
@@ -188,6 +183,26 @@ class HarmonicFilter(Estimator):
                 f"Epochs of {epoch_h:g} h are too long for order {self.order}. Lower the order."
             )
         return epoch_h
+
+
+@kernel
+def _finish(
+    rows: Floats,
+    has_data: np.ndarray,
+    level: Floats,
+    seen: int,
+    epoch_h: float,
+    settle_h: float,
+    ahead_h: float,
+) -> int:
+    """Turn the rows of `run_filter` into phase and signal. Returns the samples seen so far."""
+    for k in range(len(level)):
+        seen += has_data[k]
+        phase_h = rows[0, k] + ahead_h + 24
+        phase_h -= 24 * np.floor(phase_h / 24)  # several times as fast as %
+        rows[0, k] = np.nan if seen * epoch_h < settle_h or rows[1, k] == 0 else phase_h
+        rows[2, k] = rows[2, k] + level[k] if seen else np.nan
+    return seen
 
 
 def _only(bank: Bank) -> tuple[Floats, Floats]:

@@ -17,11 +17,12 @@ class Level:
 
     def at(self, y: Floats) -> Floats:
         """The level at each of the next samples."""
-        taken, seen = len(self._first), np.isfinite(y)
+        taken = len(self._first)
         if taken < self._count:
-            self._first = np.append(self._first, y[seen])[: self._count]
+            at = np.flatnonzero(np.isfinite(y))[: self._count - taken]
+            self._first = np.append(self._first, y[at])
             # Summed from the first sample, so that a flat signal leaves exactly nothing.
             sums = np.cumsum(self._first - self._first[:1])
             self._means = np.append(0, self._first[:1] + sums / np.arange(1, len(sums) + 1))
-            return self._means[np.minimum(taken + np.cumsum(seen), self._count)]
+            return self._means[taken:].repeat(np.diff(at, prepend=0, append=len(y)))
         return np.full(len(y), self._means[-1] if taken else 0.0)
