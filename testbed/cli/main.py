@@ -85,6 +85,7 @@ def _show_doubts_plainly() -> None:
 
 def main() -> None:
     atexit.register(gc.freeze)  # collecting the libraries' objects at exit takes half a second
+    gc.set_threshold(20_000)  # importing and compiling make many objects, and few cycles
     # Our matrices are small, and BLAS threads that idle as they start cost a tenth of a short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -29,6 +29,10 @@ _IMPORT = re.compile(r"^from testbed\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTI
 # Fused multiply-add only. Reordering sums would make results depend on how a stream is split,
 # and `nnan` would make `isnan` false.
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+# No kernel is passed as a C function, and making one takes a tenth of the time to compile.
+with suppress(Exception):
+    if hasattr(numba.core.cpu.CPUTargetOptions, "no_cfunc_wrapper"):
+        _OPTIONS["no_cfunc_wrapper"] = True
 INLINED = {**_OPTIONS, "forceinline": True}
 UNCACHED = "uncached_"  # A kernel is not kept for an argument whose type is named so.
 # Windows allows a path 259 characters, and our folders and numba's names take up to 170 of them.

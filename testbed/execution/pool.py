@@ -4,6 +4,7 @@ Each worker has a pipe of its own. In the standard library's pools they share on
 one worker loses the work of all, can hang the pool, and does not say which task was to blame.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -164,6 +165,7 @@ def _ctrl_c_held() -> Iterator[None]:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(20_000)  # as the command does
     os.environ.update(dict.fromkeys(_THREADS, "1"))  # for libraries that are loaded later
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):
