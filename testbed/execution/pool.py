@@ -20,6 +20,7 @@ from typing import Any
 from testbed.core.errors import InputError
 from testbed.execution.subject_result import Task
 from testbed.execution.workload import Finished, Workload, open_parcel, ready_for_trials
+from testbed.scenario.size import rough_size
 
 _TRIES = 3
 _WORTH_WORKERS_S = 8.0
@@ -39,20 +40,32 @@ _CANNOT_START = (
 
 def on_cores(workload: Workload, tasks: deque[Task], jobs: int | None) -> Finished:
     """Each task with its packed result, in any order. `jobs=None` is every core, if that pays."""
-    workers = min(jobs or cores(), len(tasks))
-    warm = False
-    if jobs is None or workers == 1:
-        with ready_for_trials():
-            while tasks:
-                task, start_s = tasks.popleft(), perf_counter()
-                data = workload.do(task)
-                each_s = perf_counter() - start_s - (0 if warm else _LOADING_KERNELS_S)
-                warm = True
-                yield task, data
-                if workers > 1 and len(tasks) > 1 and each_s * len(tasks) > _WORTH_WORKERS_S:
-                    break
-    if tasks:
-        yield from _on_workers(workload, tasks, min(workers, len(tasks)), warm)
+    size, warm = min(jobs or cores(), len(tasks)), False
+    workers: list[_Worker] = []
+    try:
+        if jobs is None and size > 1 and _looks_long(workload, tasks):
+            _start(workers, size)  # They import while the first task loads the kernels here.
+        if jobs is None or size == 1:
+            with ready_for_trials():
+                while tasks:
+                    task, start_s = tasks.popleft(), perf_counter()
+                    data = workload.do(task)
+                    each_s = perf_counter() - start_s - (0 if warm else _LOADING_KERNELS_S)
+                    warm = True
+                    yield task, data
+                    is_long = len(tasks) > 1 and each_s * len(tasks) > _WORTH_WORKERS_S
+                    if workers or (size > 1 and is_long):
+                        break
+        if tasks:
+            yield from _on_workers(workload, tasks, workers, min(size, len(tasks)), warm)
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def _looks_long(workload: Workload, tasks: deque[Task]) -> bool:
+    share = len(tasks) / workload.study.subject_runs
+    return share * rough_size(workload.study).core_s > _WORTH_WORKERS_S
 
 
 def cores() -> int:
@@ -96,10 +109,17 @@ class _Worker:
         self.pipe.close()
 
 
-def _on_workers(workload: Workload, tasks: deque[Task], size: int, warm: bool) -> Finished:
+def _start(workers: list[_Worker], size: int) -> None:
     leave_if_unguarded()
+    while len(workers) < size:
+        with _ctrl_c_held():
+            workers.append(_Worker())
+
+
+def _on_workers(
+    workload: Workload, tasks: deque[Task], workers: list[_Worker], size: int, warm: bool
+) -> Finished:
     parcel, false_starts = workload.parcel(), 0
-    workers: list[_Worker] = []
     deaths: dict[Task, int] = {}
 
     def hand_out() -> None:
@@ -110,43 +130,38 @@ def _on_workers(workload: Workload, tasks: deque[Task], size: int, warm: bool) -
                 worker.task = tasks.popleft()
                 worker.send(worker.task)
 
-    try:
-        while tasks or any(worker.task for worker in workers):
-            while tasks and len(workers) < size:
-                with _ctrl_c_held():
-                    workers.append(_Worker())
-            # On Windows the pipe of a worker that dies as it starts stays open.
-            answered = wait([worker.pipe for worker in workers], timeout=1.0)
-            for worker in [w for w in workers if w.pipe in answered or not w.process.is_alive()]:
-                message, task, data = worker.receive(), worker.task, None
-                if isinstance(message, InputError):
-                    raise message
-                if message is None:
-                    worker.stop()
-                    workers.remove(worker)
-                    if not worker.ready and worker.process.exitcode == _UNGUARDED_EXIT:
-                        raise InputError(_UNGUARDED)
-                    false_starts += not worker.ready
-                    if false_starts >= _TRIES * size:
-                        raise InputError(_CANNOT_START)
-                    if task:
-                        deaths[task] = deaths.get(task, 0) + 1
-                        if deaths[task] < _TRIES:
-                            tasks.appendleft(task)
-                        else:
-                            data = workload.died(task)
-                elif message == "started":
-                    worker.send(parcel)
-                elif message == "ready":
-                    worker.ready, false_starts = True, 0
-                else:
-                    worker.task, data, warm = None, message, True
-                hand_out()  # before the result is saved, so that no worker waits for the disk
-                if task and data:
-                    yield task, data
-    finally:
-        for worker in workers:
-            worker.stop()
+    while tasks or any(worker.task for worker in workers):
+        if tasks:
+            _start(workers, size)
+        # On Windows the pipe of a worker that dies as it starts stays open.
+        answered = wait([worker.pipe for worker in workers], timeout=1.0)
+        for worker in [w for w in workers if w.pipe in answered or not w.process.is_alive()]:
+            message, task, data = worker.receive(), worker.task, None
+            if isinstance(message, InputError):
+                raise message
+            if message is None:
+                worker.stop()
+                workers.remove(worker)
+                if not worker.ready and worker.process.exitcode == _UNGUARDED_EXIT:
+                    raise InputError(_UNGUARDED)
+                false_starts += not worker.ready
+                if false_starts >= _TRIES * size:
+                    raise InputError(_CANNOT_START)
+                if task:
+                    deaths[task] = deaths.get(task, 0) + 1
+                    if deaths[task] < _TRIES:
+                        tasks.appendleft(task)
+                    else:
+                        data = workload.died(task)
+            elif message == "started":
+                worker.send(parcel)
+            elif message == "ready":
+                worker.ready, false_starts = True, 0
+            else:
+                worker.task, data, warm = None, message, True
+            hand_out()  # before the result is saved, so that no worker waits for the disk
+            if task and data:
+                yield task, data
 
 
 @contextmanager

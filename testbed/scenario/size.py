@@ -5,10 +5,10 @@ from typing import NamedTuple
 from testbed.scenario.study import Study
 
 # Seconds of one core for each day of one subject. Anything else costs what is usual.
-_ARM_S, _USUAL_S = 0.001, 0.0005
-_COSTLY_S = {"particle": 0.005, "mpc": 0.015, "schedule": 0.015, "feedback": 0.002}
+_ARM_S, _USUAL_S = 0.0005, 0.0002
+_COSTLY_S = {"particle": 0.0015, "mpc": 0.005, "schedule": 0.002, "feedback": 0.003}
 # Settling the clock before day 1, for each subject.
-_LEAD_IN_S = 0.03
+_LEAD_IN_S = 0.015
 # Bytes for a row of subjects.csv, a row of days.parquet, and a traced day with each estimator.
 _ROW_BYTES, _DAY_BYTES, _TRACE_BYTES, _ESTIMATE_BYTES = 600, 50, 85_000, 23_000
 # The report, and the statistics of one estimator in one arm of one cell.

@@ -9,7 +9,7 @@ from testbed.clocks.base import DLMO_TO_MINIMUM_H
 from testbed.clocks.equations import Equations
 from testbed.clocks.model import Model
 from testbed.clocks.photic import activation
-from testbed.control.base import Advice, Moment
+from testbed.control.base import NO_ADVICE, Advice, Moment
 from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, budget_dates, daily_budgets
 from testbed.control.forecast import Forecast
 from testbed.control.steering.ahead import Ahead
@@ -63,7 +63,7 @@ class Steering:
 
     def advice(self, now: Moment) -> Advice:
         choice = self._choices[min(floor(now.time_h / STEP_H) - self._first, self._steps - 1)]
-        return Advice(float(self._lux[choice]), bool(choice == GLASSES))
+        return Advice(float(self._lux[choice]), bool(choice == GLASSES)) if choice else NO_ADVICE
 
     def expected(self, time_h: float) -> tuple[float, float, float]:
         """Phase, amplitude and n as the last plan foresaw them. The phase is NaN without one."""

@@ -5,7 +5,7 @@ from math import ceil, floor, inf
 import numpy as np
 
 from testbed.clocks.model import Model
-from testbed.control.base import Advice, Moment
+from testbed.control.base import NO_ADVICE, Advice, Moment
 from testbed.control.forecast import outdoor_lux
 from testbed.control.lamp import Usable
 from testbed.control.limits import PILLS_APART_H, Whereabouts
@@ -79,8 +79,10 @@ class RationedSteering(Steering):
         t = min(step - self._first, self._steps - 1)
         choice, sleep = int(self._choices[t]), int(self._sleep[t])
         self._given |= dict.fromkeys(range(step, stop), choice)
-        takes_pill = step > self._pill_step and self._pills[t : t + stop - step].any()
+        takes_pill = step > self._pill_step and any(self._pills[t : t + stop - step].tolist())
         self._pill_step = step if takes_pill else self._pill_step
+        if choice in (NOTHING, BED) and not (sleep or takes_pill):
+            return NO_ADVICE
         return Advice(
             lux=float(self._lux[choice]),
             glasses=choice == GLASSES,
