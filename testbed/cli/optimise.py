@@ -32,7 +32,7 @@ def optimise(
 ) -> None:
     """Search a controller's settings for the best trade-offs between benefit and burden."""
     out = out or Path("results", f"{Path(scenario).stem}-front")
-    with resumable(out, "simulations") as progress:
+    with resumable(out, "simulation") as progress:
         result = testbed.optimise(
             scenario,
             out,

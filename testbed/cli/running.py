@@ -14,6 +14,7 @@ from testbed.cli.console import complain, progress_bar
 from testbed.cli.scenarios import Changes, Estimators, Scenario, Seed, Subjects
 from testbed.core.errors import FailedSubjects, InputError
 from testbed.core.progress import Progress
+from testbed.core.wording import counted
 
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
@@ -49,7 +50,7 @@ def run(
     """Simulate a study, and write tables and a report. Repeat it to finish a stopped run."""
     replayed = "" if subject is None else f"-cell{cell or 0}-subject{subject}"
     out = out or Path("results", Path(scenario).stem + replayed)
-    with resumable(out, "subjects") as progress:
+    with resumable(out, "subject") as progress:
         with _without_collecting():
             from testbed.cli.run_table import show_run
             from testbed.jobs.run.run import run as run_scenario
@@ -119,9 +120,9 @@ def resumable(out: Path, what: str) -> Iterator[Progress]:
 
     def note(done: int, total: int) -> None:
         if done and not counts:
-            complain(f"Carrying on: {done:,} of {total:,} {what} are saved in {out}.")
+            complain(f"Carrying on: {done:,} of {total:,} {what}s are saved in {out}.")
         elif not counts and not sys.stderr.isatty():
-            complain(f"Starting on {total:,} {what}. The results go to {out}.")
+            complain(f"Starting on {counted(total, what)}. The results go to {out}.")
         counts[:] = done, total
         update(done, total)
 
@@ -129,10 +130,10 @@ def resumable(out: Path, what: str) -> Iterator[Progress]:
         if not counts or not counts[0] or not (out / "parts").exists():
             return ""
         done, total = counts
-        return f"\n{done:,} of {total:,} {what} are saved in {out}. The same command carries on."
+        return f"\n{done:,} of {total:,} {what}s are saved in {out}. The same command carries on."
 
     try:
-        with progress_bar(what.capitalize()) as update, warnings.catch_warnings():
+        with progress_bar(f"{what.capitalize()}s") as update, warnings.catch_warnings():
             warnings.simplefilter("ignore", FailedSubjects)  # it is said with the answer
             yield note
     except KeyboardInterrupt:

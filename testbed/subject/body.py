@@ -144,11 +144,13 @@ class Body:
             self._clock[:] = self._dosed(self._clock.copy(), melatonin_mg)
 
     def advance_to(self, minute: int) -> None:
-        """Live on to this minute, or to the last change if that is later. It comes before all
-        that reads or sets the present."""
+        """Live on to this minute, or to the last change if that is later.
+
+        Call it before anything that reads or sets the present situation.
+        """
         changes = _NO_CHANGES
         if self._changes:
-            minute = max(minute, self._changes[-_CHANGE_SIZE])
+            minute = max(minute, self.minute, self._changes[-_CHANGE_SIZE])
             changes, self._changes = np.array(self._changes, np.int64), []
         elif minute <= self.minute:
             return

@@ -2,29 +2,24 @@ import numpy as np
 import pytest
 
 from testbed.scenario.study import prepare
-from testbed.subject.body import Body
 from testbed.subject.plans.routine import START_MIN
 from testbed.trial.trial import draw_subject
 
 
 @pytest.mark.parametrize("clock", ["jfk", "hilaire07"])
-def test_running_ahead_gives_what_living_minute_by_minute_does(clock, monkeypatch):
+def test_running_ahead_gives_what_living_minute_by_minute_does(clock):
     scenario = {"format": 1, "population": {"clock": clock}, "life": {"roster": "NN-D"}}
     subject = draw_subject(prepare(scenario).cells[0], 0)[0]
     end_min = START_MIN + 6 * 1440
 
-    def truth():
+    def truth(every_min):
         env, body = subject.begin()
-        env.run(until=end_min)
+        for minute in range(START_MIN + every_min, end_min + 1, every_min):
+            env.run(until=minute)
+            body.advance_to(minute)
         return body.between(START_MIN, end_min)
 
-    def by_minute(body, minute):
-        for each in range(body.minute + 1, minute + 1):
-            in_blocks(body, each)
-
-    ahead, in_blocks = truth(), Body.advance_to
-    monkeypatch.setattr(Body, "advance_to", by_minute)
-    plain = truth()
+    ahead, plain = truth(6 * 1440), truth(1)
     assert np.diff(plain["asleep"]).sum() >= 10
     for name in plain.dtype.names:
         np.testing.assert_allclose(ahead[name], plain[name], atol=1e-11, err_msg=name)

@@ -1,4 +1,5 @@
 import errno
+import multiprocessing
 import os
 import shlex
 import signal
@@ -52,6 +53,23 @@ def test_a_killed_worker_loses_nothing(small, tmp_path):
     testbed.run(small.file, tmp_path, jobs=2)
     assert sorted(small.tasks_run()) == [0, 1, 2, 3, 3, 4, 5, 6, 7]
     assert str(os.getpid()) not in {pid for _, pid in small.log()}
+    small.assert_same_bytes(tmp_path)
+
+
+@pytest.mark.slow
+def test_the_workers_of_a_long_study_start_while_its_first_subject_runs(
+    small, tmp_path, monkeypatch
+):
+    def note(done, total):
+        if done == 1:
+            waiting.extend(multiprocessing.active_children())
+
+    monkeypatch.setattr("testbed.execution.pool._WORTH_WORKERS_S", 0)
+    monkeypatch.setattr("testbed.execution.pool.cores", lambda: 2)
+    waiting = []
+    testbed.run(small.file, tmp_path, jobs=None, progress=note)
+    assert len(waiting) == 2 and not any(worker.is_alive() for worker in waiting)
+    assert [pid == str(os.getpid()) for _, pid in small.log()] == [True] + [False] * 7
     small.assert_same_bytes(tmp_path)
 
 
