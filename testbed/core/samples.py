@@ -1,6 +1,7 @@
 """What a wearable delivers, whether it is simulated or real."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Channel = Literal["activity", "lux", "heart_rate"]
 CHANNELS: tuple[Channel, ...] = get_args(Channel)
+# A user may fill `Samples` with lists or pandas columns, which a kernel cannot take.
+as_floats = partial(np.asarray, dtype=float)
 # A wrist reads 45 to 70% of the light at the eye. Estimators and controllers take the middle.
 EYE_OVER_WRIST = 1.7
 

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from testbed.core.kernels import kernel
-from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples
+from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples, as_floats
 
 FOLLOWED = 0.85  # the wrist cannot tell whether dark glasses are worn
 _LAMP_IS_SEEN = 0.03  # a wrist that reads this share of the lamp is taken to be near it
@@ -26,9 +26,10 @@ class AdvisedLight:
         advice = self._advice
         if not len(samples) or (len(advice) == 1 and advice[0][1:] == (0, 1)):
             return samples
-        lux, reached = _corrected(np.array(advice), samples.time_h, samples.lux)
+        measured = as_floats(samples.lux)
+        lux, reached = _corrected(np.array(advice), as_floats(samples.time_h), measured)
         del advice[:reached]
-        lux.setflags(write=samples.lux.flags.writeable)  # or later kernels are compiled for both
+        lux.setflags(write=measured.flags.writeable)  # or later kernels are compiled for both
         return Samples(samples.time_h, samples.epoch_s, samples.activity, lux, samples.heart_rate)
 
 

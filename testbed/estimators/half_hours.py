@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from testbed.core.kernels import inlined, kernel
-from testbed.core.samples import Floats, Samples
+from testbed.core.samples import Floats, Samples, as_floats
 
 
 class HalfHour(NamedTuple):
@@ -66,9 +66,15 @@ class HalfHours:
             counts = np.maximum(counts[np.isfinite(counts)], 0)
             self._memory["mean"] = counts.mean() if len(counts) else 0.0
             self._memory["weight"], self._started = len(counts), True
+        fresh = (samples.time_h, samples.activity, samples.lux, samples.heart_rate)
         rows, known, self._pending = _add(
-            *(self._pending, samples.time_h, samples.activity, samples.lux, samples.heart_rate),
-            *(per_step, epoch_h, first_day, self._held, self._memory),
+            self._pending,
+            *map(as_floats, fresh),
+            per_step,
+            epoch_h,
+            first_day,
+            self._held,
+            self._memory,
         )
         self._held = rows[-LAG:]
         return rows[:-LAG], known

@@ -4,10 +4,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import testbed
 from testbed.estimators.base import join
 from testbed.plugins.lookup import ESTIMATORS
 
@@ -41,3 +43,20 @@ def test_the_future_changes_no_past_estimate(built_in, samples, name):
     first, second = built_in(name).update(samples), built_in(name).update(replace(samples, **other))
     np.testing.assert_array_equal(first.phase_h[:now], second.phase_h[:now])
     assert not np.array_equal(first.phase_h[now:], second.phase_h[now:])
+
+
+@pytest.mark.parametrize("holder", [list, pd.Series])
+@pytest.mark.parametrize(
+    "name", ["kalman", "cosinor", "midsleep", "light-model", "fusion", "particle"]
+)
+def test_channels_may_be_lists_or_pandas_columns(live, name, holder):
+    def phase_h(samples):
+        estimator = testbed.make_estimator(name)
+        estimator.observe_advice(30.0, 1000.0, 1.0)
+        return estimator.update(samples).phase_h
+
+    samples = live()[1].samples
+    channels = (samples.activity, samples.lux, samples.heart_rate)
+    held = testbed.Samples(samples.time_h, samples.epoch_s, *map(holder, channels))
+    assert np.isfinite(phase_h(held)[-1])
+    np.testing.assert_array_equal(phase_h(held), phase_h(samples))
