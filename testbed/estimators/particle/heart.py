@@ -36,6 +36,9 @@ _BLOCK = np.dtype(
 _SHARED = np.dtype(
     [
         *(("mean", float, TERMS), ("covariance", float, (TERMS, TERMS)), ("trust", float, (2, 2))),
+        # The step that the last reading asks of each particle's masking states. It is taken with
+        # the next reading, which saves fetching them twice.
+        *(("fade", float, TERMS), ("gain", float, TERMS)),
         *(("peak", float), ("then_h", float), ("unmasked", bool)),
     ],
     align=True,
@@ -58,7 +61,7 @@ class Heart:
         blocks[:] = 0
         blocks["a"], blocks["aa"], blocks["bb"] = bpm, sd_bpm**2, (bpm * offset_sd_h * pi / 12) ** 2
         masks = (STATES[:, 0], np.diag(STATES[:, 1] ** 2), masking.first_trust())
-        self.shared[0] = (*masks, pi / 12 * (lowest_h + 12), nan, unmasked)
+        self.shared[0] = (*masks, 0, 0, pi / 12 * (lowest_h + 12), nan, unmasked)
 
     def follow(self, parents: np.ndarray) -> None:
         _follow(self.blocks.view(float).reshape(len(self.blocks), -1, LANES), parents)
@@ -107,6 +110,11 @@ def observe(
     along, across = cos(peak), sin(peak)
     for k in range(len(blocks)):
         block, first = blocks[k], k * LANES
+        for i in range(TERMS):
+            fade, gain = own.fade[i], own.gain[i]
+            for s in range(LANES):
+                block.of_cos[i, s] = fade * block.of_cos[i, s] + gain * block.c[s]
+                block.of_sin[i, s] = fade * block.of_sin[i, s] + gain * block.d[s]
         for s in range(min(LANES, len(weights) - first)):
             x, y = direction[0, first + s], direction[1, first + s]
             c, d = x * along + y * across, y * along - x * across
@@ -119,13 +127,10 @@ def observe(
     left = surprise - rhythms.sum()
     variance = masking.allow_burst(covariance, with_rate, trust, asleep, left, variance)
     masking.correct(mean, covariance, with_rate, surprise, variance)
+    for i in range(TERMS):
+        own.fade[i], own.gain[i] = keep[i], with_rate[i] / variance
     for k in range(len(blocks)):
         block = blocks[k]
-        for i in range(TERMS):
-            fade, gain = keep[i], with_rate[i] / variance
-            for s in range(LANES):
-                block.of_cos[i, s] = fade * block.of_cos[i, s] + gain * block.c[s]
-                block.of_sin[i, s] = fade * block.of_sin[i, s] + gain * block.d[s]
         _regress(block, surprise, variance)
         for s in range(min(LANES, len(weights) - k * LANES)):
             weights[k * LANES + s] *= block.likelihood[s]
