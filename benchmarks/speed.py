@@ -155,20 +155,24 @@ def commands() -> pd.DataFrame:
         places = (Path(folder, str(turn)) for turn in range(100))
         timed = partial(command_s, NUMBA_CACHE_DIR=str(next(places)))
 
-        def run_s(*words: str) -> float:
-            return timed(*words, "--out", next(places))
+        def row(what: str, words: str, turns: int, has_out: bool = True) -> tuple[str, str, str]:
+            """The quickest turn, with the peer's speed around it to show the machine's."""
+            found = []
+            for _ in range(turns):
+                out, before = ["--out", next(places)] * has_out, BARE.subject_days_per_s()
+                seconds = timed(*words.split(), *out)
+                found.append((seconds, (before + BARE.subject_days_per_s()) / 2))
+            seconds, peer_rate = min(found)
+            return what.format(f"`testbed {words}`"), f"{seconds:.1f}", _figure(peer_rate)
 
-        demo, small = ("run", "jet-lag-east"), ("run", "day-worker", "--subjects", "5")
-        seconds = {
-            "`testbed run jet-lag-east`, the first time, with compiling": run_s(*demo),
-            "The same again": min(run_s(*demo) for _ in range(2)),
-            "`testbed run day-worker --subjects 5`": min(run_s(*small) for _ in range(3)),
-            "`testbed plan --advance 8`": min(run_s("plan", "--advance", "8") for _ in range(3)),
-            "`testbed --help`": min(timed("--help") for _ in range(3)),
-        }
-    return pd.DataFrame(
-        {"Command": seconds.keys(), "Seconds": [f"{s:.1f}" for s in seconds.values()]}
-    )
+        rows = [
+            row("{}, the first time, with compiling", "run jet-lag-east", 1),
+            row("The same again", "run jet-lag-east", 2),
+            row("{}", "run day-worker --subjects 5", 3),
+            row("{}", "plan --advance 8", 3),
+            row("{}", "--help", 3, has_out=False),
+        ]
+    return pd.DataFrame(rows, columns=["Command", "Seconds", "Days in a second by `circadian`"])
 
 
 @maker
