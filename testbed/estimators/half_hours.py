@@ -66,10 +66,10 @@ class HalfHours:
             counts = np.maximum(counts[np.isfinite(counts)], 0)
             self._memory["mean"] = counts.mean() if len(counts) else 0.0
             self._memory["weight"], self._started = len(counts), True
+        time_h, activity = as_floats(samples.time_h), as_floats(samples.activity)
+        fresh = (time_h, activity, as_floats(samples.lux), as_floats(samples.heart_rate))
         rows, known, self._pending = _add(
-            *(self._pending, as_floats(samples.time_h), as_floats(samples.activity)),
-            *(as_floats(samples.lux), as_floats(samples.heart_rate)),
-            *(per_step, epoch_h, first_day, self._held, self._memory),
+            self._pending, *fresh, per_step, epoch_h, first_day, self._held, self._memory
         )
         self._held = rows[-LAG:]
         return rows[:-LAG], known
