@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+COMPILING = r"Compiling the numerical kernels\.[^.]*\.\n"
 
 pytest_plugins = ["tests.made_results", "tests.small_study"]
 
@@ -63,6 +66,7 @@ def command(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr("sys.argv", ["testbed", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
             main()
-        return stop.value.code, "".join(capsys.readouterr())
+        # Whether a command has to compile depends on which tests ran before it.
+        return stop.value.code, re.sub(COMPILING, "", "".join(capsys.readouterr()))
 
     return command
