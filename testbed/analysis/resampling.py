@@ -5,7 +5,6 @@ samples are resampled too; cell `c` belongs to sample `c % samples`. NaN is left
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 from math import ceil, log
 
 import numpy as np
@@ -16,7 +15,6 @@ TAIL = 0.95
 # With fewer, the chance is over 2.5% that nobody lies beyond the true 95th percentile.
 SUBJECTS_TO_BOUND_TAIL = ceil(log(0.025) / log(TAIL))
 _RESAMPLES, _RESAMPLES_OF_ONE_COLUMN = 1000, 2000
-_MOST_KEPT = 500
 
 Interval = tuple[float, float, float]
 
@@ -26,24 +24,14 @@ def mean_interval(values: Floats) -> tuple[float, float]:
     if len(values) < 2:
         return np.nan, np.nan
     # As scipy.stats.bootstrap, whose import alone takes longer than a small run.
-    batches = _kept_picks(len(values)) if len(values) <= _MOST_KEPT else _picks(len(values))
-    means = [values.take(picks).mean(axis=1) for picks in batches]
+    random = np.random.default_rng(0)
+    batch = max(min(_RESAMPLES_OF_ONE_COLUMN, 2_000_000 // len(values)), 1)
+    means = [
+        values[random.integers(len(values), size=(batch, len(values)))].mean(axis=1)
+        for _ in range(0, _RESAMPLES_OF_ONE_COLUMN, batch)
+    ]
     low, high = np.quantile(np.concatenate(means), [0.025, 0.975])
     return float(low), float(high)
-
-
-def _picks(count: int) -> Iterator[np.ndarray]:
-    """Who is in each resample, in batches that keep memory small."""
-    random = np.random.default_rng(0)
-    batch = max(min(_RESAMPLES_OF_ONE_COLUMN, 2_000_000 // count), 1)
-    for _ in range(0, _RESAMPLES_OF_ONE_COLUMN, batch):
-        yield random.integers(count, size=(batch, count))
-
-
-@lru_cache(maxsize=2)
-def _kept_picks(count: int) -> list[np.ndarray]:
-    """Most of a study's metrics have the same number of values."""
-    return list(_picks(count))
 
 
 def median_interval(values: Floats) -> tuple[float, float]:

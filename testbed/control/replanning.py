@@ -1,6 +1,6 @@
 """What the controllers that plan the days ahead on a model have in common."""
 
-from math import inf, remainder
+from math import inf
 from typing import Literal
 
 from pydantic.dataclasses import dataclass
@@ -12,6 +12,7 @@ from testbed.control.limits import Levers, Liveable
 from testbed.control.steering.plans import Steering
 from testbed.control.steering.rationed import RationedSteering
 from testbed.core.agenda import LONGEST_HORIZON_DAYS, Agenda
+from testbed.core.hours import wrap_h
 from testbed.core.settings import STRICT, Number, setting
 
 
@@ -80,5 +81,4 @@ def _has_arrived(now: Moment, phase_h: float, usual_dlmo_h: float, near_h: float
     target = now.agenda.target
     if not target.from_usual[-1] or now.time_h < max(target.changes_h, default=0.0):
         return False
-    late_h = now.time_h - phase_h - float(target.at(now.time_h, usual_dlmo_h))
-    return abs(remainder(late_h, 24)) < near_h
+    return bool(abs(wrap_h(now.time_h - phase_h - target.at(now.time_h, usual_dlmo_h))) < near_h)

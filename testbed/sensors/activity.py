@@ -27,8 +27,9 @@ class Accelerometer:
         self._settings = (float(scale), float(settings.masking))
 
         def on_foot(name: str, count: int) -> Floats:
-            drift = streams.drift(name, count, _ON_FOOT_MIN) if in_steps else _NONE
-            return np.exp(_ON_FOOT_SIGMA * drift)
+            if not in_steps:
+                return _NONE
+            return np.exp(streams.drift(name, count, _ON_FOOT_MIN, _ON_FOOT_SIGMA))
 
         self._on_foot, self._noise = on_foot("on foot", minutes), _NONE
         if settings.snr is not None:

@@ -19,7 +19,7 @@ class LightSensor:
 
     def __init__(self, settings: LightSettings, minutes: int, streams: Streams) -> None:
         self._lamp_share, self._max_lux = float(settings.lamp_share), float(settings.max_lux)
-        turning = np.exp(settings.noise_sigma * streams.drift("wrist angle", minutes, 3))
+        turning = np.exp(streams.drift("wrist angle", minutes, 3, settings.noise_sigma))
         limit = NormalDist().inv_cdf(min(max(settings.covered_share, 1e-15), 1 - 1e-15))
         covered = streams.drift("sleeve", minutes, _SLEEVE_MEMORY_MIN) < limit
         self._gain = settings.gain * turning * np.where(covered, _SLEEVE_TRANSMISSION, 1)

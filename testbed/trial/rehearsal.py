@@ -19,5 +19,5 @@ def rehearse_planners(cell: Cell) -> None:
         if isinstance(controller := arm.make(), ClockReplanner):
             adviser = Adviser(replace(arm, estimator=None), {}, routine.agenda, routine.end_min)
             minute = adviser.minutes[-1]
-            now = replace(adviser.blind_moment(minute), phase_h=minute / 60 % 24)  # far off target
+            now = replace(adviser.blind_moment(minute), phase_h=minute / 60 % 24)  # DLMO at 00:00
             adviser.give(minute, controller.decide(now))

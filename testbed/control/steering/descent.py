@@ -9,7 +9,14 @@ from math import inf
 import numpy as np
 
 from testbed.clocks.equations import Equations
-from testbed.control.steering.horizon import Course, Problem, changes_in_cost, outset, roll_out
+from testbed.control.steering.horizon import (
+    Course,
+    Problem,
+    budget_left,
+    changes_in_cost,
+    outset,
+    roll_out,
+)
 from testbed.core.kernels import kernel
 from testbed.core.samples import Floats
 
@@ -66,9 +73,7 @@ def _changed(
     problem: Problem, choices: np.ndarray, steps: np.ndarray, to: np.ndarray
 ) -> np.ndarray:
     """A copy with those changes, in that order, that are allowed and within the budget."""
-    choices, left = choices.copy(), problem.budget_lux_hours.copy()
-    for t, choice in enumerate(choices):
-        left[problem.day[t]] -= problem.lux_hours[choice]
+    choices, left = choices.copy(), budget_left(problem, choices)
     for t in steps:
         more = problem.lux_hours[to[t]] - problem.lux_hours[choices[t]]
         if np.isfinite(problem.price[t, to[t]]) and more <= max(left[problem.day[t]], 0.0):

@@ -123,6 +123,15 @@ def pill_advance_h(marks: Floats, x: float, xc: float) -> float:
     )
 
 
+@kernel
+def budget_left(problem: Problem, choices: np.ndarray) -> Floats:
+    """The lux·hours of each day that these choices leave."""
+    left = problem.budget_lux_hours.copy()
+    for t in range(len(choices)):
+        left[problem.day[t]] -= problem.lux_hours[choices[t]]
+    return left
+
+
 def outset(problem: Problem) -> Course:
     """A course of no steps, for the first plan to be rolled out from."""
     path = problem.starts[:, :, None].copy()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from testbed.control.steering.horizon import STEP_H, Problem
+from testbed.control.steering.horizon import STEP_H, Problem, budget_left
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 
@@ -60,21 +60,13 @@ def _breach(kinds: np.ndarray, kind: int, start: int, stop: int, steps: int, spe
 
 
 @kernel
-def _budget_left(problem: Problem, plan: np.ndarray) -> Floats:
-    left = problem.budget_lux_hours.copy()
-    for t in range(DAY, len(plan)):
-        left[problem.day[t - DAY]] -= problem.lux_hours[plan[t]]
-    return left
-
-
-@kernel
 def spells_in(problem: Problem, rules: Rules, plan: np.ndarray, sound: np.ndarray) -> float:
     """How many begin in the days ahead. Infinite if the plan breaks a rule.
 
     `sound` is a plan that breaks none, or is empty. Rations are checked only where they differ.
     """
     kinds, spells, start, stop = _kinds(rules.planned, plan), 0, DAY, len(plan)
-    for left in _budget_left(problem, plan):
+    for left in budget_left(problem, plan[DAY:]):
         if not left > -1e-6:
             return inf
     first, last, changed = stop, start, 0  # the last has a bit for each kind
@@ -103,7 +95,8 @@ def lay_out(
     plan = plan.copy()
     for t in range(start, stop):
         plan[t] = BED if plan[t] == BED else NOTHING
-    kinds, price, left = _kinds(rules.planned, plan), rules.spell_price, _budget_left(problem, plan)
+    kinds, price = _kinds(rules.planned, plan), rules.spell_price
+    left = budget_left(problem, plan[DAY:])
     day, lux_hours, shortest = problem.day, problem.lux_hours, rules.shortest
     # For each choice and start: the best spell, how long it may be, and the last step that counted.
     shape = (BED, stop)
