@@ -7,12 +7,12 @@ import pandas as pd
 
 import testbed
 from benchmarks.makers import kept, maker
+from testbed.arms.subject_run import draw_subject
 from testbed.control.lamp import Lamp
 from testbed.core.hours import wrap_h
 from testbed.scenario.study import prepare
 from testbed.simulation.advising import ArmPlan
 from testbed.simulation.loop import Outcome, Subject, simulate
-from testbed.trial.trial import draw_subject
 
 START, HOUR = pd.Timestamp("2026-04-06"), pd.Timedelta(hours=1)
 RECORDED_H, DAYS = 7 * 24 + 12, 5

@@ -23,12 +23,12 @@ from benchmarks.armax_paper import (
     trained,
 )
 from benchmarks.makers import kept, maker
+from testbed.arms.cohort import TRAINING_SEED
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats
 from testbed.estimators.armax.inputs import DAY_MIN
 from testbed.estimators.base import Labelled
 from testbed.estimators.signals import OMEGA
-from testbed.trial.cohort import TRAINING_SEED
 
 # About as alike in DLMO as the paper's people. It was chosen on seed 101.
 REGULAR = {

@@ -15,12 +15,12 @@ from matplotlib.figure import Figure
 from benchmarks.cohorts import markdown
 from benchmarks.makers import kept, maker
 from testbed.analysis.daily import paired_dlmo_h
+from testbed.arms.cohort import TRAINING_SEED, virtual_cohort
 from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.core.samples import Floats
 from testbed.estimators.armax.estimator import Armax
 from testbed.estimators.base import Labelled
 from testbed.report.estimator_figures import draw_bland_altman
-from testbed.trial.cohort import TRAINING_SEED, virtual_cohort
 
 TEST_SEED, TEST_PEOPLE = 1, 200
 TRAINING_PEOPLE, PAPERS_PEOPLE = 44, 11

@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 import testbed
 from benchmarks.latent_paper import SEED, WEEK, Row, people, spread, table_of, trained
 from benchmarks.makers import kept, maker
+from testbed.arms.cohort import virtual_cohort
+from testbed.arms.subject_run import draw_subject
 from testbed.clocks.names import clock_named
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats, Samples
@@ -20,8 +22,6 @@ from testbed.estimators.latent.estimator import Latent
 from testbed.estimators.latent.inputs import DAY, STEP_H
 from testbed.report.style import dress
 from testbed.scenario.study import prepare
-from testbed.trial.cohort import virtual_cohort
-from testbed.trial.trial import draw_subject
 
 POPULATION, PEOPLE, TRAVELLERS = 30, 4, 6
 PULSE_LUX, PULSE_H = 5000, 3

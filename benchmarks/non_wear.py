@@ -8,11 +8,11 @@ import pandas as pd
 
 import testbed
 from benchmarks.makers import kept, maker
+from testbed.arms.subject_run import draw_subject
 from testbed.core.samples import Samples
 from testbed.recordings.non_wear import still_runs
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject
 
 CHOI_WINDOW_MIN, CHOI_FLANK_MIN = 90, 30
 SUBJECTS, DAYS = 30, 14

@@ -11,6 +11,7 @@ import numba
 import numpy as np
 import pandas as pd
 
+from testbed.arms.subject_run import draw_protocol, draw_subject
 from testbed.clocks.elementary import atan2, exp
 from testbed.clocks.photic import LOG_9500
 from testbed.clocks.published.jfk import JfkSerkh14
@@ -18,7 +19,6 @@ from testbed.core.samples import Floats
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
 from testbed.subject.pill import pace_under
-from testbed.trial.trial import draw_protocol, draw_subject
 
 STEP_MIN = 6
 DAY = 1440 // STEP_MIN

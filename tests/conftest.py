@@ -26,9 +26,9 @@ def real_data():
 @pytest.fixture(scope="session")
 def live():
     """live(number, **scenario keys) gives (subject, outcome) in the scenario's last arm."""
+    from testbed.arms.subject_run import draw_subject, estimator_plans
     from testbed.scenario.study import prepare
     from testbed.simulation.loop import simulate
-    from testbed.trial.trial import draw_subject, estimator_plans
 
     def live(number=0, **scenario):
         cell = prepare({"format": 1, "days": 7, "estimators": {}, **scenario}).cells[0]

@@ -17,11 +17,11 @@ from multiprocessing.connection import Connection, wait
 from time import perf_counter
 from typing import Any
 
+from testbed.arms.rehearsal import rehearse_planners
 from testbed.core.errors import InputError
 from testbed.execution.subject_result import Task
 from testbed.execution.workload import Finished, Workload, open_parcel, ready_for_trials
 from testbed.scenario.size import rough_size
-from testbed.trial.rehearsal import rehearse_planners
 
 _TRIES = 3
 _WORTH_WORKERS_S = 8.0

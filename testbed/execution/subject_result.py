@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from testbed.trial.trial import Trial
+from testbed.arms.subject_run import SubjectRun
 
 FORMAT = 1
 KEYS = ["cell", "subject", "controller", "estimator"]
@@ -61,20 +61,20 @@ class Damaged(Exception):
     """These bytes are no result that this version can read."""
 
 
-def from_trial(task: Task, made_by: dict[str, str], trial: Trial) -> SubjectResult:
-    whose = [row for row, days in zip(trial.rows, trial.days, strict=True) for _ in days["day"]]
+def from_run(task: Task, made_by: dict[str, str], run: SubjectRun) -> SubjectResult:
+    whose = [row for row, days in zip(run.rows, run.days, strict=True) for _ in days["day"]]
     columns = {key: pa.array([row[key] for row in whose]) for key in KEYS}
     for key in _DAY_COLUMNS:
-        values = np.concatenate([days[key] for days in trial.days])
+        values = np.concatenate([days[key] for days in run.days])
         columns[key] = pa.array(values, from_pandas=True)
     tables = {"days": pa.table(columns)}
-    if trial.saliva:
-        tables["saliva"] = pa.Table.from_pandas(pd.concat(trial.saliva), preserve_index=False)
+    if run.saliva:
+        tables["saliva"] = pa.Table.from_pandas(pd.concat(run.saliva), preserve_index=False)
     traces = {
         trace["controller"].iloc[0]: trace.to_parquet(index=False, engine="pyarrow")
-        for trace in trial.traces
+        for trace in run.traces
     }
-    return SubjectResult(task, made_by, None, trial.rows, trial.metrics, tables, traces)
+    return SubjectResult(task, made_by, None, run.rows, run.metrics, tables, traces)
 
 
 def pack(result: SubjectResult) -> bytes:

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from testbed.arms.subject_run import ArmFailed, Diverged, run_subject
 from testbed.core.errors import InputError
 from testbed.execution import provenance
-from testbed.execution.subject_result import Failure, SubjectResult, Task, from_trial, pack
+from testbed.execution.subject_result import Failure, SubjectResult, Task, from_run, pack
 from testbed.scenario.study import Study
 from testbed.simulation.tracker import blamed_estimator
-from testbed.trial.trial import ArmFailed, Diverged, run_trial
 
 _LONGEST_CAUSE = 1000
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -49,8 +49,8 @@ class Workload:
         """A packed result. Who fails in one arm is lost to all, so that pairs are whole."""
         traced = self.only is not None or task.subject < self.traces
         try:
-            trial = run_trial(self.study.cells[task.cell], task.subject, traced)
-            return pack(from_trial(task, self.made_by, trial))
+            run = run_subject(self.study.cells[task.cell], task.subject, traced)
+            return pack(from_run(task, self.made_by, run))
         except (Exception, SystemExit) as error:
             if self.only:  # A replay is for finding out why.
                 traceback.print_exception(error.__cause__ or error)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks import latent_future, latent_paper
+from testbed.arms.cohort import virtual_cohort
 from testbed.estimators.latent.estimator import Latent
-from testbed.trial.cohort import virtual_cohort
 
 pytest.importorskip("optax")
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import testbed
+from testbed.arms.subject_run import draw_subject, estimator_plans
 from testbed.control.steering.rationed import RationedSteering
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject, estimator_plans
 
 LIVEABLE = {"lamp_h_per_day": 2, "no_lamp": ["day-shift"], "spells_per_day": 2}
 LEVERS = {"outdoors_h_per_day": 2, "dim_h_per_day": 4, "move_sleep_h": 3, "melatonin_mg": 0.5}

@@ -3,8 +3,8 @@
 import pytest
 
 from testbed import Advice, Controller, Estimate, Estimator, InputError, make_estimator
+from testbed.arms.subject_run import draw_subject
 from testbed.scenario.study import prepare
-from testbed.trial.trial import draw_subject
 
 
 class Bright(Controller):

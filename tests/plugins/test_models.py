@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import testbed
+from testbed.arms.subject_run import estimator_plans
 from testbed.scenario.study import prepare
-from testbed.trial.trial import estimator_plans
 
 MODEL = "first/models/watch.csv+kalman.json"
 

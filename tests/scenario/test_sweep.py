@@ -6,9 +6,9 @@ from jsonschema import Draft202012Validator
 from scipy import stats
 
 from testbed import InputError
+from testbed.arms.subject_run import draw_subject
 from testbed.scenario.json_schema import scenario_schema
 from testbed.scenario.study import prepare
-from testbed.trial.trial import draw_subject
 
 
 def uniform(low, high):

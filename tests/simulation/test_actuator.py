@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from testbed import Advice, Controller, Estimate, Estimator, run
+from testbed.arms.subject_run import draw_subject
 from testbed.control.lamp import Lamp
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
 from testbed.simulation.tracker import EstimatorPlan
-from testbed.trial.trial import draw_subject
 
 DAYS = 5
 LIMITS = {"max_lux": 3000, "budget_lux_hours": 20_011, "unavailable": ["13:07-14:00", "22:30-1:00"]}

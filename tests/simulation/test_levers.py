@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import testbed
 from testbed import Advice, Controller
+from testbed.arms.subject_run import draw_subject
 from testbed.control.lamp import Lamp
 from testbed.scenario.study import prepare
 from testbed.simulation.advising import Adviser, ArmPlan
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject
 
 DAYS, DAY = 6, 1440
 LIFE = {"shifts": {"D": "09:00-17:00", "N": "23:00-07:00"}, "roster": "DD-NN--", "commute_min": 30}

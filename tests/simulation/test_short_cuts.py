@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import testbed
+from testbed.arms.subject_run import draw_subject, estimator_plans
 from testbed.control.steering.ahead import Ahead
 from testbed.core.agenda import passed
 from testbed.estimators.base import checked_update
 from testbed.estimators.cosinor import Cosinor
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject, estimator_plans
 
 LEVERS = {"move_sleep_h": 3, "melatonin_mg": 0.5, "dim_h_per_day": 3, "days_before_trip": 1}
 TRIP = {"trips": [{"day": 8, "depart": "18:00", "east_h": 5}], "saliva": {"days": [5]}}

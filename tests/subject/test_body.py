@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from testbed.arms.subject_run import draw_subject
 from testbed.scenario.study import prepare
 from testbed.subject.plans.routine import START_MIN
-from testbed.trial.trial import draw_subject
 
 
 @pytest.mark.parametrize("clock", ["jfk", "hilaire07"])

@@ -6,8 +6,8 @@ import pytest
 
 import testbed
 from testbed import InputError
+from testbed.arms.subject_run import run_subject
 from testbed.scenario.study import prepare
-from testbed.trial.trial import run_trial
 
 # Each value says when it was recorded: 2000 lux a date, and one a minute.
 LUX = 2000.0 * np.arange(9)[:, None] + np.arange(1440)
@@ -123,6 +123,6 @@ def test_files_travel_in_the_study_and_mark_the_folder(tmp_path, recorded, chang
     with pytest.raises(InputError, match="different scenario"):
         testbed.run(scenario, out=tmp_path / "out")
     path.unlink()
-    trace = run_trial(pickle.loads(sent), 0, traced=True).traces[0]
+    trace = run_subject(pickle.loads(sent), 0, traced=True).traces[0]
     assert (trace.eye_lux == LUX[:2].ravel()).all()
     assert trace.at_work.sum() == 8 * 60

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from testbed.arms.recording_checks import check_usable
 from testbed.core.errors import InputError
 from testbed.core.hours import clock_text, wrap_h
 from testbed.core.wording import duration
 from testbed.jobs.advise.outlook import Course
 from testbed.jobs.advise.person import Person
-from testbed.trial.recording_checks import check_usable
 
 # Light shifts the clock most about 3 h either side of the temperature minimum, in opposite
 # directions. With this SD, light that is aimed there falls on the wrong side one time in six.

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from testbed.arms.recording_checks import too_still_remarks
 from testbed.core.errors import InputError
 from testbed.core.hours import clock_text
 from testbed.core.samples import Samples
@@ -23,7 +24,6 @@ from testbed.plugins.named import DEFAULT_ESTIMATOR
 from testbed.scenario.schema import Scenario
 from testbed.scenario.study import ScenarioSource, changed, open_scenario, study_of
 from testbed.subject.sections.life import Life
-from testbed.trial.recording_checks import too_still_remarks
 
 # For each of these keys that the arm leaves out.
 _LIVEABLE = {

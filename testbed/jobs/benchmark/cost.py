@@ -5,12 +5,12 @@ from time import perf_counter
 
 import pandas as pd
 
+from testbed.arms.subject_run import draw_subject
 from testbed.core.samples import Samples
 from testbed.estimators.base import Estimator
 from testbed.jobs.benchmark import protocol
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject
 
 _REPEATS = 3
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from testbed.arms.cohort import TRAINING_SEED, virtual_cohort
 from testbed.jobs.benchmark.entrants import checked
 from testbed.jobs.benchmark.protocol import TRAINING_SCENARIO, TRAINING_SUBJECTS, Entries
-from testbed.trial.cohort import TRAINING_SEED, virtual_cohort
 
 
 def trained(entries: Entries, seed: int) -> tuple[Entries, dict[str, Any]]:

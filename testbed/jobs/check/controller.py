@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from testbed.arms.subject_run import draw_subject, estimator_plans
 from testbed.control.base import Advice, Controller, Moment, checked_decision
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Samples
 from testbed.jobs.check.fresh import fresh_ones
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject, estimator_plans
 
 _SCENARIO = {
     "format": 1,

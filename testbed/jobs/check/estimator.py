@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from testbed.arms.subject_run import draw_subject
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
@@ -15,7 +16,6 @@ from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.jobs.check.fresh import fresh_ones
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject
 
 _DAYS = 16
 

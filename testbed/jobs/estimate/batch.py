@@ -11,14 +11,14 @@ from typing import Any
 
 import pandas as pd
 
+from testbed.arms.failure import NO_MEMORY, cause_of
+from testbed.arms.recording_checks import too_still_remarks
 from testbed.core.errors import InputError
 from testbed.estimators.base import Estimator
 from testbed.jobs.estimate.one_recording import estimate_one
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.read import Sources, name_of_several, read_everyone
 from testbed.recordings.recording import Recording
-from testbed.trial.failure import NO_MEMORY, cause_of
-from testbed.trial.recording_checks import too_still_remarks
 
 _TIME, _NUMBER = "datetime64[ns]", "float64"
 _KEYS = {"file": "str", "estimator": "str"}

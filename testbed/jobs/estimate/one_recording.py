@@ -11,14 +11,14 @@ import pandas as pd
 from testbed.analysis.calibration import fitting_offset_h, shifted_h
 from testbed.analysis.daily_shift import daily_shifts_h
 from testbed.analysis.dlmo_times import dlmo_times_h
+from testbed.arms.recording_checks import absent_remarks, check_usable
+from testbed.arms.tuning import made_ready
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats, Samples
 from testbed.estimators.base import Estimate, Estimator, checked, checked_update, join
 from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.files.plugin import is_own
 from testbed.recordings.tables.cells import Mask
-from testbed.trial.recording_checks import absent_remarks, check_usable
-from testbed.trial.tuning import made_ready
 
 _MINUTE = "%Y-%m-%d %H:%M"
 

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from testbed.arms.recording_checks import ABSENT_CHANNEL
 from testbed.core.samples import Samples
 from testbed.core.wording import listed, number
 from testbed.jobs.estimate.answer import answer, dlmo_table, overview_table
@@ -23,7 +24,6 @@ from testbed.recordings.recording import Recording, as_measured
 from testbed.report.actogram import actogram_height_in, draw_actogram
 from testbed.report.page import Panel, Table, panel, render
 from testbed.report.style import Pens, estimator_pens
-from testbed.trial.recording_checks import ABSENT_CHANNEL
 
 # Figures for more files than this would make the page slow to write and to open.
 MAX_DRAWN = 24

@@ -6,6 +6,8 @@ from typing import Any
 import gymnasium
 import numpy as np
 
+from testbed.arms.scoring import entrained_dlmo_h
+from testbed.arms.subject_run import draw_arm, draw_protocol, draw_subject, estimator_plans
 from testbed.control.base import Advice, Moment
 from testbed.core.errors import InputError
 from testbed.core.hours import wrap_h
@@ -15,8 +17,6 @@ from testbed.simulation.events import At, Order
 from testbed.simulation.loop import Simulation, simulate
 from testbed.subject.plans.itinerary import DAY_MIN
 from testbed.subject.sections.population import MOST_SUBJECTS
-from testbed.trial.scoring import entrained_dlmo_h
-from testbed.trial.trial import draw_arm, draw_protocol, draw_subject, estimator_plans
 
 _THE_LEVERS = ", outdoors, dim, going to bed, staying up and a pill."
 

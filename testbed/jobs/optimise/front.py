@@ -7,14 +7,14 @@ import pandas as pd
 
 from testbed.analysis.metrics import mean
 from testbed.analysis.resampling import mean_interval
+from testbed.arms.scoring import harmed
+from testbed.arms.subject_run import draw_subject
 from testbed.core.samples import Floats
 from testbed.jobs.optimise.scorer import Scorer
 from testbed.jobs.optimise.search import Hopeless, Means, Searched, search
 from testbed.jobs.optimise.space import Space
 from testbed.results.summary import with_follow_up
 from testbed.scenario.study import Cell
-from testbed.trial.scoring import harmed
-from testbed.trial.trial import draw_subject
 
 Row = dict[str, Any]
 # A row a person, by the place of the cell.

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from rich.filesize import decimal
 
+from testbed.arms.subject_run import ENOUGH_TO_REFUSE, draw_subject
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.execution import provenance
@@ -30,7 +31,6 @@ from testbed.results.results import Results
 from testbed.results.summary import COLUMNS, summarise
 from testbed.results.sweep_tables import sweep_tables
 from testbed.scenario.size import rough_size
-from testbed.trial.trial import ENOUGH_TO_REFUSE, draw_subject
 
 
 class _Refused(InputError):

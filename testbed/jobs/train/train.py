@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from testbed.arms.cohort import virtual_cohort
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.documents.document import Changes, Document, children
@@ -18,7 +19,6 @@ from testbed.plugins.model_file import Model, read_model
 from testbed.plugins.named import entries_in
 from testbed.recordings.labelled import SUFFIXES, read_labelled
 from testbed.scenario.study import ScenarioSource, changed, open_scenario
-from testbed.trial.cohort import virtual_cohort
 
 # They say how a scenario uses the estimator, not what it is.
 _OF_USE = ("model", "retune_every_days", "calibrate")

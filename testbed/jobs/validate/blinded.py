@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from testbed.arms.recording_checks import absent_remarks, check_usable
+from testbed.arms.tuning import made_ready
 from testbed.core.errors import InputError
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats, Samples
@@ -19,8 +21,6 @@ from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.files.plugin import is_own
 from testbed.recordings.read import worn
 from testbed.recordings.recording import Recording
-from testbed.trial.recording_checks import absent_remarks, check_usable
-from testbed.trial.tuning import made_ready
 
 # A longer gap is more likely a wrong date than a study's design.
 MOST_CARRIED_DAYS = 7

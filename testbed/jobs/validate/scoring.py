@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from testbed.arms.failure import cause_of
 from testbed.core.errors import InputError
 from testbed.core.hours import wrap_h
 from testbed.core.progress import Progress
@@ -24,7 +25,6 @@ from testbed.recordings.people import SeveralPeople
 from testbed.recordings.read import read_unmasked
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.headers import listed
-from testbed.trial.failure import cause_of
 
 _TIME, _NUMBER = "datetime64[ns]", "float64"
 _TYPES = {

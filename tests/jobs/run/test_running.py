@@ -179,7 +179,7 @@ def test_a_full_disk_under_a_subject_is_not_their_failure(small, monkeypatch):
     def compile_and_save(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("testbed.trial.trial.simulate", compile_and_save)
+    monkeypatch.setattr("testbed.arms.subject_run.simulate", compile_and_save)
     with pytest.raises(testbed.InputError, match="disk is full"):
         testbed.run(small.file)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import testbed
-from testbed.trial.cohort import virtual_cohort
+from testbed.arms.cohort import virtual_cohort
 
 START = pd.Timestamp("2026-04-06")
 SMALL = ["--subjects", 3, "--set", "days=3", "--set", "armax.na=1"]

@@ -5,10 +5,10 @@ import pytest
 
 import testbed
 from testbed import InputError
+from testbed.arms.subject_run import draw_subject
 from testbed.core.agenda import during
 from testbed.results.cell_summary import cell_summaries
 from testbed.scenario.study import prepare
-from testbed.trial.trial import draw_subject
 
 WORKED_H = [[7, 15], [30.5, 34], [41, 45], [70, 78]]
 PLAIN = "date,start,end\n2026-04-06,07:00,15:00\n2026-04-07,06:30,10:00\n2026-04-07,17:00,21:00\n"

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import testbed
+from testbed.arms.subject_run import draw_subject
 from testbed.scenario.study import prepare
-from testbed.trial.trial import draw_subject
 
 EAST = [{"day": 8, "depart": "18:00", "flight_h": 10, "east_h": 8}]
 ARRIVAL_H = 7 * 24 + 28

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from testbed.arms.subject_run import arm_of, draw_arm, draw_subject, estimator_plans
 from testbed.core.distributions import Distribution
 from testbed.core.errors import InputError, suggest
 from testbed.core.streams import Streams
@@ -13,7 +14,6 @@ from testbed.simulation.tracker import EstimatorPlan
 from testbed.subject.plans.itinerary import itinerary
 from testbed.subject.plans.routine import Routine, plan_routine
 from testbed.subject.sections.irregular import Irregular
-from testbed.trial.trial import arm_of, draw_arm, draw_subject, estimator_plans
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from testbed.arms.scoring import entrained_dlmo_h, harmed, score
 from testbed.control.base import Controller
 from testbed.control.lamp import Lamp
 from testbed.core.agenda import during
@@ -24,7 +25,6 @@ from testbed.simulation.sampling import Profile
 from testbed.simulation.tracker import EstimatorPlan
 from testbed.subject.alertness import karolinska
 from testbed.subject.sections.protocol import ProtocolStep
-from testbed.trial.scoring import entrained_dlmo_h, harmed, score
 
 # If this many at the start all break a rule of the interface, the fault is not in the subjects.
 ENOUGH_TO_REFUSE = 3
@@ -33,7 +33,7 @@ _TIMES = ("true_dlmo", "measured_dlmo", "estimated_dlmo", "sleep_onset", "sleep_
 
 
 @dataclass(frozen=True)
-class Trial:
+class SubjectRun:
     """Rows of `subjects.csv`, columns of `days.parquet` for each, traces and saliva."""
 
     rows: list[dict[str, Any]]
@@ -108,37 +108,37 @@ def estimator_plans(cell: Cell) -> dict[str, EstimatorPlan]:
     }
 
 
-def run_trial(cell: Cell, number: int, traced: bool) -> Trial:
+def run_subject(cell: Cell, number: int, traced: bool) -> SubjectRun:
     subject, arms, drawn = draw_subject(cell, number)
     scenario, estimators = cell.scenario, estimator_plans(cell)
     protocols = {name: draw_protocol(cell, number, name, drawn) for name in arms}
-    trial = Trial([], [], [], [], [])
+    run = SubjectRun([], [], [], [], [])
     for controller, arm in arms.items():
         try:
             outcome = simulate(subject, estimators, arm, protocols[controller], traced)
             _check_finite(subject, outcome)
-            if number < ENOUGH_TO_REFUSE and not trial.rows:
+            if number < ENOUGH_TO_REFUSE and not run.rows:
                 _check_causal(cell, estimators, outcome)
             scores = score(subject, outcome, scenario.scored_from_day, scenario.tolerance_h)
         except (Exception, SystemExit) as error:
             raise ArmFailed(controller) from error
         whose = {"cell": cell.label, "subject": number, "controller": controller}
         for name, scored in scores.items():
-            trial.rows.append({**whose, "estimator": name, **drawn, **scored.metrics})
-            trial.days.append(
+            run.rows.append({**whose, "estimator": name, **drawn, **scored.metrics})
+            run.days.append(
                 scored.days | {key: _times(subject, scored.days[key]) for key in _TIMES}
             )
-            trial.metrics[:] = dict.fromkeys([*trial.metrics, *scored.metrics])
-        trial.saliva.extend(pd.DataFrame(whose | _saliva(subject, p)) for p in outcome.profiles)
+            run.metrics[:] = dict.fromkeys([*run.metrics, *scored.metrics])
+        run.saliva.extend(pd.DataFrame(whose | _saliva(subject, p)) for p in outcome.profiles)
         if traced:
-            trial.traces.append(pd.DataFrame(whose | _trace(subject, outcome)))
+            run.traces.append(pd.DataFrame(whose | _trace(subject, outcome)))
     untreated = [name for name, arm in arms.items() if arm is None and not protocols[name]]
     if untreated and len(arms) > 1:
-        against = next(row for row in trial.rows if row["controller"] == untreated[0])
-        for row in trial.rows:
+        against = next(row for row in run.rows if row["controller"] == untreated[0])
+        for row in run.rows:
             row["harmed"] = harmed(subject, row, against)
-        trial.metrics.append("harmed")
-    return trial
+        run.metrics.append("harmed")
+    return run
 
 
 def _check_causal(cell: Cell, estimators: dict[str, EstimatorPlan], outcome: Outcome) -> None:

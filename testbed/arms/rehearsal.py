@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from testbed.arms.subject_run import draw_subject
 from testbed.control.base import Controller
 from testbed.control.replanning import ClockReplanner
 from testbed.scenario.study import Cell
 from testbed.simulation.advising import Adviser
-from testbed.trial.trial import draw_subject
 
 
 def rehearse_planners(cell: Cell) -> None:

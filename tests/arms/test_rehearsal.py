@@ -1,6 +1,6 @@
+from testbed.arms.rehearsal import rehearse_planners
 from testbed.control.steering.plans import Steering
 from testbed.scenario.study import prepare
-from testbed.trial.rehearsal import rehearse_planners
 
 
 def test_each_planner_of_the_demo_makes_one_plan(monkeypatch):

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from testbed.analysis.dlmo_times import dlmo_times_h
+from testbed.arms.subject_run import draw_subject
 from testbed.core.progress import Progress
 from testbed.documents.document import Changes
 from testbed.estimators.base import Labelled
 from testbed.scenario.study import ScenarioSource, changed, open_scenario, prepare
 from testbed.simulation.loop import simulate
-from testbed.trial.trial import draw_subject
 
 # The shipped scenarios use 1, and the benchmark 1000.
 TRAINING_SEED = 2000
