@@ -1,19 +1,44 @@
-"""What a wearable delivers, whether it is simulated or real."""
+"""What a wearable delivers, whether it is simulated or real, and the channels that it can have.
 
-from dataclasses import dataclass
+Each channel is declared once, as a field of `Samples`. The simulated wearable, the readers, the
+traces and the live adviser's state all go by `CHANNELS`, which is made from those fields.
+"""
+
+from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import Literal, get_args
+from math import inf
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Channel = Literal["activity", "lux", "heart_rate"]
-CHANNELS: tuple[Channel, ...] = get_args(Channel)
 # A user may fill `Samples` with lists or pandas columns, which a kernel cannot take.
 as_floats = partial(np.asarray, dtype=float)
 # A wrist reads 45 to 70% of the light at the eye. Estimators and controllers take the middle.
 EYE_OVER_WRIST = 1.7
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One thing that a wearable measures."""
+
+    label: str  # in sentences and legends
+    unit: str
+    possible: tuple[float, float]  # a value outside is a fault, or a code for missing
+    # Regular expressions for its column's name, in lower case and with only letters and digits.
+    # The best come first. `unit_spellings` is the same for a unit that the header states.
+    spellings: tuple[str, ...]
+    unit_spellings: str = ".*"
+    # Counts add up when epochs are joined. Anything else is averaged.
+    is_count: bool = False
+    # Up to this, a value may stand for hours without the sensor being stuck.
+    steady_up_to: float = 0.0
+
+
+def channel(**declaration: Any) -> Any:
+    """A field of `Samples`, with the arguments of `Channel`. Put a new one after the others."""
+    return field(default=None, metadata={"channel": Channel(**declaration)})
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,14 +47,51 @@ class Samples:
 
     `time_h` is the start of each epoch, in hours since the midnight before the recording began,
     on a clock that ignores travel and daylight saving. `activity` is counts per epoch, `lux` and
-    `heart_rate` (beats a minute) are means. A channel that was not recorded is NaN throughout.
+    `heart_rate` (beats a minute) are means. A channel that was not recorded is NaN throughout,
+    and so is one that is not given.
     """
 
     time_h: Floats
     epoch_s: float
-    activity: Floats
-    lux: Floats
-    heart_rate: Floats
+    activity: Floats = channel(
+        label="activity",
+        unit="counts",
+        possible=(0, inf),
+        is_count=True,
+        spellings=(
+            "(activity|act)(counts?|level)?|counts?|actigraphy|movement|motion"
+            "|aktivita?e?t|activite(it)?|actividad",
+            "axis1|pim",
+            "vm|vectormagnitude",
+            "steps|stepcount",
+        ),
+        unit_spellings="(?!.*log|ln).*",
+    )
+    lux: Floats = channel(
+        label="light",
+        unit="lux",
+        possible=(0, 300_000),  # direct sunlight on a wrist sensor reaches about 200,000
+        steady_up_to=10,  # a dark room; assumed
+        spellings=(
+            "lux|lx|((white|ambient)?light(level|intensity|exposure)?|illuminance)(lux|lx)?"
+            "|(weisses)?licht|lumiere(blanche)?|luz",
+        ),
+        unit_spellings="(photopic)?(lux|lx)|lmm2",
+    )
+    heart_rate: Floats = channel(
+        label="heart rate",
+        unit="beats a minute",
+        possible=(20, 250),  # assumed
+        spellings=(
+            "(heartrate|hr|pulse?(rate)?)(bpm)?|bpm|herzfrequenz|hartslag|frequencecardiaque",
+        ),
+        unit_spellings="bpm|(1|b|beats)?(per|a)?min(ute)?1?",
+    )
+
+    def __post_init__(self) -> None:
+        for name in CHANNELS:
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, np.full(len(self), np.nan))
 
     @property
     def rr_ms(self) -> Floats:
@@ -40,22 +102,31 @@ class Samples:
         return len(self.time_h)
 
     def __getitem__(self, part: slice) -> "Samples":
-        return Samples(
-            self.time_h[part],
-            self.epoch_s,
-            self.activity[part],
-            self.lux[part],
-            self.heart_rate[part],
-        )
+        channels = [getattr(self, name)[part] for name in CHANNELS]
+        return Samples(self.time_h[part], self.epoch_s, *channels)
+
+    def by_channel(self) -> dict[str, Floats]:
+        """Each channel's values, under its name."""
+        return {name: getattr(self, name) for name in CHANNELS}
 
     def copy(self) -> "Samples":
         """The same samples in new arrays, which may be changed freely."""
-        channels = (self.activity.copy(), self.lux.copy(), self.heart_rate.copy())
+        channels = [values.copy() for values in self.by_channel().values()]
         return Samples(self.time_h.copy(), self.epoch_s, *channels)
 
     def read_only(self) -> "Samples":
         """A view of the same arrays that cannot be written to."""
         view = self[:]
-        for values in (view.time_h, view.activity, view.lux, view.heart_rate):
-            values.setflags(write=False)
+        for name in ("time_h", *CHANNELS):
+            getattr(view, name).setflags(write=False)
         return view
+
+
+CHANNELS: dict[str, Channel] = {
+    each.name: each.metadata["channel"] for each in fields(Samples) if each.metadata
+}
+
+if TYPE_CHECKING:
+    ChannelName = str
+else:
+    ChannelName = Literal[tuple(CHANNELS)]  # so that a scenario is held to these names

@@ -11,7 +11,7 @@ import numpy as np
 from testbed.core.errors import InputError
 from testbed.core.kernels import kernel
 from testbed.core.progress import Progress
-from testbed.core.samples import Channel, Floats, Samples
+from testbed.core.samples import ChannelName, Floats, Samples
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +73,7 @@ class Estimator(ABC):
         """
         return None
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         """The channels of which at least one must have been recorded."""
         return ("activity", "lux", "heart_rate")
 

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 
 from testbed.core.kernels import inlined, kernel
-from testbed.core.samples import Channel, Floats, Samples
+from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Number, setting
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H, signal_of
@@ -25,7 +25,7 @@ _ROUNDING = 1e-9
 
 @dataclass(config=STRICT)
 class Cosinor(Estimator):
-    channel: Channel = setting("activity", "The signal. Light is fitted as log10(1 + lux).")
+    channel: ChannelName = setting("activity", "The signal. Light is fitted as log10(1 + lux).")
     window_days: Number = setting(7.0, "The fit is to this many of the latest days.", ge=1, le=60)
     peak_to_dlmo_h: Number | None = setting(None, "By default the population's, for the channel.")
     settle_days: Number = setting(3.0, "Days of data before the first estimate.", ge=1)
@@ -38,7 +38,7 @@ class Cosinor(Estimator):
         self._fit = np.full(4, np.nan)  # mesor, a, b, and the largest |y| so far
         self._counts = np.zeros(2, np.int64)  # samples, and those with data
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         return (self.channel,)
 
     def update(self, samples: Samples) -> Estimate:

@@ -14,7 +14,7 @@ from pydantic.dataclasses import dataclass
 from testbed.clocks.integrate import integrate_one
 from testbed.clocks.names import ClockName, clock_named
 from testbed.core.kernels import inlined, kernel
-from testbed.core.samples import EYE_OVER_WRIST, Channel, Floats, Samples
+from testbed.core.samples import EYE_OVER_WRIST, ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.advised_light import AdvisedLight
 from testbed.estimators.base import Estimate, Estimator
@@ -58,7 +58,7 @@ class LightModel(Estimator):
         # For each hour of the day: the mean root of light, and the hours of data behind it.
         self._usual = np.zeros((24, 2))
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         return ("lux", "activity") if self.channel == "lux" else ("activity",)
 
     def update(self, samples: Samples) -> Estimate:

@@ -8,7 +8,7 @@ from math import isnan, pi
 import numpy as np
 from pydantic.dataclasses import dataclass
 
-from testbed.core.samples import Channel, Samples
+from testbed.core.samples import ChannelName, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.half_hours import HalfHours, carried_forward
@@ -28,7 +28,7 @@ class Midsleep(Estimator):
         self._sleeps = 0
         self._ahead_h = np.nan  # phase minus time
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         return ("activity",)
 
     def update(self, samples: Samples) -> Estimate:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from testbed.core.samples import CHANNELS, Channel, Floats
+from testbed.core.samples import CHANNELS, Floats
 from testbed.core.spectrum import TUBE_RATIO
 from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.recording import Recording, Stored
@@ -16,7 +16,7 @@ from testbed.recordings.tables.cells import Column, Ints, counted, shorten
 from testbed.recordings.tables.headers import Role, column_option, simplify
 
 # Direct sunlight on a wrist sensor reaches about 200,000 lux.
-POSSIBLE: dict[Channel, tuple[float, float]] = {
+POSSIBLE: dict[str, tuple[float, float]] = {
     "activity": (0, np.inf),
     "lux": (0, 300_000),
     "heart_rate": (20, 250),
@@ -35,7 +35,7 @@ STUCK_H = 3
 _DARK_LUX = 10
 
 
-def mask_impossible(channel: Channel, values: Floats, column: Column, notes: list[str]) -> Floats:
+def mask_impossible(channel: str, values: Floats, column: Column, notes: list[str]) -> Floats:
     """`values` with NaN for those that cannot be measurements, such as -999 or a pulse of 0."""
     low, high = POSSIBLE[channel]
     impossible = (values < low) | (values > high)

@@ -62,7 +62,7 @@ def assemble(
             f"{places.label}: the recording spans more than the limit of {MAX_EPOCHS:,} epochs. "
             "Split it, or export longer epochs."
         )
-    counts = ~np.isnan(values[:, CHANNELS.index("activity")])
+    counts = ~np.isnan(values[:, list(CHANNELS).index("activity")])
     _check_one_epoch(time_ms[counts], slots[counts], epoch_ms, places[counts])
     notes += _describe_grid(time_ms, slots, start_ms, epoch_ms)
 

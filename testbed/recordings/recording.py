@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.samples import CHANNELS, Channel, Floats, Samples
+from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.core.spectrum import TUBE_RATIO
 
 DEFAULT_EPOCH_S = 60.0
@@ -91,7 +91,7 @@ class Recording:
         return len(self) * self.epoch_s / 3600
 
     @property
-    def channels(self) -> tuple[Channel, ...]:
+    def channels(self) -> tuple[str, ...]:
         """The channels that hold at least one value."""
         return tuple(name for name in CHANNELS if not np.isnan(getattr(self, name)).all())
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import model_validator
 
 from testbed.core.distributions import lognormal, normal, uniform
-from testbed.core.samples import Channel
+from testbed.core.samples import ChannelName
 from testbed.core.settings import ASSUMED, Count, Number, Settings, Share, Varies, setting
 
 Bpm = Annotated[float, Varies(0, 50)]
@@ -116,7 +116,7 @@ class WearableSettings(Settings):
     device: Literal["all-sensors", "actigraph", "smartwatch", "band"] = setting(
         "all-sensors", "A kind of device, which changes the defaults of the keys below."
     )
-    channels: list[Channel] = setting(
+    channels: list[ChannelName] = setting(
         ["activity", "lux", "heart_rate"], "What the device records.", min_length=1
     )
     epoch_s: Literal[60, 120, 180, 300, 600, 900, 1800, 3600] = setting(60, "Length of a sample.")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from testbed.core.kernels import kernel
-from testbed.core.samples import CHANNELS, Channel, Floats, Samples
+from testbed.core.samples import CHANNELS, ChannelName, Floats, Samples
 from testbed.core.streams import Streams
 from testbed.sensors.activity import Accelerometer
 from testbed.sensors.base import Sensor
@@ -63,7 +63,7 @@ class Wearable:
     def _sensors(self) -> list[tuple[Sensor, Floats]]:
         settings, end_min, streams = self._settings, self._end_min, self._streams
         baseline = self._body.between(-14 * DAY_MIN, 0)
-        makers: dict[Channel, Callable[[], Sensor]] = {
+        makers: dict[ChannelName, Callable[[], Sensor]] = {
             "activity": lambda: Accelerometer(settings.activity, end_min, streams, baseline),
             "lux": lambda: LightSensor(settings.light, end_min, streams),
             "heart_rate": lambda: HeartRateSensor(settings.heart_rate, end_min, streams, baseline),

@@ -27,7 +27,7 @@ ADVICE = np.dtype(
     ],
     align=True,
 )
-_NO_SAMPLES = Samples(np.empty(0), 60.0, *np.empty((3, 0)))
+_NO_SAMPLES = Samples(np.empty(0), 60.0)
 
 
 @dataclass(frozen=True)

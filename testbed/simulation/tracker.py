@@ -170,7 +170,7 @@ class Tracker(Follower):
         if is_ours:
             self._update = self.estimator.update
         reads_less = is_ours and self.estimator._reads_only_its_needs
-        self.channels = self.estimator.needs() if reads_less else CHANNELS
+        self.channels = self.estimator.needs() if reads_less else tuple(CHANNELS)
         if plan.retune_every_days:
             env.start(self._retune(wearable))
 

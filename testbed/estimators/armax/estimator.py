@@ -19,7 +19,7 @@ from pydantic.dataclasses import dataclass
 
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
-from testbed.core.samples import Channel, Floats, Samples
+from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.armax.gauss_newton import Orders, System, fit_noise
 from testbed.estimators.armax.inputs import DAY_MIN, LEAST_SHARE, Smoothed, standardised
@@ -33,7 +33,7 @@ Input = Literal["rr", "activity", "light"]
 _Order = Annotated[int, Field(strict=True, ge=1, le=4)]
 _Delay = Annotated[int, Field(strict=True, ge=0, le=DAY_MIN // 2)]
 
-_CHANNELS: dict[Input, Channel] = {"rr": "heart_rate", "activity": "activity", "light": "lux"}
+_CHANNELS: dict[Input, ChannelName] = {"rr": "heart_rate", "activity": "activity", "light": "lux"}
 _PAPER = "Gil 2013"
 _LEAST_PEOPLE = 3
 
@@ -69,7 +69,7 @@ class Armax(Estimator):
         self._latest = np.full((2, 1), np.nan)  # the output's cosinor
         self._gains = self._checked_gains() if self.a or self.b else None
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         self._trained_gains()  # this is asked before any work, so the message comes at once
         return tuple(_CHANNELS[name] for name in self.inputs)
 

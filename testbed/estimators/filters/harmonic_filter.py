@@ -11,7 +11,7 @@ from pydantic.dataclasses import dataclass
 
 from testbed.core.errors import InputError
 from testbed.core.kernels import kernel
-from testbed.core.samples import Channel, Floats, Samples
+from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.filters.cost import SpectralCost
@@ -34,7 +34,7 @@ _LOST = "lost the rhythm with the gains that tuning found, so it uses the popula
 @dataclass(config=STRICT)
 class HarmonicFilter(Estimator):
     order: Count = setting(1, "Number of harmonics.", ge=1, le=5)
-    channel: Channel = setting("activity", "The signal. Light is filtered as log10(1 + lux).")
+    channel: ChannelName = setting("activity", "The signal. Light is filtered as log10(1 + lux).")
     gains: list[Number] | None = setting(None, "In the paper's terms. By default the population's.")
     tuner: Literal["newton", "published"] = setting("newton", "How the gains are tuned.")
     seed: Count = setting(0, "For the published tuner.", ge=0)
@@ -82,7 +82,7 @@ class HarmonicFilter(Estimator):
     def gains_at(self, points: Floats, variance: float) -> Floats:
         """The gains for the default tuner's points, on a signal of this variance."""
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         return (self.channel,)
 
     def update(self, samples: Samples) -> Estimate:

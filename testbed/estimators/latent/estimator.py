@@ -14,7 +14,7 @@ from pydantic.dataclasses import dataclass
 
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
-from testbed.core.samples import Channel, Floats, Samples
+from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import ASSUMED, STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator, Labelled
 from testbed.estimators.latent import readout
@@ -75,7 +75,7 @@ class Latent(Estimator):
         self._past: list[Steps] = []
         self._restart()
 
-    def needs(self) -> tuple[Channel, ...]:
+    def needs(self) -> tuple[ChannelName, ...]:
         return ("activity", "lux") if self.weights and self.uses_light else ("activity",)
 
     def update(self, samples: Samples) -> Estimate:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.samples import Channel, Floats
+from testbed.core.samples import Floats
 from testbed.recordings.chosen_dates import rows_in_dates
 from testbed.recordings.exports.reading import Reading
 from testbed.recordings.grid import MAX_GAP_DAYS, assemble
@@ -74,7 +74,7 @@ class Minutes:
         variance = sums[_SQUARES].to_numpy() / count - (sums[_AXES].to_numpy() / count) ** 2
         still = (variance < (STILL_SD_MG / 1000) ** 2).all(axis=1)
         lux = (sums["lux"] / sums["lights"]).to_numpy()
-        channels: dict[Channel, Floats] = {"activity": np.where(still, 0, enmo_mg), "lux": lux}
+        channels: dict[str, Floats] = {"activity": np.where(still, 0, enmo_mg), "lux": lux}
         places = Places(label, np.arange(1, len(sums) + 1), "minute")
         recording = assemble(
             self.reading.name, format, Times(time_ms), channels, places, options.timezone
