@@ -1,29 +1,16 @@
 """The command that advises a real person."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import testbed
 from testbed.cli.console import progress_bar, say
-from testbed.cli.read_options import (
-    Columns,
-    Counts,
-    DateOrder,
-    Decimal,
-    FirstDate,
-    Join,
-    LastDate,
-    MaskStill,
-    Person,
-    Sheet,
-    Timezone,
-    one_recording,
-    read_options,
-)
+from testbed.cli.read_options import Join, one_recording, reads_files
 
 
+@reads_files()
 def advise(
     recording: Annotated[list[Path], Argument(help="The person's recording, of a week or so.")],
     target_dlmo: Annotated[
@@ -55,17 +42,8 @@ def advise(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="As controllers.mpc.max_lux=10000. Repeatable."),
     ] = None,
-    date_order: DateOrder = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    timezone: Timezone = None,
-    mask_still: MaskStill = True,
-    first_date: FirstDate = None,
-    last_date: LastDate = None,
-    person: Person = None,
-    counts: Counts = None,
     join: Join = False,
+    **reading: Any,
 ) -> None:
     """Advise a real person on the next days' light. A research tool, not medical advice."""
     out = out or Path("results", f"{recording[0].stem}-advice")
@@ -81,14 +59,7 @@ def advise(
             melatonin=melatonin,
             controller=controller,
             settings=changes or (),
-            sheet=sheet,
-            timezone=timezone,
-            mask_still=mask_still,
-            first_date=first_date,
-            last_date=last_date,
-            person=person,
-            counts=counts,
-            **read_options(date_order, columns, decimal),
+            **reading,
         )
     say(guidance.text)
     say(f"Saved in {out}: advice.txt, advice.csv, advice.ics, advice.png and dlmo.csv.")

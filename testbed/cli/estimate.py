@@ -1,30 +1,17 @@
 """`estimate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import testbed
 from testbed.cli.console import progress_bar, say, show_table
-from testbed.cli.read_options import (
-    Columns,
-    Counts,
-    DateOrder,
-    Decimal,
-    FirstDate,
-    Join,
-    LastDate,
-    MaskStill,
-    Person,
-    Sheet,
-    Timezone,
-    one_recording,
-    read_options,
-)
+from testbed.cli.read_options import Join, one_recording, reads_files
 from testbed.core.errors import InputError
 
 
+@reads_files()
 def estimate(
     files: Annotated[list[Path], Argument(help="Recordings.", metavar="FILE...")],
     estimator: Annotated[
@@ -48,17 +35,8 @@ def estimate(
     smooth: Annotated[
         bool, Option("--smooth", help="Use later days too, and estimate the first days.")
     ] = False,
-    date_order: DateOrder = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    timezone: Timezone = None,
-    mask_still: MaskStill = True,
-    first_date: FirstDate = None,
-    last_date: LastDate = None,
-    person: Person = None,
-    counts: Counts = None,
     join: Join = False,
+    **reading: Any,
 ) -> None:
     """Estimate phase and daily DLMO from real recordings."""
     from testbed.core.hours import clock_text, mean_clock_h
@@ -76,14 +54,7 @@ def estimate(
             dlmo=dlmo[0] if dlmo else None,
             smooth=smooth,
             progress=progress,
-            sheet=sheet,
-            timezone=timezone,
-            mask_still=mask_still,
-            first_date=first_date,
-            last_date=last_date,
-            person=person,
-            counts=counts,
-            **read_options(date_order, columns, decimal),
+            **reading,
         )
     if len(estimates.dlmo):
         rows = []

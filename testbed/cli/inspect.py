@@ -6,42 +6,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from testbed.cli import read_options as reading
 from testbed.cli.console import progress_bar, say
+from testbed.cli.read_options import Join, one_recording, reads_files
 
 if TYPE_CHECKING:
     from testbed.recordings.recording import Recording
 
 
+@reads_files()
 def inspect(
     file: Annotated[list[Path], Argument(help="A recording.", metavar="FILE")],
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    date_order: reading.DateOrder = None,
-    columns: reading.Columns = None,
-    decimal: reading.Decimal = None,
-    sheet: reading.Sheet = None,
-    timezone: reading.Timezone = None,
-    mask_still: reading.MaskStill = True,
-    first_date: reading.FirstDate = None,
-    last_date: reading.LastDate = None,
-    person: reading.Person = None,
-    counts: reading.Counts = None,
-    join: reading.Join = False,
+    join: Join = False,
+    **reading: Any,
 ) -> None:
     """Show what a recording holds, and what was masked or mended."""
     from testbed.recordings.read import read_recording
 
-    options = reading.read_options(date_order, columns, decimal)
-    options |= {"first_date": first_date, "last_date": last_date, "person": person}
     with progress_bar(None):
-        recording = read_recording(
-            reading.one_recording(file, join),
-            counts=counts,
-            sheet=sheet,
-            timezone=timezone,
-            mask_still=mask_still,
-            **options,
-        )
+        recording = read_recording(one_recording(file, join), **reading)
     facts = _facts(recording)
     if as_json:
         print(json.dumps(facts, indent=2, allow_nan=False))

@@ -3,34 +3,27 @@
 import json
 from datetime import datetime, time, timedelta
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from testbed.cli.console import say
-from testbed.cli.read_options import DateOrder, Decimal, Sheet, read_options
+from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
 
 
+@reads_files("timezone", "mask_still", *FOR_ONE_RECORDING)
 def dlmo(
     file: Annotated[Path, Argument(help="A table of one night's samples.", metavar="FILE")],
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     threshold: Annotated[
         float, Option(metavar="PG_PER_ML", help="The fixed threshold. 10 is usual for plasma.")
     ] = 3.0,
-    date_order: DateOrder = None,
-    columns: Annotated[
-        list[str] | None,
-        Option("--column", metavar="ROLE=NAME", help="As in melatonin=Mean. Repeatable."),
-    ] = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
+    **reading: Any,
 ) -> None:
-    """Find DLMO from melatonin samples."""
+    """Find DLMO from melatonin samples. --column is as in melatonin=Mean."""
     from testbed.analysis.melatonin import measured_dlmo
 
-    found = measured_dlmo.dlmo(
-        file, threshold, sheet=sheet, **read_options(date_order, columns, decimal)
-    )
+    found = measured_dlmo.dlmo(file, threshold, **reading)
     if as_json:
         times = {name: at.isoformat() if at else None for name, at in found.times.items()}
         more = {"reasons": found.reasons, "threshold_pg_per_ml": threshold, "notes": found.notes}

@@ -1,37 +1,58 @@
 """The options of every command that reads a real file."""
 
+from collections.abc import Callable
+from dataclasses import Field, fields
+from functools import wraps
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from testbed.core.errors import InputError
+from testbed.recordings.option_list import OptionList, show_keywords
 
-DateOrder = Annotated[str | None, Option(help="dmy, mdy or ymd, if the dates leave it open.")]
-Columns = Annotated[
-    list[str] | None,
-    Option("--column", metavar="ROLE=NAME", help="Name a column, as in activity=ZCM. Repeatable."),
-]
-Decimal = Annotated[str | None, Option(help="The decimal mark, if the numbers leave it open.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook, if several hold a table.")]
-Timezone = Annotated[
-    str | None, Option(help="Where it was recorded, as Europe/Berlin. Settles daylight saving.")
-]
-MaskStill = Annotated[
-    bool, Option("--mask-still/--keep-still", help="Take long runs without movement as not worn.")
-]
-FirstDate = Annotated[
-    str | None, Option("--from", metavar="DATE", help="The first date to read, as 2024-03-31.")
-]
-LastDate = Annotated[str | None, Option("--to", metavar="DATE", help="The last date to read.")]
-Person = Annotated[
-    str | None, Option(metavar="ID", help="Whose rows to read, if the file holds several people.")
-]
-Counts = Annotated[
-    str | None,
-    Option(help="running-total, no-zeros or as-written, if a table's activity is misjudged."),
-]
+Command = Callable[..., None]
 Join = Annotated[bool, Option("--join", help="The files are one person's: read them as one.")]
+# These choose within one recording, so a command that reads a table of recordings has none.
+FOR_ONE_RECORDING = ("first_date", "last_date", "person", "counts")
+
+_TYPED_AS = {"columns": list[str] | None, "mask_still": bool}
+
+
+def reads_files(*without: str) -> Callable[[Command], Command]:
+    """Give a command a flag for each reading option, and those that were set as its `**reading`."""
+    options = [option for option in fields(OptionList) if option.name not in without]
+
+    def with_flags(command: Command) -> Command:
+        @wraps(command)
+        def run(**arguments: Any) -> None:
+            arguments["columns"] = _named_columns(arguments["columns"] or []) or None
+            for option in options:
+                if arguments[option.name] == option.default:
+                    del arguments[option.name]
+            command(**arguments)
+
+        show_keywords(run, map(_flag, options))
+        return run
+
+    return with_flags
+
+
+def _flag(option: Field[Any]) -> Parameter:
+    about = option.metadata
+    flag = Option(*about["flags"], help=about["help"], metavar=about["metavar"])
+    annotation = Annotated[_TYPED_AS.get(option.name, str | None), flag]  # type: ignore[valid-type]
+    return Parameter(
+        option.name, Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation
+    )
+
+
+def _named_columns(columns: list[str]) -> dict[str, str]:
+    for column in columns:
+        if "=" not in column:
+            raise InputError(f"--column {column}: write ROLE=NAME, as in --column activity=ZCM.")
+    return dict(column.split("=", 1) for column in columns)
 
 
 def one_recording(files: list[Path], join: bool) -> Path | list[Path]:
@@ -42,13 +63,3 @@ def one_recording(files: list[Path], join: bool) -> Path | list[Path]:
             "--join. Otherwise give one at a time."
         )
     return files if len(files) > 1 else files[0]
-
-
-def read_options(
-    date_order: str | None, columns: list[str] | None, decimal: str | None
-) -> dict[str, Any]:
-    for column in columns or ():
-        if "=" not in column:
-            raise InputError(f"--column {column}: write ROLE=NAME, as in --column activity=ZCM.")
-    named = dict(column.split("=", 1) for column in columns or ())
-    return {"date_order": date_order, "columns": named, "decimal": decimal}

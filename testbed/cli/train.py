@@ -1,16 +1,17 @@
 """`train`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import testbed
-from testbed.cli import read_options as reading
 from testbed.cli.console import progress_bar, say
+from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
 from testbed.cli.scenarios import Subjects
 
 
+@reads_files(*FOR_ONE_RECORDING)
 def train(
     scenario: Annotated[
         str, Argument(help="A scenario, or a table of recordings with the columns file and dlmo.")
@@ -25,20 +26,9 @@ def train(
         list[str] | None,
         Option("--set", metavar="KEY.PATH=VALUE", help="As days=14 or armax.na=2. Repeatable."),
     ] = None,
-    date_order: reading.DateOrder = None,
-    columns: reading.Columns = None,
-    decimal: reading.Decimal = None,
-    sheet: reading.Sheet = None,
-    timezone: reading.Timezone = None,
-    mask_still: reading.MaskStill = True,
+    **reading: Any,
 ) -> None:
     """Fit a learned estimator to virtual people, or to recordings with measured DLMO."""
-
-    options = reading.read_options(date_order, columns, decimal)
-    options |= {"sheet": sheet, "timezone": timezone}
-    options = {key: value for key, value in options.items() if value}
-    if not mask_still:
-        options["mask_still"] = False
     with progress_bar("Training") as progress:
         model = testbed.train(
             scenario,
@@ -48,7 +38,7 @@ def train(
             seed=seed,
             settings=changes or (),
             progress=progress,
-            **options,
+            **reading,
         )
     say(f"Trained {estimator} on {model.origin()}.")
     if model.estimator == "armax":

@@ -1,21 +1,13 @@
 """`validate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import testbed
 from testbed.cli.console import complain, progress_bar, say, show_table
-from testbed.cli.read_options import (
-    Columns,
-    DateOrder,
-    Decimal,
-    MaskStill,
-    Sheet,
-    Timezone,
-    read_options,
-)
+from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
 from testbed.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,6 +16,7 @@ if TYPE_CHECKING:
 _MOST_LINES = 10
 
 
+@reads_files(*FOR_ONE_RECORDING)
 def validate(
     cohort: Annotated[
         Path,
@@ -62,12 +55,7 @@ def validate(
     threshold: Annotated[
         float, Option(metavar="PG_PER_ML", help="The fixed threshold. 10 is usual for plasma.")
     ] = 3.0,
-    date_order: DateOrder = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    timezone: Timezone = None,
-    mask_still: MaskStill = True,
+    **reading: Any,
 ) -> None:
     """Score estimators on real people whose DLMO was measured."""
     out = out or Path("results", cohort.stem)
@@ -81,10 +69,7 @@ def validate(
             onset=onset,
             threshold_pg_per_ml=threshold,
             progress=progress,
-            sheet=sheet,
-            timezone=timezone,
-            mask_still=mask_still,
-            **read_options(date_order, columns, decimal),
+            **reading,
         )
     show_validation(result, out)
     if result.failures:

@@ -8,6 +8,7 @@ from typing import Any
 from testbed.core.errors import InputError, suggest
 from testbed.core.progress import Progress
 from testbed.core.samples import CHANNELS
+from testbed.recordings.option_list import OptionList
 from testbed.recordings.progress import report_reading
 from testbed.recordings.tables.dates import DATE_ORDERS, DAY_MS
 from testbed.recordings.tables.headers import check_roles
@@ -26,24 +27,11 @@ class NothingInDates(InputError):
     """Among other files, this one is passed over."""
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """`columns` maps a role to a column's name, or to "" to leave the role unfilled.
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(OptionList):
+    """The options, checked. A reader that takes long calls `progress`, in any unit."""
 
-    A reader that takes long calls `progress`, in any unit.
-    """
-
-    date_order: str | None = None
-    columns: Mapping[str, str] | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    timezone: str | None = None
-    mask_still: bool = True
-    first_date: str | date | None = None
-    last_date: str | date | None = None
-    person: str | None = None
     progress: Progress = field(default=report_reading, compare=False, repr=False)
-    counts: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *DATE_ORDERS):

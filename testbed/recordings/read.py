@@ -1,10 +1,10 @@
 """Reading a recording: find the format from the content, and hand over to its reader."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date
 from functools import partial
+from inspect import signature
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,6 +17,7 @@ from testbed.recordings.chosen_dates import within_dates
 from testbed.recordings.exports.find import read_export
 from testbed.recordings.formats import FORMATS, plain
 from testbed.recordings.non_wear import fill_zeros, mask_non_wear
+from testbed.recordings.option_list import OptionList, show_keywords
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import SeveralPeople
 from testbed.recordings.progress import report_reading
@@ -32,18 +33,9 @@ Sources: TypeAlias = FileOrFrame | list[Any] | tuple[Any, ...]
 def read_recording(
     source: Sources,
     *,
-    date_order: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    timezone: str | None = None,
-    mask_still: bool = True,
     label: str | None = None,
-    first_date: str | date | None = None,
-    last_date: str | date | None = None,
-    person: str | None = None,
     progress: Progress | None = None,
-    counts: str | None = None,
+    **read_options: Any,
 ) -> Recording:
     """Read a file or a DataFrame, or raise `InputError` to say why not.
 
@@ -57,20 +49,11 @@ def read_recording(
     `person` picks one from a file of several. `progress` is called while a large export is read.
     `counts` is "running-total", "no-zeros" or "as-written", if a table's activity is misjudged.
     """
-    options = ReadOptions(
-        date_order,
-        columns,
-        decimal,
-        sheet,
-        timezone,
-        mask_still,
-        first_date,
-        last_date,
-        person,
-        progress or report_reading,
-        counts,
-    )
-    return worn(read_unmasked(source, label, options), mask_still)
+    options = ReadOptions(progress=progress or report_reading, **read_options)
+    return worn(read_unmasked(source, label, options), options.mask_still)
+
+
+show_keywords(read_recording, signature(OptionList).parameters.values())
 
 
 def read_everyone(

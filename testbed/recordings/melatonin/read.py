@@ -78,7 +78,7 @@ def read_melatonin(
     sheet: str | None = None,
 ) -> MelatoninProfile:
     """Read one person's samples of one night, or raise `InputError` to say why not."""
-    options, chosen = ReadOptions(date_order, None, decimal), columns or {}
+    options, chosen = ReadOptions(date_order=date_order, decimal=decimal), columns or {}
     check_roles(chosen, [role.name for role in _ROLES])
     if isinstance(source, pd.DataFrame):
         table = table_of_frame(source, "DataFrame")
