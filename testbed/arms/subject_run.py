@@ -10,6 +10,7 @@ import pandas as pd
 from testbed.arms.scoring import entrained_dlmo_h, harmed, score
 from testbed.control.base import Controller
 from testbed.control.lamp import Lamp
+from testbed.control.ledger import trace_columns
 from testbed.core.agenda import during
 from testbed.core.distributions import Distribution
 from testbed.core.samples import CHANNELS, Floats
@@ -28,7 +29,7 @@ from testbed.subject.sections.protocol import ProtocolStep
 
 # If this many at the start all break a rule of the interface, the fault is not in the subjects.
 ENOUGH_TO_REFUSE = 3
-_LEVERS = ("outdoors", "dim", "sleep", "melatonin_mg")
+
 _TIMES = ("true_dlmo", "measured_dlmo", "estimated_dlmo", "sleep_onset", "sleep_end")
 
 
@@ -195,10 +196,7 @@ def _trace(subject: Subject, outcome: Outcome) -> dict[str, Any]:
         "true_phase_h": truth["phase_h"],
         "true_amplitude": truth["amplitude"],
         "target_dlmo_h": agenda.target.at(time_h, entrained_dlmo_h(subject, outcome)),
-        "advised_lux": outcome.advice["lux"],
-        "advised_glasses": outcome.advice["glasses"],
-        "allowed_lux": outcome.advice["allowed_lux"],
-        **{f"allowed_{name}": outcome.advice[name] for name in _LEVERS},
+        **trace_columns(outcome.advice),
         "lamp_lux": truth["lamp_lux"],
         "glasses": truth["glasses"],
     }

@@ -1,6 +1,7 @@
 """What a controller is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from testbed.control.lamp import Lamp
+from testbed.control.levers import LEVERS, Kind, Lever
 from testbed.core.agenda import Agenda
 from testbed.core.errors import InputError
 from testbed.core.samples import Samples
@@ -72,31 +74,41 @@ class Controller(ABC):
         """Called at a fixed interval, day and night. In bed, only advice on sleep acts."""
 
 
+def levels_of(advice: Advice) -> list[float]:
+    """One number for each of `LEVERS`."""
+    return [lever.level(getattr(advice, lever.field)) for lever in LEVERS]
+
+
+def advice_at(levels: Iterable[float]) -> Advice:
+    """The inverse of `levels_of`."""
+    return Advice(*map(Lever.value, LEVERS, levels))
+
+
 def checked_decision(controller: Controller, now: Moment) -> Advice:
     """`decide` for code that we did not write."""
     advice = controller.decide(now)
-    if advice is not NO_ADVICE and not (
-        isinstance(advice, Advice)
-        and _is_level(advice.lux)
-        and _is_level(advice.melatonin_mg)
-        and all(map(_is_switch, (advice.glasses, advice.outdoors, advice.dim)))
-        and (advice.sleep is None or _is_switch(advice.sleep))
-    ):
+    if advice is not NO_ADVICE and not is_advice(advice):
         raise InputError(
             f"{type(controller).__name__}.decide returned {advice!r} at {now.time_h:g} h. Return "
             "testbed.Advice(lux=..., glasses=...), with lux of 0 or more and glasses True or "
-            "False. So too for melatonin_mg, and for outdoors, dim and sleep, which may be None."
+            "False. So too for its other numbers and switches, but sleep may be None."
         )
     return advice
 
 
-def _is_switch(value: Any) -> bool:
-    return isinstance(value, bool) or (np.ndim(value) == 0 and value in (True, False))
+def is_advice(advice: Any) -> bool:
+    return isinstance(advice, Advice) and all(
+        _suits(lever, getattr(advice, lever.field)) for lever in LEVERS
+    )
 
 
-def _is_level(lux: Any) -> bool:
+def _suits(lever: Lever, value: Any) -> bool:
     """Any kind of number will do, such as NumPy's arrays of no dimension. NaN will not."""
+    if value is None:
+        return lever.kind is Kind.BEDTIME
+    if not lever.unit:
+        return isinstance(value, bool) or (np.ndim(value) == 0 and value in (True, False))
     try:
-        return bool(lux >= 0) and float(lux) >= 0
+        return bool(value >= 0) and float(value) >= 0
     except (TypeError, ValueError):
         return False

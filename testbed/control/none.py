@@ -1,8 +1,8 @@
 """No control: the arm to compare with."""
 
-from testbed.control.base import Advice, Controller, Moment
+from testbed.control.base import NO_ADVICE, Advice, Controller, Moment
 
 
 class NoControl(Controller):
     def decide(self, now: Moment) -> Advice:
-        return Advice()
+        return NO_ADVICE

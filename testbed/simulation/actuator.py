@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from testbed.control.base import NO_ADVICE, Advice, advice_at, levels_of
+from testbed.control.ledger import Ledger
+from testbed.control.levers import LEVERS, Kind
+from testbed.core.runs import run_edges
 from testbed.simulation.events import At, Order, Process, Timeline
-from testbed.simulation.ledger import NOTHING, Allowed, changes_in
 from testbed.subject.body import Body
-
-_LASTING = range(len(NOTHING) - 1)  # all but the pill
-_SLEEP = Allowed._fields.index("sleep")
 
 
 class Actuator:
@@ -21,43 +21,45 @@ class Actuator:
         self,
         env: Timeline,
         body: Body,
+        ledger: Ledger,
         follows_by_hour: np.ndarray,
         whole_occasions: bool,
-        dim_share: float,
     ) -> None:
-        self._env, self._body, self._allowed = env, body, NOTHING
-        self._follows, self._dim_share = np.repeat(follows_by_hour, 60), dim_share
-        self._kept = [whole_occasions or kind == _SLEEP for kind in _LASTING]
-        self._heeded = [False for _ in _LASTING]
+        self._env = env
+        self._body = body
+        self._ledger = ledger
+        self._follows = follows_by_hour
+        self._allowed = NO_ADVICE
+        # For each lever.
+        self._is_whole = [whole_occasions or lever.kind is Kind.BEDTIME for lever in LEVERS]
+        self._heeded = np.zeros(len(LEVERS), bool)
         if not whole_occasions:
             env.start(self._comply())
 
-    def follow(self, changes: list[tuple[int, Allowed]]) -> None:
+    def follow(self, changes: list[tuple[int, Advice]]) -> None:
         """Take the ledger's changes, from this minute to the next decision."""
         if changes:
             self._env.start(self._change(changes))
 
-    def _change(self, changes: list[tuple[int, Allowed]]) -> Process:
+    def _change(self, changes: list[tuple[int, Advice]]) -> Process:
         for minute, allowed in changes:
             yield At(self._env, minute, Order.LAMP)
-            self._act(minute, allowed)
             # Whoever is asleep sleeps through the time of a pill.
-            if allowed.melatonin_mg and self._follows[minute] and not self._body.is_asleep:
-                self._body.swallow(allowed.melatonin_mg)
+            if (melatonin_mg := self._act(minute, allowed)) and not self._body.is_asleep:
+                self._body.swallow(melatonin_mg)
 
     def _comply(self) -> Process:
-        for minute in changes_in(self._follows):
-            yield At(self._env, minute, Order.LAMP)
-            self._act(minute, self._allowed)
+        for hour in run_edges(self._follows)[1:-1].tolist():
+            yield At(self._env, 60 * hour, Order.LAMP)
+            self._act(60 * hour, self._allowed)
 
-    def _act(self, minute: int, allowed: Allowed) -> None:
-        for kind in _LASTING:
-            if not self._kept[kind] or self._allowed[kind] == NOTHING[kind]:
-                self._heeded[kind] = self._follows[minute]
+    def _act(self, minute: int, allowed: Advice) -> float:
+        """Gives the pill that the person would take."""
+        for i, level in enumerate(levels_of(self._allowed)):
+            if not (level and self._is_whole[i]):
+                self._heeded[i] = self._follows[minute // 60]
         self._allowed = allowed
-        done = Allowed._make(
-            [*((allowed if self._heeded[kind] else NOTHING)[kind] for kind in _LASTING), 0.0]
-        )
+        effect = self._ledger.effect(advice_at(self._heeded * levels_of(allowed)), minute)
         self._body.advance_to(minute)
-        self._body.light(0.0 if done.outdoors else done.lux, done.transmission)
-        self._body.behave(done.outdoors, self._dim_share if done.dim else 1.0, done.sleep)
+        self._body.follow(effect)
+        return effect.melatonin_mg

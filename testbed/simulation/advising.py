@@ -10,23 +10,13 @@ from math import inf, isfinite, nan, pi
 
 import numpy as np
 
-from testbed.control.base import DLMO_BEFORE_BEDTIME_H, NO_ADVICE, Advice, Controller, Moment
+from testbed.control.base import DLMO_BEFORE_BEDTIME_H, Advice, Controller, Moment
 from testbed.control.lamp import Lamp
+from testbed.control.ledger import Ledger
 from testbed.core.agenda import Agenda
 from testbed.core.samples import Samples
-from testbed.simulation.ledger import NOTHING, Allowed, Ledger
 from testbed.simulation.tracker import Follower
 
-# One record a minute: the lamp and glasses that were asked for, and then what the limits allow.
-# `sleep` is 1 for bed and −1 for up. `melatonin_mg` stands in the minute of the pill.
-ADVICE = np.dtype(
-    [
-        *((name, float) for name in ("lux", "allowed_lux", "melatonin_mg")),
-        *((name, bool) for name in ("glasses", "allowed_glasses", "outdoors", "dim")),
-        ("sleep", np.int8),
-    ],
-    align=True,
-)
 _NO_SAMPLES = Samples(np.empty(0), 60.0)
 
 
@@ -50,10 +40,8 @@ class Adviser:
         self._trackers = trackers.values()
         self._feed = trackers[arm.estimator] if arm.estimator else None
         self.minutes = range(0, end_min, arm.interval_min)
-        self.advice = np.zeros(self.minutes.stop, ADVICE)
-        self._bytes = self.advice.view((np.void, ADVICE.itemsize))  # far quicker to fill
-        self._ledger = Ledger(arm.lamp, agenda, end_min)
-        self._latest = NOTHING
+        self.ledger = Ledger(arm.lamp, agenda, end_min)
+        self._told = (0.0, 1.0)  # the estimators, of lamp and glasses
         prepared_h = [start_h for start_h, _ in arm.lamp.levers.preparations_h(agenda)]
         self._baseline_until_h = min([*agenda.target.changes_h, *prepared_h], default=inf)
         # The estimator's own idea of the usual DLMO, so that its steady bias cancels in the target.
@@ -92,30 +80,22 @@ class Adviser:
 
     def _moment(self, time_h: float, phase_h: float, sd_h: float, samples: Samples) -> Moment:
         arm, usual_h = self._arm, phase(self._usual) * 12 / pi % 24
-        interval_h, budget_left = arm.interval_min / 60, self._ledger.left_lux_min / 60
+        interval_h, budget_left = arm.interval_min / 60, self.ledger.left_lux_min / 60
         return Moment(
             time_h, interval_h, phase_h, sd_h, usual_h, self._agenda, arm.lamp, samples, budget_left
         )
 
-    def give(self, minute: int, advice: Advice) -> list[tuple[int, Allowed]]:
+    def give(self, minute: int, advice: Advice) -> list[tuple[int, Advice]]:
         """Tell the estimators what is allowed, and give its changes up to the next decision."""
         stop_min = min(minute + self.minutes.step, self.minutes.stop)
-        changes = self._ledger.enter(minute, stop_min, advice)
-        if advice is NO_ADVICE and not changes and self._latest == NOTHING:
-            return changes  # the records are zero already
-        for since_min, given in [(minute, self._latest), *changes]:
-            self.advice[since_min] = (
-                *(advice.lux, given.lux * given.transmission, 0.0),
-                *(advice.glasses, given.transmission < 1, given.outdoors, given.dim),
-                0 if given.sleep is None else 1 if given.sleep else -1,
-            )
-            self._bytes[since_min + 1 : stop_min] = self._bytes[since_min]
-            if given.melatonin_mg:
-                self.advice["melatonin_mg"][since_min] = given.melatonin_mg
-                for tracker in self._trackers:
-                    tracker.observe_melatonin(since_min, given.melatonin_mg)
-            if (given.lux, given.transmission) != (self._latest.lux, self._latest.transmission):
-                for tracker in self._trackers:
-                    tracker.observe_advice(since_min, given.lux, given.transmission)
-            self._latest = given._replace(melatonin_mg=0.0) if given.melatonin_mg else given
+        changes = self.ledger.enter(minute, stop_min, advice)
+        for since_min, allowed in changes:
+            effect = self.ledger.effect(allowed, since_min)
+            light = (effect.lamp_lux, effect.transmission)
+            for tracker in self._trackers:
+                if effect.melatonin_mg:
+                    tracker.observe_melatonin(since_min, effect.melatonin_mg)
+                if light != self._told:
+                    tracker.observe_advice(since_min, *light)
+            self._told = light
         return changes

@@ -10,6 +10,7 @@ import numpy as np
 
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.control.base import Advice, Controller, Moment, checked_decision
+from testbed.control.ledger import RECORD
 from testbed.control.mpc import Mpc
 from testbed.control.schedule import Schedule
 from testbed.core.hours import mean_clock_h
@@ -20,7 +21,7 @@ from testbed.sensors.settings import WearableSettings
 from testbed.sensors.wear import charging_spells, off_wrist_spells, overnight_spells
 from testbed.sensors.wearable import Wearable
 from testbed.simulation.actuator import Actuator
-from testbed.simulation.advising import ADVICE, Adviser, ArmPlan
+from testbed.simulation.advising import Adviser, ArmPlan
 from testbed.simulation.daily_life import DailyLife
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.oracle import Oracle
@@ -88,7 +89,7 @@ class Outcome:
     estimates: dict[str, Estimate]
     profiles: list[Profile]  # of the saliva evenings
     calibrations: dict[str, dict[str, float]]  # metrics, by estimator
-    advice: np.ndarray  # the adviser's records, which are all zero without control
+    advice: np.ndarray  # the ledger's records, which are all zero without control
 
 
 class Simulation:
@@ -123,7 +124,7 @@ class Simulation:
         for tracker in self._trackers.values():
             if isinstance(tracker.estimator, Oracle):
                 tracker.estimator.body = body
-        self._advice = np.broadcast_to(np.zeros(1, ADVICE), routine.end_min)
+        self._advice = np.broadcast_to(np.zeros(1, RECORD), routine.end_min)
         self._profiles: list[Profile] = []
         if saliva := subject.life.saliva:
             sampling = SalivaSampling(saliva, body, subject.person, streams)
@@ -138,11 +139,11 @@ class Simulation:
         """Hand the subject the arm's means. Then `moment` and `give` go at each of its minutes."""
         subject, routine = self.subject, self.subject.routine
         chance = subject.streams.generator("compliance").random(24 * subject.days)
-        self.body.equip(arm.lamp.lamp_melanopic_ratio, arm.lamp.glasses_melanopic_ratio)
-        follows, whole = chance < subject.person.compliance, subject.person.lapses == "occasions"
-        self._actuator = Actuator(self.env, self.body, follows, whole, arm.lamp.levers.dim_share)
+        follows = chance < subject.person.compliance
+        whole = subject.person.lapses == "occasions"
         self._adviser = Adviser(arm, self._trackers, routine.agenda, routine.end_min)
-        self._advice = self._adviser.advice
+        self._actuator = Actuator(self.env, self.body, self._adviser.ledger, follows, whole)
+        self._advice = self._adviser.ledger.records
         return self._adviser
 
     def moment(self, minute: int) -> Moment:

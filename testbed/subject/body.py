@@ -8,9 +8,9 @@ from testbed.clocks.equations import Equations
 from testbed.clocks.integrate import integrate_one
 from testbed.clocks.names import clock_named
 from testbed.clocks.phase import framed, phases_and_amplitudes
+from testbed.core.effect import NO_EFFECT, Effect
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
-from testbed.core.spectrum import TUBE_RATIO, weight
 from testbed.subject.noise import DAYLIGHT, REPLAYED, STIRRING, UNEVENNESS, VIGOUR
 from testbed.subject.pill import pace_under, swallow
 from testbed.subject.plans.bedtimes import Intent
@@ -56,7 +56,6 @@ _STATE = np.dtype(
 _CHANGE_SIZE, _SAME = 5, -1
 _NO_CHANGES = np.empty(0, np.int64)
 _AHEAD_MIN, _PILL_SLOT_MIN = 96, 6  # a day is a whole number of slots
-_NOT_ADVISED: tuple[bool, float, bool | None] = (False, 1.0, None)
 _MOST_MOVEMENT = 16.0  # a wrist can only move so much
 
 
@@ -73,10 +72,8 @@ class Body:
         scenes = np.array([tuple(by_scene[scene]) for scene in sorted(Scene)], _SURROUNDINGS)
         self._scenes, self._usual_scenes = scenes, scenes.copy()
         self._dosed = clock.clock.dosed
-        self.light(0.0, 1.0)
-        self.equip(TUBE_RATIO, 1.0)
-        situation["home_share"], situation["advised_sleep"] = 1.0, np.nan
-        self._scene, self._advised = Scene.HOME.value, _NOT_ADVISED
+        self._scene = Scene.HOME.value
+        self.follow(NO_EFFECT)
         for name in _SET:
             situation[f"set_{name}"] = np.nan
         # A rough start, which the lead-in forgets.
@@ -102,28 +99,26 @@ class Body:
         """This and `intend` wait for the next `advance_to`, which then takes many in one call."""
         self._scene = int(scene)
         self._changes += (minute, self._scene, _SAME, 0, 0)
-        if self._advised != _NOT_ADVISED:
+        if self._advised != NO_EFFECT:
             self.advance_to(minute)
-            self.behave(*self._advised)
+            self.follow(self._advised)
 
     def intend(self, minute: int, intent: Intent, bed_min: int = 0, rise_min: int = 0) -> None:
         self._changes += (minute, _SAME, int(intent), bed_min, rise_min)
 
-    def behave(self, outdoors: bool, home_share: float, sleep: bool | None) -> None:
-        """Follow advice, as far as the place allows. `home_share` is what is left of its light."""
-        self._advised, situation = (outdoors, home_share, sleep), self._situation
+    def follow(self, effect: Effect) -> None:
+        """Follow advice, as far as the place allows. It holds until the next, but for its pill."""
+        self._advised = effect
+        situation = self._situation
+        situation["lamp_lux"] = 0.0 if effect.outdoors else effect.lamp_lux
+        situation["lamp_weight"] = effect.lamp_weight
+        situation["transmission"] = effect.transmission
+        situation["glasses_weight"] = effect.tint_weight
         at_home = self._scene == Scene.HOME
-        situation["scene"] = Scene.OUTDOORS.value if outdoors and at_home else self._scene
-        situation["home_share"] = home_share if at_home and not outdoors else 1.0
+        situation["scene"] = Scene.OUTDOORS.value if effect.outdoors and at_home else self._scene
+        situation["home_share"] = effect.home_share if at_home and not effect.outdoors else 1.0
         is_free = at_home or self._scene == Scene.OUTDOORS
-        advise_sleep(self._state, situation, self.minute, sleep if is_free else None)
-
-    def light(self, lamp_lux: float, transmission: float) -> None:
-        self._situation["lamp_lux"], self._situation["transmission"] = lamp_lux, transmission
-
-    def equip(self, lamp_melanopic_ratio: float, glasses_melanopic_ratio: float) -> None:
-        self._situation["lamp_weight"] = weight(lamp_melanopic_ratio)
-        self._situation["glasses_weight"] = glasses_melanopic_ratio
+        advise_sleep(self._state, situation, self.minute, effect.sleep if is_free else None)
 
     def impose(self, imposed: Any) -> None:
         """One minute of a timetable, which holds until the next."""

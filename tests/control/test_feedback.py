@@ -37,7 +37,7 @@ def test_with_a_budget_no_light_is_advised_in_planned_sleep(live, interval_min):
             estimators={"oracle": {}},
             controllers={"feedback": {"interval_min": interval_min, **budget}},
         )
-        lit = outcome.advice["lux"] > 0
+        lit = outcome.advice["asked_lux"] > 0
         assert lit.any()
         sleeps_min = np.rint(60 * subject.routine.agenda.sleeps_h).astype(int).clip(0)
         return any(lit[start:end].any() for start, end in sleeps_min)
@@ -58,6 +58,6 @@ def test_a_rationed_lamp_keeps_three_hours_clear_of_the_minimum(live, trip, side
         estimators={"oracle": {}},
         controllers={"feedback": {"liveable": {"lamp_h_per_day": 2}}},
     )
-    lit = outcome.advice["allowed_lux"] > 0
+    lit = outcome.advice["lux_at_eye"] > 0
     since_minimum_h = (outcome.truth["phase_h"][lit] - 7 + 12) % 24 - 12
     assert lit.any() and (side * since_minimum_h).min() > 2.5  # decisions are half an hour apart

@@ -2,6 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from testbed.simulation.ledger import Ledger
 
 import testbed
 from testbed.clocks.names import clock_named
@@ -19,7 +20,6 @@ from testbed.control.steering.horizon import (
 from testbed.control.steering.plans import Steering
 from testbed.core.hours import wrap_h
 from testbed.scenario.study import prepare
-from testbed.simulation.ledger import Ledger
 
 JFK = clock_named("jfk")
 LUX = np.array([100.0, 5, 1100, 5100])
@@ -95,7 +95,8 @@ def test_a_plan_renews_its_budget_when_the_lamp_does(live, way, now_h):
     agenda, lamp = subject.routine.agenda, Lamp(budget_lux_hours=900)
     now = testbed.Moment(now_h, 0.5, 0, 0, 21, agenda, lamp, outcome.samples, 123.0)
     time_h = now_h + 0.25 + np.arange(96) / 2
-    renewals_h = np.array(Ledger(lamp, agenda, 6 * 1440).noons) / 60
+    changes = Ledger(lamp, agenda, 6 * 1440).enter(0, 6 * 1440, testbed.Advice(5000))
+    renewals_h = np.array([minute for minute, allowed in changes if allowed.lux == 5000]) / 60
     day, budgets = daily_budgets(now, budget_dates(agenda, time_h))
     np.testing.assert_array_equal(day, np.searchsorted(renewals_h[renewals_h > now_h], time_h))
     assert budgets.tolist() == [123] + [900] * day[-1]

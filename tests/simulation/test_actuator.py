@@ -75,8 +75,8 @@ def test_limits_hold_to_the_minute(interval_min):
     up = ~outcome.truth["in_bed"]
     np.testing.assert_allclose(outcome.truth["lamp_lux"], advised_lux * up)
     np.testing.assert_array_equal(outcome.truth["glasses"], glasses * up)
-    np.testing.assert_allclose(outcome.advice["allowed_lux"], advised_lux)
-    assert outcome.advice["allowed_lux"][720:2160].sum() / 60 == pytest.approx(20_011)
+    np.testing.assert_allclose(outcome.advice["lux_at_eye"], advised_lux)
+    assert outcome.advice["lux_at_eye"][720:2160].sum() / 60 == pytest.approx(20_011)
 
     np.testing.assert_allclose(list(left.values()), advised_left[list(left)], atol=1e-6)
     for estimate in outcome.estimates.values():

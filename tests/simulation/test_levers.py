@@ -61,7 +61,8 @@ def allowed(decide, interval_min=30, **lamp):
     arm = ArmPlan(Controller, None, interval_min, Lamp(**lamp))
     adviser = Adviser(arm, {}, subject().routine.agenda, DAYS * DAY)
     changes = [each for minute in adviser.minutes for each in adviser.give(minute, decide(minute))]
-    return adviser.advice, changes
+    effects = [(minute, adviser.ledger.effect(each, minute)) for minute, each in changes]
+    return adviser.ledger.records, effects
 
 
 def lived(decide, who=None, **lamp):
@@ -86,7 +87,7 @@ def test_no_advice_gets_round_the_limits(seed, interval_min, fickleness):
         )
 
     advice, changes = allowed(decide, interval_min, liveable=LIVEABLE, levers=LEVERS)
-    lamp, glasses = advice["allowed_lux"] > 0, advice["allowed_glasses"]
+    lamp, glasses = advice["lux_at_eye"] > 0, advice["glasses"]
     for on, most_h, barred in (
         (lamp, 2, AWAY & ~NIGHTS),
         (glasses, 24, AT_WORK),
@@ -117,7 +118,7 @@ def test_no_advice_gets_round_the_limits(seed, interval_min, fickleness):
 
 def test_a_ration_is_given_whole_and_comes_back_after_24_h():
     advice, _ = allowed(lambda minute: Advice(1000 * (minute >= 130)), 10, liveable=LIVEABLE)
-    assert spells(advice["allowed_lux"] > 0).tolist() == [
+    assert spells(advice["lux_at_eye"] > 0).tolist() == [
         [130 + day * DAY, 250 + day * DAY] for day in range(DAYS)
     ]
 

@@ -53,7 +53,7 @@ def test_a_planner_that_is_passed_over_advises_the_same(estimator, arm, monkeypa
 
     monkeypatch.setattr(Ahead, "rows", afresh)
     slow = simulate(subject, plans, the_long_way(arm))
-    assert quick.advice["allowed_lux"].any()
+    assert quick.advice["lux_at_eye"].any()
     np.testing.assert_array_equal(quick.advice, slow.advice)
     for name in plans:
         np.testing.assert_allclose(quick.estimates[name].phase_h, slow.estimates[name].phase_h)

@@ -4,6 +4,7 @@ import numpy as np
 
 from testbed.control.planner.descent import Cells, miss
 from testbed.control.planner.problem import Flags, Minutes, Problem
+from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
 
 
@@ -48,8 +49,3 @@ class Grid:
         states = np.empty((len(share) + 1, 3))
         miss(self.equations, self.cells, share, states)
         return ((states[1:, :2] - self.cells.target[: len(share)]) ** 2).sum(axis=1)
-
-
-def run_edges(values: np.ndarray) -> Minutes:
-    """Where each run of equal values starts, and where the last ends."""
-    return np.array([0, *(np.flatnonzero(values[1:] != values[:-1]) + 1), len(values)])

@@ -7,7 +7,7 @@ from math import pi
 import numpy as np
 
 from testbed.control.planner.descent import descend, greedy
-from testbed.control.planner.grid import Grid, run_edges
+from testbed.control.planner.grid import Grid
 from testbed.control.planner.problem import (
     ENTRAINED,
     LONGEST_DAYS,
@@ -16,6 +16,7 @@ from testbed.control.planner.problem import (
     Problem,
 )
 from testbed.core.errors import InputError
+from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
 
 # Advance, delay, each of them while lowering the amplitude, and straight through the middle.

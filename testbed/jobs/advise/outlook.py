@@ -17,7 +17,6 @@ from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.particle import Particle
 from testbed.jobs.advise.live.loop import LiveLoop
 from testbed.jobs.advise.person import FORECAST_CLOCK, Person
-from testbed.simulation.ledger import Allowed
 
 # The filter takes the expected light as measured, so the doubt about that light is added.
 _DRIFT_SD_H_PER_DAY = 0.2
@@ -137,12 +136,12 @@ def planned_minutes(person: Person) -> np.ndarray:
     return minutes
 
 
-def _enter(minute: np.void, allowed: Allowed) -> None:
+def _enter(minute: np.void, allowed: Advice) -> None:
     if allowed.sleep is not None:
         minute["asleep"] = allowed.sleep
     if not minute["asleep"]:
         minute["lux"], minute["outdoors"] = allowed.lux, allowed.outdoors
-        minute["glasses"] = allowed.transmission < 1
+        minute["glasses"] = allowed.glasses
 
 
 def _expected_lux(

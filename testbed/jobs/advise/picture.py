@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from testbed.control.planner.grid import run_edges
 from testbed.core.hours import clock_text
+from testbed.core.runs import run_edges
 from testbed.jobs.advise.result import DAYLIGHT, GLASSES, LAMP, MELATONIN, SLEEP, Z90, Findings
 from testbed.jobs.advise.words import CAUTION, NAMES, WITHHELD, estimate_line, stop
 from testbed.report.style import INK, MUTED, RULE, dress, legend_below

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from testbed.analysis.dlmo_times import dlmo_times_h
-from testbed.control.planner.grid import run_edges
 from testbed.core.hours import wrap_h
+from testbed.core.runs import run_edges
 from testbed.jobs.advise.outlook import Course
 from testbed.jobs.advise.person import Person
 

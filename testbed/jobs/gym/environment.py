@@ -107,7 +107,7 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
         self._minute, self.moment = minute, self._simulation.moment(minute)
         observation = observe(self.moment, self._end_min / 60)
         if self._levers:
-            observation |= observe_levers(self.moment, self._adviser.advice[:minute])
+            observation |= observe_levers(self.moment, self._adviser.ledger.records[:minute])
         return observation
 
     def _reward(self, start_min: int) -> float:

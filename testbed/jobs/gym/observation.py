@@ -56,7 +56,7 @@ def observe(now: Moment, run_h: float) -> Observation:
 def observe_levers(now: Moment, advice: np.ndarray) -> Observation:
     """`advice` is what the limits have allowed so far, from which the rations follow."""
     recent = advice[-60 * _HOURS :]
-    kinds = ("allowed_lux", "allowed_glasses", "outdoors", "dim", "sleep", "melatonin_mg")
+    kinds = ("lux", "glasses", "outdoors", "dim", "sleep", "melatonin_mg")
     minutes = np.sign([recent[kind] for kind in kinds])
     minutes = np.pad(minutes, ((0, 0), (60 * _HOURS - len(recent), 0)))
     minutes[-1] *= 60  # a pill fills its hour

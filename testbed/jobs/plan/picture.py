@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from testbed.control.planner.grid import run_edges
 from testbed.core.hours import clock_text
+from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
 from testbed.jobs.plan.advice import caution, day_name, headline
 from testbed.jobs.plan.result import AVOID, SEEK, SLEEP, Plan

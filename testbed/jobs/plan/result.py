@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from testbed.control.planner.grid import run_edges
 from testbed.control.planner.problem import Flags, Problem
 from testbed.core.hours import wrap_h
+from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
 from testbed.jobs.plan.trip import Trip
 

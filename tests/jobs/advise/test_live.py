@@ -67,8 +67,8 @@ def test_it_gives_the_advice_of_the_simulation_across_restarts(case, live, tmp_p
         given += [astuple(adviser.advise(each / 60)) for each in range(minute, minute + 30)]
     lux, glasses, outdoors, dim, sleep, pill_mg = zip(*given, strict=True)
     for key, ours in {
-        "allowed_lux": lux,
-        "allowed_glasses": glasses,
+        "lux_at_eye": lux,
+        "glasses": glasses,
         "outdoors": outdoors,
         "dim": dim,
         "sleep": [{True: 1, None: 0, False: -1}[each] for each in sleep],

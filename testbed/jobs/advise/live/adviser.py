@@ -112,8 +112,7 @@ class LiveAdviser:
         """
         minute = self._minute(time)
         self._loop.advance(minute)
-        given = self._loop.allowed(minute)._asdict()
-        return Advice(glasses=given.pop("transmission") < 1, **given)
+        return self._loop.allowed(minute)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the state as JSON. A failure leaves the state that was saved there before."""

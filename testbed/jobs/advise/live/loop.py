@@ -1,27 +1,26 @@
 """The simulation's estimator, controller and limits, driven by whoever brings the samples."""
 
-from bisect import bisect_right
 from math import inf
 
 import numpy as np
 
-from testbed.control.base import Advice, Moment, checked_decision
+from testbed.control.base import NO_ADVICE, Advice, Moment, advice_at, checked_decision
+from testbed.control.levers import LEVERS, Kind
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS
 from testbed.jobs.advise.live.follower import LiveFollower
 from testbed.jobs.advise.live.inbox import Inbox
 from testbed.jobs.advise.live.setup import Setup
 from testbed.jobs.advise.live.state_file import (
-    Asked,
     Decided,
     Event,
     Fed,
     Measured,
     restored,
     stored,
+    stored_advice,
 )
 from testbed.simulation.advising import Adviser
-from testbed.simulation.ledger import Allowed
 
 
 class LiveLoop:
@@ -39,7 +38,7 @@ class LiveLoop:
         self._tuning_min = next(self._tunings, inf)
         self._next_min = 0
         self._events: list[Event] = []
-        self._allowed = [(0, Allowed())]
+        self.records = self._adviser.ledger.records
 
     def events(self) -> list[Event]:
         self._take_samples()
@@ -57,17 +56,17 @@ class LiveLoop:
             now, advice = self._look(), None
             try:
                 if asked and minute < self._next_min + self._adviser.minutes.step:
-                    advice = Asked.of(checked_decision(self._controller, now))
+                    advice = stored_advice(checked_decision(self._controller, now))
             finally:  # a controller that fails has advised nothing, and may do better next time
                 self._give(now, advice)
 
-    def allowed(self, minute: int) -> Allowed:
+    def allowed(self, minute: int) -> Advice:
         """A pill belongs to the decision that advised it, from its first minute to its last."""
         decided_min = minute - minute % self._adviser.minutes.step
-        first = bisect_right(self._allowed, decided_min - 1, key=lambda change: change[0])
-        last = bisect_right(self._allowed, minute, key=lambda change: change[0])
-        pill_mg = sum(change.melatonin_mg for _, change in self._allowed[first:last])
-        return self._allowed[last - 1][1]._replace(melatonin_mg=float(pill_mg))
+        return advice_at(
+            self.records[lever.field][decided_min if lever.kind is Kind.DOSE else minute]
+            for lever in LEVERS
+        )
 
     def replay(self, events: list[Event]) -> int:
         """The number of decisions that the controller would now make otherwise.
@@ -98,7 +97,7 @@ class LiveLoop:
         now = self._look()
         if self._follower:
             self._follower.recalled = None
-        again = decided.advice and Asked.of(checked_decision(self._controller, now))
+        again = decided.advice and stored_advice(checked_decision(self._controller, now))
         self._give(now, decided.advice)
         return again != decided.advice
 
@@ -121,8 +120,8 @@ class LiveLoop:
         self.moment = self._adviser.moment(self._next_min, samples.read_only())
         return self.moment
 
-    def _give(self, now: Moment, asked: Asked | None) -> None:
+    def _give(self, now: Moment, asked: Advice | None) -> None:
         minute, phase_h, sd_h = self._next_min, stored(now.phase_h), stored(now.sd_h)
-        self._allowed += self._adviser.give(minute, asked.advice() if asked else Advice())
+        self._adviser.give(minute, asked or NO_ADVICE)
         self._events.append(Decided(minute=minute, phase_h=phase_h, sd_h=sd_h, advice=asked))
         self._next_min += self._adviser.minutes.step

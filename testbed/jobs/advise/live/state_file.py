@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from testbed.control.base import Advice
+from testbed.control.base import Advice, advice_at, is_advice, levels_of
 from testbed.core.errors import InputError
 from testbed.files.disk import write_atomically
 from testbed.files.small_file import read_small_file
@@ -28,6 +28,10 @@ Level = Annotated[float, Field(ge=0)]
 def stored(number: float) -> float | None:
     """JSON has neither NaN nor infinity."""
     return None if isnan(number) else min(float(number), float_info.max)
+
+
+def stored_advice(advice: Advice) -> Advice:
+    return advice_at(min(level, float_info.max) for level in levels_of(advice))
 
 
 def restored(number: float | None) -> float:
@@ -62,39 +66,20 @@ class Measured(_Record):
     time_h: float
 
 
-class Asked(_Record):
-    """A controller's `Advice`, before the limits."""
-
-    lux: Level
-    glasses: bool
-    outdoors: bool
-    dim: bool
-    sleep: bool | None
-    melatonin_mg: Level
-
-    @classmethod
-    def of(cls, advice: Advice) -> Self:
-        return cls(
-            lux=min(float(advice.lux), float_info.max),
-            glasses=bool(advice.glasses),
-            outdoors=bool(advice.outdoors),
-            dim=bool(advice.dim),
-            sleep=None if advice.sleep is None else bool(advice.sleep),
-            melatonin_mg=min(float(advice.melatonin_mg), float_info.max),
-        )
-
-    def advice(self) -> Advice:
-        return Advice(**dict(self))
-
-
 class Decided(_Record):
-    """`advice` is None where nobody asked for any."""
+    """`advice` is the controller's, before the limits. It is None where nobody asked for any."""
 
     event: Literal["decision"] = "decision"
     minute: Minute
     phase_h: Annotated[float, Field(ge=0, le=24)] | None
     sd_h: Level | None
-    advice: Asked | None
+    advice: Advice | None
+
+    @model_validator(mode="after")
+    def _is_advice(self) -> Self:
+        if self.advice and not is_advice(self.advice):
+            raise ValueError("its advice has a level below 0")
+        return self
 
 
 Event = Annotated[Fed | Measured | Decided, Field(discriminator="event")]
@@ -125,7 +110,7 @@ def read_state(path: Path, setup: dict[str, Any]) -> list[Event]:
             f"{FORMAT}. Update the testbed."
         )
     try:
-        state = _State.model_validate(content)
+        state = _State.model_validate_json(json.dumps(content))
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
