@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-import testbed.jobs.load  # before `page_of` is patched, or it would keep the patch
+import testbed
 
 # A subject is known by their first hours of activity, which is all that an estimator sees.
 ESTIMATOR = """
@@ -89,13 +89,13 @@ class SmallStudy:
 @pytest.fixture(scope="session")
 def _small_study(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("testbed.jobs.run.run.page_of", lambda results: "")
+        patch.setattr("testbed.jobs.run.report.page.run_page", lambda results: "")
         return SmallStudy(tmp_path_factory.mktemp("study"))
 
 
 @pytest.fixture
 def small(_small_study, monkeypatch):
     """Reports are left blank, since drawing one takes longer than the study."""
-    monkeypatch.setattr("testbed.jobs.run.run.page_of", lambda results: "")
+    monkeypatch.setattr("testbed.jobs.run.report.page.run_page", lambda results: "")
     _small_study.forget()
     return _small_study

@@ -84,12 +84,14 @@ def report(
     from testbed.cli.trials import show_trials
     from testbed.cli.validate import show_validation
     from testbed.jobs.benchmark.ranking import Benchmark
-    from testbed.jobs.load import redraw
+    from testbed.jobs.load import store_of
     from testbed.jobs.optimise.result import Optimisation
     from testbed.jobs.trials.result import Trials
     from testbed.jobs.validate.result import Validation
 
-    results = redraw(out)
+    store = store_of(out)
+    results = store.load(out)
+    store.draw(out, results)
     if isinstance(results, Benchmark):
         show_benchmark(results, out)
     elif isinstance(results, Validation):

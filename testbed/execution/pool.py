@@ -17,7 +17,6 @@ from multiprocessing.connection import Connection, wait
 from time import perf_counter
 from typing import Any
 
-from testbed.arms.rehearsal import rehearse_planners
 from testbed.core.errors import InputError
 from testbed.execution.subject_result import Task
 from testbed.execution.workload import Finished, Workload, open_parcel, ready_for_trials
@@ -45,7 +44,7 @@ def on_cores(workload: Workload, tasks: deque[Task], jobs: int | None) -> Finish
     workers: list[_Worker] = []
     try:
         if jobs is None and size > 1 and _looks_long(workload, tasks):
-            _start(workers, size, workload.parcel())  # while the first task runs here
+            _start(workers, size)  # while the first task runs here
         if jobs is None or size == 1:
             with ready_for_trials():
                 while tasks:
@@ -85,10 +84,10 @@ def leave_if_unguarded() -> None:
 class _Worker:
     """It says "started", is sent the parcel, says "ready", and then answers each task."""
 
-    def __init__(self, rehearsed: bytes | None) -> None:
+    def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")  # a forked numba can hang
         self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, name=_WORKER, args=(theirs, rehearsed))
+        self.process = context.Process(target=_serve, name=_WORKER, args=(theirs,))
         self.ready = False
         self.task: Task | None = None
         with theirs:
@@ -110,12 +109,11 @@ class _Worker:
         self.pipe.close()
 
 
-def _start(workers: list[_Worker], size: int, rehearsed: bytes | None = None) -> None:
-    """Given a parcel, one of them first compiles what the first task will need last."""
+def _start(workers: list[_Worker], size: int) -> None:
     leave_if_unguarded()
     while len(workers) < size:
         with _ctrl_c_held():
-            workers.append(_Worker(None if workers else rehearsed))
+            workers.append(_Worker())
 
 
 def _on_workers(
@@ -180,14 +178,11 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
-def _serve(pipe: Connection, rehearsed: bytes | None) -> None:
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(20_000)  # as the command does
     os.environ.update(dict.fromkeys(_THREADS, "1"))  # for libraries that are loaded later
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    if rehearsed:
-        with suppress(Exception):  # A task will meet the same fault, and report it.
-            rehearse_planners(open_parcel(rehearsed).study.cells[0])
     with suppress(EOFError, ConnectionError):
         pipe.send("started")
         try:

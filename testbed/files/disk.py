@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -62,25 +62,11 @@ def write_parquet(path: Path, table: pd.DataFrame) -> None:
     write_atomically(path, table.to_parquet(index=False, engine="pyarrow"))
 
 
-def write_tables(out: Path, tables: dict[str, pd.DataFrame]) -> None:
-    """Each as `tables/NAME.parquet`, and unless it is empty as `NAME.csv`."""
-    for name, table in tables.items():
-        write_parquet(out / "tables" / f"{name}.parquet", table)
-        if len(table):
-            write_csv(out / f"{name}.csv", table)
-        else:
-            remove(out / f"{name}.csv")  # from an earlier try, such as its failures
-
-
 def remove(path: Path) -> None:
     try:
         path.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
-
-
-def read_tables(out: Path, names: Iterable[str]) -> dict[str, pd.DataFrame]:
-    return {name: read_parquet(out / "tables" / f"{name}.parquet") for name in names}
 
 
 def read_parquet(path: Path, **options: Any) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -40,8 +41,10 @@ def held(folder: Path, identity: dict[str, Any]) -> Iterator[None]:
     """Claim `folder` and keep other runs out. A finished run in it stays so until `claim`.
 
     The lock is the operating system's, so it ends with this process, however that ends. On a disk
-    without such locks it is a plain file, which a killed run leaves behind.
+    without such locks it is a plain file, which a killed run leaves behind. If nothing is written
+    meanwhile, the claim is given up at the end.
     """
+    is_new = not os.path.lexists(folder)
     _check(folder, identity)  # First, so that a stranger's folder gets no lock file.
     try:
         lock = _locked(folder)
@@ -63,7 +66,11 @@ def held(folder: Path, identity: dict[str, Any]) -> Iterator[None]:
                     path.unlink()
         yield
     finally:
+        release(folder)
         lock.release()
+        if is_new:
+            with suppress(OSError):  # which it is, unless the folder is empty
+                folder.rmdir()
 
 
 def _locked(folder: Path) -> BaseFileLock:
@@ -101,6 +108,7 @@ def release(folder: Path) -> None:
     with suppress(OSError):
         if {path.name for path in folder.iterdir()} - {_LOCK, _PLAIN_LOCK} == {RECORD}:
             (folder / RECORD).unlink()
+            (folder / _LOCK).unlink()
 
 
 def finish(folder: Path, info: dict[str, Any]) -> None:
@@ -158,11 +166,19 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 
 def command_of(folder: Path) -> Any:
-    """The command that wrote `folder`, if its format is the one that this release reads."""
+    """The command that wrote `folder`, which must be in the format that this release reads."""
     record = read_record(folder)
-    identity = record.get("identity")
-    known = record.get("format") == FORMAT and isinstance(identity, dict)
-    return record["identity"].get("command") if known else None
+    version = record.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{folder}: these results are in format {version}, from a newer testbed; this one "
+            f"reads format {FORMAT}. Update circadian-testbed."
+        )
+    if version != FORMAT or not isinstance(record.get("identity"), dict):
+        raise InputError(
+            f"{folder}: there is no readable {RECORD} here. Name the --out folder of a run."
+        )
+    return record["identity"].get("command")
 
 
 def info_of(record: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from testbed.core.errors import InputError
-from testbed.files.disk import safe_name, write_atomically, write_csv, write_parquet, write_tables
+from testbed.files.disk import remove, safe_name, write_atomically, write_csv, write_parquet
 from testbed.files.folder import claim, finish, held
 
 OURS = {"format": 1, "release": version("circadian-testbed")}
@@ -151,7 +151,7 @@ def test_a_disk_without_locks_keeps_runs_apart_and_says_how_to_go_on(tmp_path, m
 
 def test_a_table_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
     claim(tmp_path, RUN)
-    write_tables(tmp_path, {"failures": pd.DataFrame({"subject": [1]})})
+    write_csv(tmp_path / "failures.csv", pd.DataFrame({"subject": [1]}))
     finish(tmp_path, {})
 
     def refusing(usual):
@@ -169,4 +169,4 @@ def test_a_table_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
         claim(tmp_path, RUN)
     assert json.loads((tmp_path / "run.json").read_text())["finished"]
     with pytest.raises(InputError, match=r"failures\.csv.*Excel"):  # if it is opened in mid-run
-        write_tables(tmp_path, {"failures": pd.DataFrame()})
+        remove(tmp_path / "failures.csv")

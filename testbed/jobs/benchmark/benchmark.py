@@ -6,19 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
-from testbed.files import folder
-from testbed.jobs.benchmark import protocol, stored
+from testbed.jobs.benchmark import protocol
 from testbed.jobs.benchmark.cost import costs
 from testbed.jobs.benchmark.devices.ranking import summarise_devices
 from testbed.jobs.benchmark.devices.runs import DeviceRuns
 from testbed.jobs.benchmark.devices.wears import WEARS, chosen_wears
 from testbed.jobs.benchmark.entrants import checked, entrants
-from testbed.jobs.benchmark.ranking import METRICS, Benchmark, summarise
+from testbed.jobs.benchmark.ranking import BENCHMARK, METRICS, Benchmark, summarise
 from testbed.jobs.benchmark.runs import Runner, Runs, refuse_failures, stacked
 from testbed.jobs.benchmark.training import trained
 from testbed.plugins.factory import Factory
@@ -60,33 +58,26 @@ def benchmark(
     studies = [prepare(scenario, subjects, seed) for scenario in scenarios.values()]
     on_devices = DeviceRuns(wears, entries, factories, trained_on)
     names = list(dict.fromkeys(wear.device for wear in wears))
-    if out is not None:
-        identity = {
-            "subjects": subjects,
-            "seed": seed,
-            "estimator": _digests(factories, studies[0]),
-            **({"device": names} if len(wears) < len(WEARS) else {}),
-        }
-        folder.claim(Path(out), {"command": "benchmark", **identity})
+    identity = {
+        "subjects": subjects,
+        "seed": seed,
+        "estimator": _digests(factories, studies[0]),
+        **({"device": names} if len(wears) < len(WEARS) else {}),
+    }
     runner = Runner(subjects, seed, jobs, progress, planned=len(scenarios) + len(on_devices))
     runs: Runs = {}
-    try:
+    with BENCHMARK.open(out, identity) as save:
         for key, scenario in scenarios.items():
             runs[key] = runner.run(scenario)
             refuse_failures(key[0], runs[key])
         people = stacked(runs, "subjects", [*METRICS, "follow_up_days"])
         worn = on_devices.run(runner, people)
         cost = costs(factories, seed)
-    except BaseException:
-        if out is not None:
-            folder.release(Path(out))  # so that the mended estimator can use the folder
-        raise
-    days = stacked(runs, "days", [*_DAILY, "scored"])
-    info = _describe(runs, factories) | {"trained_on": trained_on, "devices": names}
-    result = Benchmark(summarise(people), people, days, cost, info)
-    result = replace(result, devices=summarise_devices(worn, result.ranking(), result.summary))
-    if out is not None:
-        stored.write(Path(out), result)
+        days = stacked(runs, "days", [*_DAILY, "scored"])
+        info = _describe(runs, factories) | {"trained_on": trained_on, "devices": names}
+        result = Benchmark(summarise(people), people, days, cost, info)
+        result = replace(result, devices=summarise_devices(worn, result.ranking(), result.summary))
+        save(result)
     return result
 
 

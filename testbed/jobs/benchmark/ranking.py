@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from testbed.files.folder import REPORT
+from testbed.files.store import Store
 from testbed.jobs.benchmark.protocol import CALIBRATED, CLOCKS, POOLED, UNCALIBRATED
 from testbed.results.cell_summary import Statistic
 from testbed.results.summary import STATISTICS, statistics
@@ -78,6 +80,18 @@ class Benchmark:
     def _rows(self) -> dict[tuple[str, ...], Statistic]:
         table = self.summary[[*CONDITION, "estimator", "metric", *STATISTICS]]
         return {row[:5]: Statistic(*row[5:]) for row in table.itertuples(index=False, name=None)}
+
+
+BENCHMARK = Store[Benchmark](
+    "benchmark",
+    Benchmark,
+    large=("days",),
+    added=("devices",),
+    drawn={
+        "tables.md": "testbed.jobs.benchmark.tables:markdown",
+        REPORT: "testbed.jobs.benchmark.page:benchmark_page",
+    },
+)
 
 
 def summarise(subjects: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """`testbed.optimise`."""
 
 import warnings
-from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,8 @@ from testbed.core.progress import Progress
 from testbed.documents.document import Changes
 from testbed.execution import provenance
 from testbed.execution.executors import executor
-from testbed.execution.store import Store
-from testbed.files import folder
-from testbed.jobs.optimise import stored
-from testbed.jobs.optimise.result import Optimisation
+from testbed.execution.parts import Parts
+from testbed.jobs.optimise.result import OPTIMISATION, Optimisation
 from testbed.jobs.optimise.scorer import Scorer
 from testbed.jobs.optimise.space import Space
 from testbed.scenario.study import ScenarioSource, overridden
@@ -58,16 +55,15 @@ def optimise(
     planned = asked.candidates * study.subject_runs + scored_again * asked.fresh_subjects
     with (
         executor(jobs, scheduler, client) as execute,
-        folder.held(path, identity) if path else nullcontext(),
+        OPTIMISATION.open(out, identity) as save,
     ):
-        store = Store(path, made_by) if path else None
-        scorer = Scorer(study, made_by, execute, store, progress or (lambda *_: None), planned)
+        parts = Parts(path, made_by) if path else None
+        scorer = Scorer(study, made_by, execute, parts, progress or (lambda *_: None), planned)
         try:
             tables, refusals = front.find_front(space, scorer)
         except search.Hopeless:
-            if path and store:
-                store.clear()
-                folder.release(path)  # so that the mended scenario can use the folder
+            if parts:
+                parts.clear()  # so that the mended scenario can use the folder
             raise
         info = {
             "command": "optimise",
@@ -79,11 +75,9 @@ def optimise(
             "made_by": made_by,
         }
         result = Optimisation(info=info, **tables)
-        if path and store:
-            folder.claim(path, identity)  # Only now does an earlier search stop being whole.
-            stored.write(path, result)
-            if result.failures.empty:
-                store.clear()
+        save(result)
+        if parts and result.failures.empty:
+            parts.clear()
     if len(result.failures):
         warnings.warn(
             "Some candidates or arms failed on someone, and are left out. See the table "

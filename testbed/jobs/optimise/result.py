@@ -5,6 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from testbed.files.folder import REPORT
+from testbed.files.store import Store
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Optimisation:
@@ -23,3 +26,13 @@ class Optimisation:
 
     def __repr__(self) -> str:
         return f"Optimisation({', '.join(vars(self))})"
+
+
+OPTIMISATION = Store[Optimisation](
+    "optimise",
+    Optimisation,
+    drawn={
+        "front.png": "testbed.jobs.optimise.page:front_png",
+        REPORT: "testbed.jobs.optimise.page:front_page",
+    },
+)

@@ -11,7 +11,7 @@ from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.execution import provenance
 from testbed.execution.executors import Executor
-from testbed.execution.store import Store
+from testbed.execution.parts import Parts
 from testbed.execution.subject_result import SubjectResult, Task, unpack
 from testbed.execution.workload import Workload
 from testbed.scenario.study import Cell, Study
@@ -24,7 +24,7 @@ class Scorer:
     study: Study
     made_by: dict[str, str]
     execute: Executor
-    store: Store | None
+    parts: Parts | None
     progress: Progress
     planned: int
     done: int = 0
@@ -48,8 +48,8 @@ class Scorer:
             workload = Workload(Study(self.study.scenario, self.cells), 0, None, self.made_by)
             with closing(self.execute(workload, left)) as finished:
                 for task, data in finished:
-                    if self.store:
-                        self.store.put(task, data)
+                    if self.parts:
+                        self.parts.put(task, data)
                     results[task] = unpack(data)
                     self.done += 1
                     self.progress(self.done, self.planned)
@@ -65,10 +65,10 @@ class Scorer:
         }
 
     def _saved(self, task: Task) -> SubjectResult | None:
-        if not self.store or not self.store.has(task):
+        if not self.parts or not self.parts.has(task):
             return None
         # If a subject failed then and does not now, the search has taken another way since.
-        saved, cell = self.store.get(task), self.cells[task.cell]
+        saved, cell = self.parts.get(task), self.cells[task.cell]
         row = saved.rows[0]
         same = row["cell"] == cell.label and row["controller"] in cell.scenario.controllers
         return saved if same else None

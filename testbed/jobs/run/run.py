@@ -12,7 +12,7 @@ from testbed.execution.executors import executor
 from testbed.execution.provenance import made_by
 from testbed.execution.workload import Workload
 from testbed.jobs.run import replay
-from testbed.jobs.run.running import Runner
+from testbed.jobs.run.running import StudyRun
 from testbed.plugins.named import Names, with_estimators
 from testbed.results.results import Results
 from testbed.scenario.study import ScenarioSource, prepare
@@ -60,11 +60,11 @@ def run(
     path = None if out is None else Path(out)
     arguments = replay.arguments(scenario, path, subjects, seed, settings)
     with executor(jobs, scheduler, client) as execute:
-        runner = Runner(workload, execute, progress or (lambda done, total: None), arguments)
+        runner = StudyRun(workload, execute, progress or (lambda done, total: None), arguments)
         if path is None:
             results = runner.in_memory()
         else:
-            results = runner.in_folder(path, replay.inputs(scenario, study), page_of)
+            results = runner.in_folder(path, replay.inputs(scenario, study))
     if failed := len(results.failures):
         warnings.warn(
             f"Subjects failed and are left out: {failed:,} of {len(workload):,}. See the table "
@@ -73,9 +73,3 @@ def run(
             stacklevel=2,
         )
     return results
-
-
-def page_of(results: Results) -> str:
-    from testbed.jobs.run.report.page import run_page  # matplotlib is slow to import
-
-    return run_page(results)

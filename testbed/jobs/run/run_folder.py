@@ -1,11 +1,7 @@
-"""The tables of a run in its folder, and reading them back.
-
-CSV rounds numbers, guards text against spreadsheets and has no types. So each small table is also
-kept as Parquet under `tables/`, and that is what is read.
-"""
+"""A run's folder. Its days and traces are written as they come, and read when they are used."""
 
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,52 +10,23 @@ import pandas as pd
 from testbed.core.errors import InputError
 from testbed.execution.merging import joined
 from testbed.execution.subject_result import Task
-from testbed.files import disk, folder
-from testbed.files.folder import DAYS
+from testbed.files import disk
+from testbed.files.folder import DAYS, REPORT
+from testbed.files.store import Store
 from testbed.results.results import Results
 
-_SMALL = [each.name for each in fields(Results) if each.name not in ("days", "traces", "info")]
+
+class _RunStore(Store[Results]):
+    def result(self, out: Path, info: dict[str, Any], **held: Any) -> Results:
+        large = _LargeTables(out.absolute(), _mark(out), held["subjects"], info)
+        return Results(days=large.days, traces=large.traces, info=info, **held)
+
+
+RUN = _RunStore("run", Results, drawn={REPORT: "testbed.jobs.run.report.page:run_page"})
 
 
 def trace_path(out: Path, task: Task, arm: str) -> Path:
     return out / "traces" / f"{task}-{disk.safe_name(arm)}.parquet"
-
-
-def write(out: Path, tables: dict[str, pd.DataFrame], info: dict[str, Any]) -> Results:
-    """Write the small tables, beside the days and traces that are there."""
-    disk.write_tables(out, {name: tables.get(name, pd.DataFrame()) for name in _SMALL})
-    return _results(out, tables, info)
-
-
-def read(out: Path) -> Results:
-    record = folder.read_record(out)
-    version, identity = record.get("format"), record.get("identity")
-    if isinstance(version, int) and version > folder.FORMAT:
-        raise InputError(
-            f"{out}: these results are in format {version}, from a newer testbed; this one reads "
-            f"format {folder.FORMAT}. Update circadian-testbed."
-        )
-    if version != folder.FORMAT or not isinstance(identity, dict):
-        raise InputError(
-            f"{out}: there is no readable {folder.RECORD} here. Name the --out folder of a run."
-        )
-    if identity.get("command") != "run":
-        raise InputError(
-            f"{out}: this folder is from `testbed {identity.get('command')}`, and only those from "
-            "`run`, `benchmark`, `validate`, `trials` and `optimise` can be loaded. Read its CSV "
-            "files with pandas."
-        )
-    if not record.get("finished"):
-        raise InputError(
-            f"{out}: this run has not finished. If it has stopped, the same command carries on."
-        )
-    tables = disk.read_tables(out, _SMALL)
-    return _results(out, tables, folder.info_of(record))
-
-
-def _results(out: Path, tables: dict[str, pd.DataFrame], info: dict[str, Any]) -> Results:
-    large = _LargeTables(out.absolute(), _mark(out), tables["subjects"], info)
-    return Results(days=large.days, traces=large.traces, info=info, **tables)
 
 
 @dataclass(frozen=True)

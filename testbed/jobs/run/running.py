@@ -21,11 +21,11 @@ from testbed.core.progress import Progress
 from testbed.execution import provenance
 from testbed.execution.executors import Executor
 from testbed.execution.merging import Merged, joined, merge
-from testbed.execution.store import Store
+from testbed.execution.parts import Parts
 from testbed.execution.subject_result import KEYS, Task, unpack
 from testbed.execution.workload import Workload
 from testbed.files import disk, folder
-from testbed.jobs.run import run_folder
+from testbed.jobs.run.run_folder import RUN, trace_path
 from testbed.results.comparisons import compare_arms, compare_estimators
 from testbed.results.results import Results
 from testbed.results.summary import COLUMNS, summarise
@@ -38,7 +38,7 @@ class _Refused(InputError):
 
 
 @dataclass(frozen=True)
-class Runner:
+class StudyRun:
     """`replay` is what follows `testbed run` in a command that names this study."""
 
     workload: Workload
@@ -62,15 +62,13 @@ class Runner:
             **_tables(merged, info),
         )
 
-    def in_folder(
-        self, out: Path, inputs: dict[str, bytes], page: Callable[[Results], str]
-    ) -> Results:
+    def in_folder(self, out: Path, inputs: dict[str, bytes]) -> Results:
         """Carries on from the subjects who are there. `inputs` are files that `replay` needs."""
         workload = self.workload
         if not workload.only:
             _check_room(workload, out)
         identity = {
-            "command": "run",
+            "command": RUN.command,
             "scenario": provenance.scenario_digest(workload.study),
             "own code": provenance.own_digests(workload.study),
             "traces": workload.traces,
@@ -78,28 +76,26 @@ class Runner:
         }
 
         def keep_trace(task: Task, arm: str, trace: bytes) -> None:
-            disk.write_atomically(run_folder.trace_path(out, task, arm), trace)
+            disk.write_atomically(trace_path(out, task, arm), trace)
 
-        with folder.held(out, identity):
-            store = Store(out, workload.made_by)
+        with RUN.open(out, identity) as save:
+            parts = Parts(out, workload.made_by)
             try:
-                self._run(deque(filterfalse(store.has, workload.tasks())), store.put)
+                self._run(deque(filterfalse(parts.has, workload.tasks())), parts.put)
             except _Refused:
-                if not any(map(store.has, workload.tasks())):
-                    store.clear()
-                    folder.release(out)  # so that the mended code can use the folder
+                if not any(map(parts.has, workload.tasks())):
+                    parts.clear()  # so that the mended code can use the folder
                 raise
             folder.claim(out, identity)  # Only now does an earlier, finished run stop being whole.
             with disk.replacing(out / folder.DAYS) as days:
-                merged = merge(workload.study, map(store.get, workload.tasks()), days, keep_trace)
-            info = self._describe(merged)
-            results = run_folder.write(out, _tables(merged, info), info)
+                merged = merge(workload.study, map(parts.get, workload.tasks()), days, keep_trace)
             for name, content in inputs.items():
                 disk.write_atomically(out / name, content)
-            disk.write_atomically(out / folder.REPORT, page(results))
-            folder.finish(out, info)
+            info = self._describe(merged)
+            results = RUN.result(out, info, **_tables(merged, info))
+            save(results)
             if merged.failures.empty:
-                store.clear()
+                parts.clear()
         return results
 
     def _run(self, tasks: deque[Task], keep: Callable[[Task, bytes], None]) -> None:

@@ -5,6 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from testbed.files.folder import REPORT
+from testbed.files.store import Store
+
 
 @dataclass(frozen=True)
 class Trials:
@@ -21,3 +24,13 @@ class Trials:
     def scored(self, grades: str) -> pd.DataFrame:
         """The arms of these grades. A rate is left out, as it is in hours a day."""
         return self.arms[self.arms["grade"].isin(list(grades)) & (self.arms["outcome"] != "rate")]
+
+
+TRIALS = Store[Trials](
+    "trials",
+    Trials,
+    drawn={
+        "trials.png": "testbed.jobs.trials.page:figure_png",
+        REPORT: "testbed.jobs.trials.page:trials_page",
+    },
+)

@@ -2,7 +2,6 @@
 
 import warnings
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,13 +10,11 @@ from testbed.clocks.base import Clock
 from testbed.core.errors import FailedSubjects, InputError
 from testbed.core.progress import Progress
 from testbed.execution import provenance
-from testbed.files import folder
 from testbed.files.shipped import trial_scenarios
 from testbed.jobs.run.run import run
-from testbed.jobs.trials import stored
 from testbed.jobs.trials.outcomes import against_human, outcomes_h
 from testbed.jobs.trials.published import published
-from testbed.jobs.trials.result import Trials
+from testbed.jobs.trials.result import TRIALS, Trials
 from testbed.scenario.study import prepare
 
 _SUBJECTS = 30
@@ -48,16 +45,9 @@ def trials(
         "own code": provenance.own_digests(study),
     }
     info = identity | {"versions": provenance.versions(), "made_by": provenance.made_by(study)}
-    if out is not None:
-        folder.claim(Path(out), identity)
-    try:
+    with TRIALS.open(out, identity) as save:
         result = _replayed(info, settings, jobs, progress or (lambda done, total: None))
-    except BaseException:
-        if out is not None:
-            folder.release(Path(out))  # so that the mended clock can use the folder
-        raise
-    if out is not None:
-        stored.write(Path(out), result)
+        save(result)
     return result
 
 

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.samples import Floats
+from testbed.files.folder import REPORT
+from testbed.files.store import Store
 
 
 class Score(NamedTuple):
@@ -46,6 +48,14 @@ class Validation:
         """Estimators and baselines, best first. Giving no estimate does not help."""
         charged = self.summary[self.summary["metric"] == "charged_mae_h"]
         return list(charged.sort_values("value", kind="stable")["estimator"])
+
+
+VALIDATION = Store[Validation](
+    "validate",
+    Validation,
+    noted=("warnings", "failures", "notes"),
+    drawn={REPORT: "testbed.jobs.validate.page:validation_page"},
+)
 
 
 def clock_h(times: pd.Series) -> Floats:

@@ -11,11 +11,9 @@ import pandas as pd
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.documents.document import Changes
-from testbed.files import folder
-from testbed.jobs.validate import stored
 from testbed.jobs.validate.cohort import MELATONIN_ROLES, Measurement, OnsetRule, measurements_of
 from testbed.jobs.validate.entrants import entrants_of, training_warnings
-from testbed.jobs.validate.result import Validation
+from testbed.jobs.validate.result import VALIDATION, Validation
 from testbed.jobs.validate.scoring import score
 from testbed.jobs.validate.summary import summarise
 from testbed.plugins.named import ModelPaths, Names
@@ -54,33 +52,30 @@ def validate(
     _check_measured(measurements, listing.table.places.label)
     has_bedtimes = any(np.isfinite(each.bedtime_h) for each in measurements)
     entrants = entrants_of(estimators, settings, model or (), listing.folder, has_bedtimes)
-    if out is not None:
-        rows = [(str(each.path), str(each.dlmo)) for each in measurements]
-        table = ascii(source.resolve() if isinstance(source, Path) else rows)
-        identity = {
-            "command": "validate",
-            "cohort": hashlib.sha256(table.encode()).hexdigest()[:16],
-            "estimator": {key: each.identity() for key, each in entrants.factories.items()},
-            "reading": options.identity(),
-            "onset": vars(rule),
-        }
-        folder.claim(Path(out), identity)
-    scores = score(measurements, entrants, options, progress or (lambda done, total: None))
-    result = Validation(
-        scores.errors,
-        summarise(scores.errors, entrants.baselines.values()),
-        training_warnings(entrants.factories, scores.digests),
-        scores.failures,
-        {file: list(dict.fromkeys(notes)) for file, notes in scores.notes.items()},
-        {
-            "cohort": name,
-            "estimators": entrants.chosen,
-            "baselines": entrants.baselines,
-            "onset": str(rule) if listing.is_melatonin.any() else None,
-        },
-    )
-    if out is not None:
-        stored.write(Path(out), result)
+    rows = [(str(each.path), str(each.dlmo)) for each in measurements]
+    table = ascii(source.resolve() if isinstance(source, Path) else rows)
+    identity = {
+        "cohort": hashlib.sha256(table.encode()).hexdigest()[:16],
+        "estimator": {key: each.identity() for key, each in entrants.factories.items()},
+        "reading": options.identity(),
+        "onset": vars(rule),
+    }
+    with VALIDATION.open(out, identity) as save:
+        scores = score(measurements, entrants, options, progress or (lambda done, total: None))
+        result = Validation(
+            scores.errors,
+            summarise(scores.errors, entrants.baselines.values()),
+            training_warnings(entrants.factories, scores.digests),
+            scores.failures,
+            {file: list(dict.fromkeys(notes)) for file, notes in scores.notes.items()},
+            {
+                "cohort": name,
+                "estimators": entrants.chosen,
+                "baselines": entrants.baselines,
+                "onset": str(rule) if listing.is_melatonin.any() else None,
+            },
+        )
+        save(result)
     return result
 
 

@@ -7,13 +7,13 @@ import pytest
 from scipy.stats import bootstrap
 
 import testbed
-from testbed.jobs.benchmark import stored
+from testbed.files.store import Store
 from testbed.jobs.benchmark.entrants import entrants
 from testbed.jobs.benchmark.ranking import METRICS, summarise
 from testbed.jobs.benchmark.training import trained
 from testbed.plugins.lookup import ESTIMATORS
 
-WRITE = stored.write
+WRITE = Store._write
 MINE = """
 import numpy as np
 import testbed
@@ -31,7 +31,7 @@ def test_the_command_agrees_with_a_plain_run_and_keeps_to_its_folder(
     command, tmp_path, monkeypatch
 ):
     returned = []
-    monkeypatch.setattr(stored, "write", lambda *given: returned.append(given[1]) or WRITE(*given))
+    monkeypatch.setattr(Store, "_write", lambda *given: returned.append(given[2]) or WRITE(*given))
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "a|b.json").write_text('{"format": 1, "estimator": "kalman", "settings": {}}')
     names = ["mine:Silent", "kalman", "kalman=a|b.json"]

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import testbed
+from testbed.jobs.run.report.page import run_page
 
 ODD = {
     "format": 1,
@@ -79,8 +80,6 @@ def test_batches_leave_no_seam(small, tmp_path, monkeypatch):
 
 
 def test_the_report_reads_only_the_days_that_it_draws(small, monkeypatch):
-    from testbed.jobs.run.report.page import run_page
-
     monkeypatch.setattr("testbed.jobs.run.report.page._MOST_DRAWN", 2)
     results = testbed.load(small.expected)
     page = run_page(results)

@@ -210,7 +210,7 @@ def test_what_a_users_file_imports_counts_as_its_code(tmp_path, monkeypatch):
 
 def test_an_edit_to_a_helper_does_not_overwrite_results(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("testbed.jobs.run.run.page_of", lambda results: "")
+    monkeypatch.setattr("testbed.jobs.run.report.page.run_page", lambda results: "")
     Path("top.py").write_text("from testbed.estimators.cosinor import Cosinor\nif 0: import low")
     Path("low.py").write_text("gain = 1")
     study = {"format": 1, "days": 3, "estimators": {"top:Cosinor": {}}}

@@ -9,7 +9,7 @@ from testbed.execution.subject_result import Damaged, SubjectResult, Task, unpac
 from testbed.files import disk
 
 
-class Store:
+class Parts:
     def __init__(self, out: Path, made_by: dict[str, str]) -> None:
         self._folder, self._made_by = out / "parts", made_by
 
