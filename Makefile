@@ -4,7 +4,7 @@ PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 
 	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && exit; done; echo python3)
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-all lint docs
+.PHONY: demo test test-slow test-all lint docs freeze
 
 demo: .venv/installed
 	$(BIN)/testbed run jet-lag-east --out results/jet-lag-east
@@ -27,6 +27,10 @@ docs: .venv/installed-docs
 	$(BIN)/python -m testbed.scenario.reference docs/reference/scenario-keys.md
 	$(BIN)/python -m sphinx -q -E -W --keep-going -c docs/site -d build/doctrees . build/site
 	@echo "Open build/site/index.html"
+
+# Keeps what a release wrote under tests/release, as in `make freeze COMMIT=v0.3.0`.
+freeze: .venv/installed-dev
+	$(BIN)/python tests/release/hold.py $(COMMIT)
 
 # The target is pip, because a failed `venv` leaves a python behind.
 $(BIN)/pip:

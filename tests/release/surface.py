@@ -7,6 +7,8 @@ import dataclasses
 import inspect
 import json
 import re
+from contextlib import chdir
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -64,16 +66,29 @@ def members(value):
     found = {}
     for name in sorted(names):
         if not name.startswith(("_", "model_")):
-            method = inspect.isfunction(inspect.getattr_static(value, name))
+            member = inspect.getattr_static(value, name)
+            method = inspect.isfunction(member) or isinstance(member, staticmethod)
             found[name] = arguments(getattr(value, name)) if method else []
     return found
 
 
-def objects(**values):
-    return {
+def homes(things):
+    """Where each of our classes and functions stands, as `module:Name`."""
+    found = {f"{each.__module__}:{each.__name__}" for each in things}
+    return sorted(home for home in found if home.startswith("testbed."))
+
+
+def described(values, names=(), functions=(), classes=()):
+    """A part of the surface. `values` are objects that users get, by the word for each."""
+    calls = {
         f"{kind}.{name}": listed
         for kind, value in values.items()
         for name, listed in members(value).items()
+    }
+    return {
+        "calls": dict(functions) | calls,
+        "names": dict(names),
+        "homes": homes([*map(type, values.values()), *classes]),
     }
 
 
@@ -91,7 +106,7 @@ def handed_to_users():
     env = testbed.gym_env("scenarios/run.yaml")
     env.reset(seed=0)
     now = env.unwrapped.moment
-    return objects(
+    return dict(  # noqa: C408
         Estimator=Listener(),
         Controller=Idle(),
         Estimate=Listener().update(now.samples),
@@ -101,7 +116,32 @@ def handed_to_users():
         agenda=now.agenda,
         target=now.agenda.target,
         lamp=now.lamp,
+        liveable=now.lamp.liveable,
+        levers=now.lamp.levers,
+        usable=now.lamp.usable(now.agenda, now.time_h),
+        Clock=testbed.Clock(),
+        LiveAdviser=jobs.live_adviser("feedback"),
     )
+
+
+def built_in_classes():
+    """A scenario may name each as `module:Class`, and a user's class may extend it."""
+    printed("check", "scenarios/many-keys.yaml")  # which imports all but the next four
+    for name in ("armax", "latent"):
+        testbed.make_estimator(name)
+    for name in ("control.latent_mpc", "estimators.constant"):
+        import_module(f"testbed.{name}")
+    found = [testbed.Estimator, testbed.Controller]
+    for cls in found:
+        found += cls.__subclasses__()
+    # Those of a job are its own tools, which no scenario can use.
+    methods = [cls for cls in found if not cls.__module__.startswith("testbed.jobs")]
+    return [cls for cls in methods if not inspect.isabstract(cls) and cls.__name__[0] != "_"]
+
+
+def of_python():
+    public = [getattr(testbed, name) for name in testbed.__all__ if name != "figures"]
+    return described(handed_to_users(), gym_spaces(), functions(), public + built_in_classes())
 
 
 def gym_spaces():
@@ -191,41 +231,52 @@ def json_keys():
 
 
 def of_runs():
-    results = jobs.write_runs()
-    return {"calls": objects(Results=results), "names": files(*jobs.RUNS)}
+    names = ["run", "sweep", "failures"]
+    results = [jobs.write_run(name) for name in names]
+    return described({"Results": results[0]}, files(*names))
+
+
+def of_protocol():
+    jobs.write_run("protocol")
+    with chdir("scenarios"):
+        checked = testbed.check_clock(jobs.OWN_CLOCK)
+    tables = ("summary", "phase_response", "dose_response")
+    columns = {f"CheckedClock.{name}": list(getattr(checked, name)) for name in tables}
+    return described({"CheckedClock": checked}, files("protocol") | columns)
 
 
 def of_benchmark(**entrants):
-    result = jobs.write_benchmark(**entrants)
-    return {"calls": objects(Benchmark=result), "names": files("benchmark")}
+    return described({"Benchmark": jobs.write_benchmark(**entrants)}, files("benchmark"))
 
 
 def of_recordings():
-    found = objects(
-        Estimates=jobs.write_estimate(),
-        Recording=testbed.read_recording("scenarios/recording.csv"),
-        MeasuredDlmo=testbed.dlmo("scenarios/saliva.csv"),
-    )
-    return {"calls": found, "names": files("estimate") | json_keys()}
-
-
-def of_plan():
-    return {"calls": objects(Plan=jobs.write_plan()), "names": files("plan")}
+    values = {
+        "Estimates": jobs.write_estimate(),
+        "Recording": testbed.read_recording("scenarios/recording.csv"),
+        "MeasuredDlmo": testbed.dlmo("scenarios/saliva.csv"),
+    }
+    return described(values, files("estimate") | json_keys())
 
 
 def of_training():
-    calls, file = objects(Model=jobs.write_armax()), Path(jobs.MODELS["armax"])
-    return {"calls": calls, "names": {"model": list(json.loads(file.read_bytes()))}}
+    model, file = jobs.write_armax(), Path(jobs.MODELS["armax"])
+    return described({"Model": model}, {"model": list(json.loads(file.read_bytes()))})
 
 
-# Under `calls` a new required argument breaks old code. Under `names` only a loss does.
+# Under `calls` a new required argument breaks old code. Under `names` only a loss does. What is
+# under `homes` must still be found there.
 PARTS = {
-    "python": lambda: {"calls": functions() | handed_to_users(), "names": gym_spaces()},
-    "commands": lambda: {"calls": commands(), "names": {}},
-    "scenario": lambda: {"calls": {}, "names": scenario_keys()},
+    "python": of_python,
+    "commands": lambda: described({}, functions=commands()),
+    "scenario": lambda: described({}, scenario_keys()),
     "run": of_runs,
+    "protocol": of_protocol,
     "benchmark": of_benchmark,
     "recordings": of_recordings,
-    "plan": of_plan,
+    "plan": lambda: described({"Plan": jobs.write_plan()}, files("plan")),
     "train": of_training,
+    "validate": lambda: described({"Validation": jobs.write_validation()}, files("validate")),
+    "trials": lambda: described({"Trials": jobs.write_trials()}, files("trials")),
+    "optimise": lambda: described({"Optimisation": jobs.write_optimisation()}, files("optimise")),
+    "advise": lambda: described({"Guidance": jobs.write_advice()}, files("advise")),
 }

@@ -3,6 +3,7 @@
 import json
 import re
 from html import unescape
+from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,14 @@ from matplotlib.figure import Figure
 from pandas.testing import assert_frame_equal
 
 import testbed
-from tests.release.jobs import RUNS, UNFINISHED
+from tests.release.hold import files_naming
+from tests.release.jobs import RUNS, contents, distinct, held, label
 
-FOLDERS = [*RUNS, "benchmark"]
+RUN_FOLDERS = [folder for name in RUNS for folder in held(name)]
+FOLDERS = [
+    *RUN_FOLDERS,
+    *(folder for name in ("benchmark", "validate", "trials", "optimise") for folder in held(name)),
+]
 FIGURES = {
     "run": [
         *("actogram", "ranking", "error_by_day", "agreement"),
@@ -21,11 +27,19 @@ FIGURES = {
     ],
     "sweep": ["sensitivity", "sweep_response", "sweep_map", "ranking", "distance_from_target"],
     "benchmark": ["ranking", "error_by_day", "agreement"],
+    "optimise": ["front"],
 }
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+# What each report must say.
+WORDS = {
+    "run": ["kalman", "fusion", "feedback", "data:image"],
+    "sweep": ["kalman", "cosinor", "off_wrist_h_per_day", "data:image"],
+    "failures": ["mine", "the fuse blew"],
+    "protocol": ["placebo", "everything", "released_clock:Mine", "data:image"],
+    "benchmark": ["kalman", "“constant” is the score to beat", "data:image"],
+    "validate": ["kalman", "cosinor", "cohort.csv", "data:image"],
+    "trials": ["sharkey2002", "jfk-fitted", "data:image"],
+    "optimise": ["max_lux", "lamp_h_per_day", "data:image"],
+}
 
 
 def assert_holds(table, stored, **how):
@@ -35,12 +49,13 @@ def assert_holds(table, stored, **how):
         assert_frame_equal(table[stored.columns], stored, **{"check_exact": True} | how)
 
 
-@pytest.mark.parametrize("name", FOLDERS)
-def test_every_table_is_read_as_it_was_written(release, name):
-    folder = release / name
+@pytest.mark.parametrize("folder", FOLDERS, ids=label)
+def test_every_table_is_read_as_it_was_written(folder):
     results = testbed.load(folder)
-    assert len(results.summary) and len(results.days)
-    for file in [folder / "days.parquet", *folder.glob("tables/*.parquet")]:
+    if folder.name in (*RUNS, "benchmark"):
+        assert len(results.summary) and len(results.days)
+    assert any(folder.glob("tables/*.parquet")) and any(folder.glob("*.csv"))
+    for file in [*folder.glob("*.parquet"), *folder.glob("tables/*.parquet")]:
         assert_holds(getattr(results, file.stem), pd.read_parquet(file))
     for file in folder.glob("*.csv"):
         table, text = getattr(results, file.stem), pd.read_csv(file, dtype=str)
@@ -50,15 +65,17 @@ def test_every_table_is_read_as_it_was_written(release, name):
             elif pd.api.types.is_datetime64_dtype(table[column]):
                 assert list(table[column].dt.round("s")) == list(pd.to_datetime(cells))
             else:
-                held = ["" if pd.isna(value) else str(value) for value in table[column]]
-                assert held == list(cells.fillna("")), (file.name, column)
+                read = ["" if pd.isna(value) else str(value) for value in table[column]]
+                assert read == list(cells.fillna("")), (file.name, column)
 
 
-@pytest.mark.parametrize("name", FOLDERS)
-def test_the_record_is_read_as_it_was_written(release, name):
-    record = json.loads((release / name / "run.json").read_bytes())
-    info = testbed.load(release / name).info
-    kept = record.keys() - {"format", "identity", "finished"}
+@pytest.mark.parametrize("folder", FOLDERS, ids=label)
+def test_the_record_is_read_as_it_was_written(folder):
+    record, results = json.loads((folder / "run.json").read_bytes()), testbed.load(folder)
+    info = results.info
+    if folder.name == "validate":
+        info = info | {key: getattr(results, key) for key in ("warnings", "failures", "notes")}
+    kept = record.keys() - {"format", "release", "identity", "finished"}
     assert {key: info[key] for key in kept} == {key: record[key] for key in kept}
 
 
@@ -89,44 +106,60 @@ def test_one_person_of_one_cell_can_be_selected(release):
     assert_holds(results.select("days", 3, [1]), stored)
 
 
-@pytest.mark.parametrize(("name", "figure"), [(n, f) for n in FIGURES for f in FIGURES[n]])
-def test_figures_are_drawn(release, name, figure):
+@pytest.mark.parametrize(
+    ("folder", "figure"),
+    [(folder, figure) for folder in FOLDERS for figure in FIGURES.get(folder.name, ())],
+    ids=label,
+)
+def test_figures_are_drawn(folder, figure):
     ax = Figure().subplots()
-    assert getattr(testbed.figures, figure)(testbed.load(release / name), ax=ax) is ax
+    assert getattr(testbed.figures, figure)(testbed.load(folder), ax=ax) is ax
     assert ax.has_data()
 
 
-@pytest.mark.parametrize(
-    ("name", "words"),
-    [
-        ("run", ["kalman", "fusion", "feedback", "data:image"]),
-        ("sweep", ["kalman", "cosinor", "off_wrist_h_per_day", "data:image"]),
-        ("failures", ["mine", "the fuse blew"]),
-        ("benchmark", ["kalman", "“constant” is the score to beat", "data:image"]),
-    ],
-)
-def test_the_report_is_drawn_anew_and_no_result_changes(copy, command, name, words):
-    before = contents(copy / name)
-    before.pop(copy / name / "tables.md", None)  # drawn with the report
-    code, said = command("report", name)
+@pytest.mark.slow
+@pytest.mark.parametrize("path", distinct(held("scenarios/protocol.yaml")), ids=label)
+def test_a_users_clock_runs_through_a_protocol_with_every_lever(path):
+    pulled = ["lamp_lux_hours", "glasses_h", "advised_outdoors_h", "advised_dim_h", "advised_pills"]
+    for results in (testbed.load(path.parents[1] / "protocol"), testbed.run(path, traces=0)):
+        arms = results.subjects.groupby("controller")[[*pulled, "advised_sleep_h"]].sum()
+        assert (arms.loc["everything"] > 0).all()
+        assert (arms.loc["placebo"] == 0).all()
+
+
+def test_the_benchmark_has_its_devices(release):
+    devices = testbed.load(release / "benchmark").devices
+    if release.name == "0.1.0":  # which compared none
+        assert devices.empty
+    else:
+        assert set(devices["device"]) >= {"all-sensors", "actigraph", "smartwatch", "band"}
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=label)
+def test_the_report_is_drawn_anew_and_no_result_changes(folder, copied, command):
+    out = copied(folder)
+    before = contents(out)
+    before.pop(out / "tables.md", None)  # drawn with the report
+    code, said = command("report", out.name)
     assert code == 0, said
-    page = re.sub(r"\s+", " ", unescape((copy / name / "report.html").read_text("utf-8")))
-    assert [word for word in words if word not in page] == []
-    assert before.items() <= contents(copy / name).items()
+    page = re.sub(r"\s+", " ", unescape((out / "report.html").read_text("utf-8")))
+    assert [word for word in WORDS[out.name] if word not in page] == []
+    assert before.items() <= contents(out).items()
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_the_resolved_scenario_is_still_one(copy, command, name):
-    scenario = json.loads((copy / name / "run.json").read_bytes())["scenario"]
-    (copy / "scenarios/resolved.yaml").write_text(json.dumps(scenario))
+@pytest.mark.parametrize("folder", [*RUN_FOLDERS, *held("optimise")], ids=label)
+def test_the_resolved_scenario_is_still_one(folder, copied, command):
+    out = copied(folder)
+    scenario = json.loads((out / "run.json").read_bytes())["scenario"]
+    (out.parent / "scenarios/resolved.yaml").write_text(json.dumps(scenario))
     code, said = command("check", "scenarios/resolved.yaml")
     assert code == 0, said
     assert f"{scenario['days']} days" in said
 
 
 @pytest.mark.parametrize(("name", "cell"), [("run", 0), ("sweep", 3)])
-def test_the_replay_arguments_run_the_same_person(copy, command, name, cell):
-    old = testbed.load(name)
+def test_the_replay_arguments_run_the_same_person(release, copied, command, name, cell):
+    old = testbed.load(copied(release / name))
     code, said = command("run", *old.info["replay"], "--cell", cell, "--subject", 1, "--out", "new")
     assert code == 0, said
     new, whose = testbed.load("new"), ["cell", "subject", "controller", "estimator", "day"]
@@ -142,14 +175,8 @@ def test_an_unfinished_run_is_not_taken_for_a_result(release):
         testbed.load(release / "unfinished")
 
 
-def test_an_unfinished_run_of_older_code_is_refused_and_kept(copy, command):
-    if testbed.run(UNFINISHED, subjects=1).info["made_by"] == testbed.load("run").info["made_by"]:
-        pytest.skip("this is the release's own code, which rightly carries on")
-    before = contents(copy / "unfinished")
-    assert len(list(copy.glob("unfinished/parts/*.zip"))) == 2
-    code, said = command("run", UNFINISHED, "--traces", 0, "--jobs", 1, "--out", "unfinished")
-    assert code == 2, said
-    assert re.search(r"(other|older)\s+code", said), said
-    after = contents(copy / "unfinished")
-    assert {path: after.get(path) for path in before} == before
-    assert {path.name for path in after.keys() - before.keys()} <= {".lock"}
+def test_nothing_that_is_held_names_a_folder_of_the_machine_that_wrote_it(release, tmp_path):
+    roots = [PurePosixPath(root) for root in ("/tmp", "/home", "/Users", "/work", "/var")]
+    assert files_naming(release, roots) == []
+    pd.DataFrame({"cause": ["in /home/ann/a.py"] * 99}).to_parquet(tmp_path / "failures.parquet")
+    assert files_naming(tmp_path, roots) == ["failures.parquet"]

@@ -7,18 +7,16 @@ import pandas as pd
 import pytest
 
 import testbed
-from tests.release.jobs import MODELS, RELEASES, phases_h
+from tests.release.jobs import MODELS, distinct, held, label, phases_h
+
+SHIPPED = distinct(held("shipped/**/*.yaml"))
+# These name what their own release wrote, so they differ even where their text is the same.
+ON_RESULTS = [*held("scenarios/models.yaml"), *held("scenarios/plan.yaml")]
+OTHERS = sorted({*distinct(held("scenarios/*.yaml")), *ON_RESULTS})
+RUN_HERE = ("many-keys", "from-files", "laboratory", "models", "levers")
 
 
-def scenarios(folder):
-    return [path for release in RELEASES for path in sorted(release.glob(f"{folder}/*.yaml"))]
-
-
-def label(path):
-    return f"{path.parents[1].name}-{path.stem}"
-
-
-@pytest.mark.parametrize("path", scenarios("shipped") + scenarios("scenarios"), ids=label)
+@pytest.mark.parametrize("path", SHIPPED + OTHERS, ids=label)
 def test_scenarios_are_valid(command, path):
     code, said = command("check", path)
     assert code == 0, said
@@ -28,19 +26,20 @@ def assert_whole(results):
     scenario = results.info["scenario"]
     assert results.failures.empty
     assert set(results.subjects["controller"]) == set(scenario["controllers"])
-    assert set(results.subjects["estimator"]) == set(scenario["estimators"])
+    if scenario["estimators"]:  # the trials have none
+        assert set(results.subjects["estimator"]) == set(scenario["estimators"])
     assert results.days["day"].max() == scenario["days"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", scenarios("shipped"), ids=label)
+@pytest.mark.parametrize("path", SHIPPED, ids=label)
 def test_shipped_scenarios_run(path):
     assert_whole(testbed.run(path, subject=0, cell=0))
 
 
-@pytest.mark.parametrize("name", ["many-keys", "from-files", "laboratory", "models"])
-def test_other_scenarios_run(release, name):
-    results = testbed.run(release / f"scenarios/{name}.yaml", subjects=1)
+@pytest.mark.parametrize("path", [path for path in OTHERS if path.stem in RUN_HERE], ids=label)
+def test_other_scenarios_run(path):
+    results = testbed.run(path, subjects=1)
     assert_whole(results)
     assert results.days.groupby("estimator")["estimated_dlmo"].count().min() > 0
 
@@ -52,12 +51,13 @@ def test_a_plans_schedule_is_followed(release):
     assert trace["advised_lux"].sum() / 60 == pytest.approx(planned, rel=0.1)
 
 
-def test_latent_mpc_runs_under_its_documented_name(release):
+@pytest.mark.parametrize("path", distinct(held("scenarios/latent-mpc.yaml")), ids=label)
+def test_latent_mpc_runs_under_its_documented_name(path):
     # The trained model takes the place of minutes of training.
-    model = json.loads((release / MODELS["latent"]).read_bytes())
+    model = json.loads((path.parents[1] / MODELS["latent"]).read_bytes())
     arm = "controllers.learned"
     settings = {"days": 15, f"{arm}.latent": model["settings"], f"{arm}.tune": False}
-    results = testbed.run(release / "scenarios/latent-mpc.yaml", subjects=1, settings=settings)
+    results = testbed.run(path, subjects=1, settings=settings)
     assert_whole(results)
     advice = results.traces.query("controller == 'learned'")[["advised_lux", "advised_glasses"]]
     assert advice.any(axis=None)
@@ -72,7 +72,8 @@ def test_models_give_the_estimates_that_they_gave(release, name):
     assert np.abs(error_h).max() < 1e-3
 
 
-def test_a_tuned_model_gives_the_dlmo_of_its_folder(copy, command):
+def test_a_tuned_model_gives_the_dlmo_of_its_folder(release, copied, command):
+    copied(release / "estimate")
     arguments = ["scenarios/recording.csv", "--model", MODELS["kalman"], "--out", "again"]
     code, said = command("estimate", *arguments)
     assert code == 0, said

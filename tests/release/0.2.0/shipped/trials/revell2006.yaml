@@ -1,0 +1,56 @@
+# Revell and others 2006, J Clin Endocrinol Metab 91:54.
+#
+# Sleep came an hour earlier on each of three days, and each morning began with four half hours of
+# about 5,000 lux. In the afternoon people took a placebo, or 0.5 or 3 mg of melatonin.
+# We had this from an abstract or a summary, and not from the full paper.
+#
+# Recalled, and not seen in a source: the first 0.5 mg came 5 h before the usual bedtime and the
+# first 3 mg 7 h before it, and then an hour earlier each day. The last DLMO was on the day after
+# the treatment.
+#
+# Assumed:
+# - People have no job, and first keep their own bedtime for a week at home in April, with 8 h in
+#   the dark.
+# - The first DLMO is on day 7, in 5 lux. A treatment day runs from noon to noon, so the last DLMO,
+#   also in 5 lux, is on the evening after the third early morning.
+# - From noon on day 8 the light is 40 lux whenever it is not bright, with no daylight.
+# - All that this file does not set is as for the default people, whose clocks have no age or sex.
+#
+# Outcome: the change in DLMO from day 7 to day 11.
+format: 1
+name: revell2006
+description: Three ever earlier nights and morning light, with a placebo or melatonin.
+days: 12
+
+population:
+  size: 30
+  clock: jfk-fitted
+  time_in_bed_h: 8
+  bedtime_sd_h: 0
+  free_day_delay_h: 0
+
+life:
+  place: {latitude: 41.9, longitude: -87.6, timezone: America/Chicago}
+  roster: "-"
+  protocol:
+    - {day: 1, at: 12:00, hours: 1000, sleep: false}
+    - {day: 1, at: bedtime, hours: 8, sleep: true, days: 7}
+    - {day: 7, at: bedtime-6, hours: 6, lux: 5}
+    - {day: 8, at: 12:00, hours: 72, lux: 40}
+    - {day: 8, at: bedtime-1, hours: 8, sleep: true, days: 3, later_h_per_day: -1}
+    - {day: 11, at: waking+3, hours: 48, lux: 5}
+    - {day: 9, at: waking-1, hours: 0.5, lux: 5000, pulses: 4, days: 3, later_h_per_day: -1}
+
+estimators: {}
+
+controllers:
+  placebo:
+    type: none
+  half-mg:
+    type: none
+    protocol:
+      - {day: 8, at: bedtime-5, melatonin_mg: 0.5, days: 3, later_h_per_day: -1}
+  three-mg:
+    type: none
+    protocol:
+      - {day: 8, at: bedtime-7, melatonin_mg: 3, days: 3, later_h_per_day: -1}
