@@ -39,11 +39,13 @@ def refuse_faults(clock: type[Clock]) -> None:
         raise InputError(f"{name} has no `slope(state, lux, asleep, tau_h)`. Define that in it.")
     for method, (arguments, size) in _METHODS.items():
         if getattr(clock, method) is not None:
-            _try(clock, method, start, arguments, len(start) if size is None else size)
+            try_method(clock, method, start, arguments, len(start) if size is None else size)
 
 
-def _try(clock: Any, method: str, start: Any, given: dict[str, float], size: int) -> None:
-    name, function = f"{clock.__name__}.{method}", getattr(clock, method)
+def try_method(model: Any, method: str, start: Any, given: dict[str, float], size: int) -> None:
+    """Run and compile it on `start` and `given`. It must return `size` numbers, or with 0 one."""
+    name = f"{model.__name__}.{method}"
+    function = getattr(model, method)
     function = getattr(function, "py_func", function)
     code = getattr(function, "__code__", None)
     if not code or hasattr(function, "__self__") or code.co_argcount != 1 + len(given):
@@ -63,7 +65,7 @@ def _try(clock: Any, method: str, start: Any, given: dict[str, float], size: int
         wanted = f"{size} finite numbers" if size else "True or False"
         raise InputError(f"{name} returned {found!r} at `start`. Return {wanted}.")
     try:
-        compiled(clock, method).compile((float64[::1], *[float64] * len(given)))
+        compiled(model, method).compile((float64[::1], *[float64] * len(given)))
     except Exception as error:  # numba raises several kinds that are not its own
         raise InputError(
             f"{name} does not compile: {_cause(error)}. Write it with numbers, tuples, arrays, "

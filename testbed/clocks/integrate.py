@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.clocks import photic_runs, runge_kutta
-from testbed.clocks.equations import Equations, by_clock
+from testbed.clocks.equations import Equations, by_model
 from testbed.clocks.photic import PhoticClock
 from testbed.core.kernels import kernel
 from testbed.core.samples import Floats
 
-by_clock(
+by_model(
     "run", lambda clock: (photic_runs if issubclass(clock, PhoticClock) else runge_kutta).run_one
 )
 

@@ -27,9 +27,11 @@ class NotRhythmic(InputError):
     """A clock that can be run, but has no phase."""
 
 
-class Model:
+class CompiledClock:
     def __init__(self, clock: type[Clock]) -> None:
-        self.clock, self.name, self.equations = clock, clock.__name__, Equations(clock)
+        self.clock = clock
+        self.name = clock.__name__
+        self.equations = Equations(clock)
         self.is_photic = issubclass(clock, photic.PhoticClock)
         # The tests check our own clocks, since this compiles anew in every process.
         if not self.is_photic and not clock.__module__.startswith("testbed.clocks."):
@@ -51,18 +53,27 @@ class Model:
         self.tau_for_period_h(24.0)
         _ = self.cycle
 
-    def run(self, parameters: Floats, state: Floats, lux: Floats, step_min: float = 1.0) -> Floats:
-        """The state after each step, with darkness taken for sleep."""
+    def run(
+        self,
+        parameters: Floats,
+        state: Floats,
+        lux: Floats,
+        step_min: float = 1.0,
+        asleep: np.ndarray | None = None,
+    ) -> Floats:
+        """The state after each step. Without `asleep`, darkness is taken for sleep."""
         states = np.empty((len(lux), len(state)))
-        integrate_one(self.equations, parameters, state, lux, lux == 0, step_min, states)
+        asleep = lux == 0 if asleep is None else asleep
+        integrate_one(self.equations, parameters, state, lux, asleep, step_min, states)
         return states
 
     @cached_property
     def cycle(self) -> ReferenceCycle:
-        state, parameters = self.start, self.parameters()
+        state = self.start
         for days in _SETTLING_DAYS:
-            run = self.run(parameters, state, np.tile(reference_day_lux(), days))[-2881:]
-            state, plane = run[-1].copy(), in_plane(self.equations, self._finite(run, "by day"))
+            run = self.run(self.parameters(), state, np.tile(reference_day_lux(), days))[-2881:]
+            state = run[-1].copy()
+            plane = in_plane(self.equations, self._finite(run, "by day"))
             if (np.abs(plane[1440:] - plane[:-1440]) <= 1e-4 * np.ptp(plane, axis=0)).all():
                 break
         else:
@@ -84,8 +95,7 @@ class Model:
             return np.empty(0)
         # Rates at one state do for a first week, whose states then give the true ones.
         rates = np.minimum(4 * self._rates_at(self.start[None]), _FASTEST_PER_H)
-        given, week_lux = [*self.defaults.values()], np.tile(reference_day_lux(), 7)
-        week = self._finite(self.run(np.array([*given, *rates]), self.start, week_lux), "by day")
+        week = self._trial_run(rates, self.start, np.tile(reference_day_lux(), 7), "by day")
         rates = self._rates_at(np.vstack([self.start, week[-1440::60]]))
         in_sun = np.interp(SUN_LUX, runge_kutta.BANDS_LUX, rates)
         if not in_sun <= _FASTEST_PER_H:
@@ -96,22 +106,23 @@ class Model:
             )
         rates = np.fmin(rates, _FASTEST_PER_H)
         for state in week[-1440::360]:
-            sunny = self.run(np.array([*given, *rates]), state, np.tile(week_lux[:1440] * 100, 3))
-            self._finite(sunny, f"in {SUN_LUX:,.0f} lux")
+            sunny_lux = np.tile(reference_day_lux(SUN_LUX), 3)
+            self._trial_run(rates, state, sunny_lux, f"in {SUN_LUX:,.0f} lux")
         return rates
 
     def period_h(self, tau_h: float | None = None) -> float:
         """The free-running period in the dark."""
-        parameters, lux = self.parameters(), np.zeros(round(_DARK_DAYS * 1440 / _DARK_STEP_MIN))
-        parameters[0] = parameters[0] if tau_h is None else tau_h
-        states = np.empty((len(lux), len(self.start)))
-        integrate_one(self.equations, parameters, self.start, lux, lux > 0, _DARK_STEP_MIN, states)
+        parameters = self.parameters()
+        if tau_h is not None:
+            parameters[0] = tau_h
+        lux = np.zeros(round(_DARK_DAYS * 1440 / _DARK_STEP_MIN))
+        states = self.run(parameters, self.start, lux, _DARK_STEP_MIN, asleep=lux > 0)
         x = in_plane(self.equations, self._finite(states, "in the dark"))[:, 0]
         *_, before, last = np.array_split(x, 4)
-        if not np.ptp(last) > max(0.9 * np.ptp(before), 1e-9) or np.ptp(last) > 1.1 * np.ptp(
-            before
-        ):
-            how = "keeps growing" if np.ptp(last) > max(np.ptp(before), 1e-9) else "dies away"
+        earlier_swing = np.ptp(before)
+        swing = np.ptp(last)
+        if not max(0.9 * earlier_swing, 1e-9) < swing <= 1.1 * earlier_swing:
+            how = "keeps growing" if swing > max(earlier_swing, 1e-9) else "dies away"
             raise NotRhythmic(
                 f"{self.name} has no limit cycle: in the dark its rhythm {how}. Check the terms "
                 "that sustain it, and that `start` is not a point of rest. Its rhythm is read from "
@@ -148,6 +159,10 @@ class Model:
             )
         return PchipInterpolator(periods_h, tau_h)
 
+    def _trial_run(self, rates_per_h: Floats, state: Floats, lux: Floats, where: str) -> Floats:
+        parameters = np.array([*self.defaults.values(), *rates_per_h])
+        return self._finite(self.run(parameters, state, lux), where)
+
     def _rates_at(self, states: Floats) -> Floats:
         """The largest eigenvalue of the Jacobian, in each band and all below it."""
         nudges = 1e-6 * np.maximum(np.abs(states), 1e-3)[:, :, None] * np.eye(states.shape[1])
@@ -179,4 +194,4 @@ class Model:
         return states
 
 
-model_of: Callable[[Any], Model] = cache(Model)
+compiled_clock: Callable[[Any], CompiledClock] = cache(CompiledClock)

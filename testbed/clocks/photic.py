@@ -32,18 +32,23 @@ class PhoticClock(Clock):
     # `turning` leaves out this factor. The step's length takes it, which saves a tenth of the time.
     turning_unit: ClassVar[float] = pi / 12
 
+    def __init_subclass__(cls) -> None:
+        # A user's class may give `frequency_term` under its name in release 0.2.0.
+        if "pace" in vars(cls):
+            cls.frequency_term = vars(cls)["pace"]  # type: ignore[method-assign]
+
     @staticmethod
     def activation_at_log(log_lux: float, alpha0: float, exponent: float) -> float:
         """α, the rate a minute at which light uses up the ready photoreceptors."""
         return alpha0 * exp(exponent * (log_lux - LOG_9500))
 
     @staticmethod
-    def pace(tau_h: float) -> float:
-        """τ in the form that `turning` uses, to be worked out once outside the time loop."""
+    def frequency_term(tau_h: float) -> float:
+        """The term of `turning` that holds τ, such as (24/τ)². It is worked out only once."""
         raise NotImplementedError
 
     @staticmethod
-    def turning(x: float, xc: float, drive: float, pace: float, asleep: float) -> Any:
+    def turning(x: float, xc: float, drive: float, frequency_term: float, asleep: float) -> Any:
         """The slopes of x and xc under the drive B̂."""
         raise NotImplementedError
 
@@ -56,11 +61,11 @@ class PhoticClock(Clock):
         """The parts together. The kernels do not use it."""
         x, xc, n = state
         alpha = cls.activation_at_log(log(lux), cls.alpha0, cls.exponent) if lux > 0 else 0.0
-        dx, dxc = cls.turning(x, xc, cls.gain * alpha * (1 - n), cls.pace(tau_h), asleep)
+        dx, dxc = cls.turning(x, xc, cls.gain * alpha * (1 - n), cls.frequency_term(tau_h), asleep)
         return cls.turning_unit * dx, cls.turning_unit * dxc, 60 * (alpha * (1 - n) - cls.beta * n)
 
 
-for _name in ("activation_at_log", "pace", "turning"):
+for _name in ("activation_at_log", "frequency_term", "turning"):
     method(_name)
 for _name in ("feels_sleep", "turning_unit"):
     constant(_name)
@@ -77,6 +82,8 @@ def receptors(
     n: float, alpha: float, beta: float, gain: float, step_min: float
 ) -> tuple[float, tuple[float, float, float]]:
     """n after a step of constant light, and B̂ at the step's start, middle and end.
+
+        n(t) = n∞ + (n − n∞) e^(−(α + β) t),    n∞ = α / (α + β),    t in minutes
 
     The middle value is the one that makes Simpson's rule, and so Runge-Kutta, integrate B̂ exactly.
     """
@@ -110,16 +117,21 @@ def oscillator(
     x: float,
     xc: float,
     drive: tuple[float, float, float],
-    pace: float,
+    frequency_term: float,
     asleep: float,
     step_min: float,
 ) -> tuple[float, float]:
-    """(x, xc) after one step, given the drive from `receptors`."""
+    """(x, xc) after one Runge-Kutta step, given the drive from `receptors`.
+
+    z ← z + h (k₁ + 2k₂ + 2k₃ + k₄) / 6,    where each k = (a, b) is a slope from `turning`
+    """
     h = step_min * (equations.turning_unit / 60)
-    a1, b1 = equations.turning(x, xc, drive[0], pace, asleep)
-    a2, b2 = equations.turning(x + 0.5 * h * a1, xc + 0.5 * h * b1, drive[1], pace, asleep)
-    a3, b3 = equations.turning(x + 0.5 * h * a2, xc + 0.5 * h * b2, drive[1], pace, asleep)
-    a4, b4 = equations.turning(x + h * a3, xc + h * b3, drive[2], pace, asleep)
+    half = 0.5 * h
+    first, middle, last = drive
+    a1, b1 = equations.turning(x, xc, first, frequency_term, asleep)
+    a2, b2 = equations.turning(x + half * a1, xc + half * b1, middle, frequency_term, asleep)
+    a3, b3 = equations.turning(x + half * a2, xc + half * b2, middle, frequency_term, asleep)
+    a4, b4 = equations.turning(x + h * a3, xc + h * b3, last, frequency_term, asleep)
     sixth = h * (1 / 6)
     return (
         x + sixth * (a1 + 2 * (a2 + a3)) + sixth * a4,

@@ -21,7 +21,7 @@ def run_one(
 ) -> None:
     """Fill `out` (steps, 3) with the state after each step."""
     tau_h, sensitivity, alpha0, exponent, beta, gain = parameters
-    pace = equations.pace(tau_h)
+    frequency_term = equations.frequency_term(tau_h)
     x, xc, n = state
     alpha, lifetime_min, left = np.empty(len(lux)), np.empty(len(lux)), np.empty(len(lux))
     for t in range(len(lux)):  # apart, since this needs no earlier step and can run in lanes
@@ -30,7 +30,7 @@ def run_one(
     for t in range(len(lux)):
         n, drive = settled(n, alpha[t], lifetime_min[t], left[t], gain, step_min)
         sigma = np.float64(asleep[t]) if equations.feels_sleep else 0.0
-        x, xc = oscillator(equations, x, xc, drive, pace, sigma, step_min)
+        x, xc = oscillator(equations, x, xc, drive, frequency_term, sigma, step_min)
         out[t, 0], out[t, 1], out[t, 2] = x, xc, n
 
 
@@ -51,12 +51,12 @@ def run_cohort(
     subjects = state.shape[1]
     tau_h, gain = parameters[0], parameters[5]
     sensitivity, alpha0, exponent, beta = parameters[1], parameters[2], parameters[3], parameters[4]
-    pace, light, alpha = np.empty(subjects), np.empty(subjects), np.empty(subjects)
+    frequency_term, light, alpha = np.empty(subjects), np.empty(subjects), np.empty(subjects)
     first, middle, last = np.empty(subjects), np.empty(subjects), np.empty(subjects)
     sigma = np.zeros(subjects)
     same_rates = lux.shape[1] == 1 and subjects > 0
     for s in range(subjects):
-        pace[s] = equations.pace(tau_h[s])
+        frequency_term[s] = equations.frequency_term(tau_h[s])
         for row in range(1, 5):
             same_rates &= parameters[row, s] == parameters[row, 0]
     for t in range(len(lux)):
@@ -72,7 +72,7 @@ def run_cohort(
             for s in range(subjects):
                 next_n[s], drive = receptors(n[s], on, off, gain[s], step_min)
                 next_x[s], next_xc[s] = oscillator(
-                    equations, x[s], xc[s], drive, pace[s], sigma[s], step_min
+                    equations, x[s], xc[s], drive, frequency_term[s], sigma[s], step_min
                 )
             continue
         # Short loops, not one long one: the processor then overlaps several vectors of subjects.
@@ -85,7 +85,7 @@ def run_cohort(
         for s in range(subjects):
             drive = (first[s], middle[s], last[s])
             next_x[s], next_xc[s] = oscillator(
-                equations, x[s], xc[s], drive, pace[s], sigma[s], step_min
+                equations, x[s], xc[s], drive, frequency_term[s], sigma[s], step_min
             )
 
 

@@ -57,18 +57,23 @@ def step(
     lux: float,
     asleep: float,
     step_h: float,
-    probe: Floats,
-    slope: Floats,
-    total: Floats,
+    work: tuple[Floats, Floats, Floats],
 ) -> None:
-    """Advance `state` in place. The last three are room to work in, as long as it."""
-    tau_h, lux = parameters[0], parameters[1] * lux
+    """Advance `state` in place, in parts of length h. `work` is from `work_rows`.
+
+    k₁ = f(z),  k₂ = f(z + h k₁/2),  k₃ = f(z + h k₂/2),  k₄ = f(z + h k₃)
+    z ← z + h (k₁ + 2k₂ + 2k₃ + k₄) / 6
+    """
+    probe, slope, total = work
+    tau_h = parameters[0]
+    lux *= parameters[1]
     band = min(ceil(_BANDS_PER_E * log(max(lux, 1.0)) - 1e-9), len(BANDS_LUX) - 1)
     parts = max(ceil(step_h * parameters[2 + band] / _LONGEST_PART), 1)
     h = step_h / parts
     for _ in range(parts):
         for i in range(len(state)):
-            probe[i], total[i] = state[i], 0.0
+            probe[i] = state[i]
+            total[i] = 0.0
         for reach, weight in ((0.5, 1.0), (0.5, 2.0), (1.0, 2.0), (0.0, 1.0)):
             put(equations.slope(probe, lux, asleep, tau_h), slope)
             for i in range(len(state)):
@@ -88,16 +93,11 @@ def run_one(
     step_min: float,
     out: Floats,
 ) -> None:
-    """Fill `out` (steps, states) with the state after each step."""
-    state, (a, b, c) = start.copy(), work_rows(len(start))
-    for t in range(len(lux)):
-        step(equations, parameters, state, lux[t], np.float64(asleep[t]), step_min / 60, a, b, c)
-        for i in range(len(state)):
-            out[t, i] = state[i]
+    run_dosed(equations, parameters, start, lux, asleep, lux[:0], step_min, out)
 
 
 @kernel
-def run_cohort(
+def run_dosed(
     equations: Equations,
     parameters: Floats,
     start: Floats,
@@ -107,21 +107,22 @@ def run_cohort(
     step_min: float,
     out: Floats,
 ) -> None:
-    """As `run_one`, with a last axis of subjects on every array.
+    """Fill `out` (steps, states) with the state after each step.
 
-    A series with one column serves everyone. Without `asleep` the clock decides, starting awake.
+    If `asleep` is empty the clock decides, starting awake. `melatonin_mg` may be empty.
     """
-    a, b, c = work_rows(len(start))
-    for s in range(start.shape[1]):
-        state, own, sleeping = start[:, s].copy(), parameters[:, s].copy(), 0.0
-        for t in range(len(lux)):
-            if len(melatonin_mg) and _at(melatonin_mg, t, s) > 0:
-                put(equations.dosed(state.copy(), _at(melatonin_mg, t, s)), state)
-            if len(asleep):
-                sleeping = np.float64(_at(asleep, t, s))
-            step(equations, own, state, _at(lux, t, s), sleeping, step_min / 60, a, b, c)
-            for i in range(len(state)):
-                out[t, i, s] = state[i]
+    state = start.copy()
+    work = work_rows(len(state))
+    sleeping = 0.0
+    for t in range(len(lux)):
+        if len(melatonin_mg) and melatonin_mg[t] > 0:
+            put(equations.dosed(state.copy(), melatonin_mg[t]), state)
+        if len(asleep):
+            sleeping = np.float64(asleep[t])
+        step(equations, parameters, state, lux[t], sleeping, step_min / 60, work)
+        for i in range(len(state)):
+            out[t, i] = state[i]
+        if not len(asleep):
             sleeping = np.float64(equations.sleeps(state, sleeping))
 
 
@@ -137,8 +138,3 @@ def slopes(equations: Equations, states: Floats, lux: float, asleep: float, tau_
 @inlined
 def work_rows(size: int) -> tuple[Floats, Floats, Floats]:
     return np.empty(size), np.empty(size), np.empty(size)
-
-
-@inlined
-def _at(series: np.ndarray, t: int, s: int) -> Any:
-    return series[t, s if series.shape[1] > 1 else 0]

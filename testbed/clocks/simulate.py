@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from testbed.clocks import photic_runs, runge_kutta
 from testbed.clocks.base import Clock
 from testbed.clocks.integrate import integrate_one
-from testbed.clocks.model import Model, NotRhythmic
+from testbed.clocks.model import CompiledClock, NotRhythmic
 from testbed.clocks.names import clock_named
 from testbed.clocks.polar import cartesian, make_polar
 from testbed.core.aligned import aligned_empty
@@ -63,25 +63,28 @@ def simulate_clock(
         ) from None
     substeps = ceil(step_min / _LONGEST_STEP_MIN)
     if substeps > 1:
-        light, asleep = np.repeat(light, substeps, axis=0), np.repeat(asleep, substeps, axis=0)
-        dose_mg = np.repeat(dose_mg, substeps, axis=0)
+        light, asleep, dose_mg = (
+            np.repeat(series, substeps, axis=0) for series in (light, asleep, dose_mg)
+        )
         dose_mg[np.arange(len(dose_mg)) % substeps > 0] = 0
-    lanes = cohort if clock.is_photic else cohort or (1,)
-    out = aligned_empty((len(light), len(start), *lanes))
-    given = (
-        clock.equations,
-        np.array([np.broadcast_to(value, lanes) for value in (*values, *clock.fastest_per_h)]),
-        _per_subject(start, lanes),
-        _series(light, lanes),
-        _series(asleep, lanes),
-    )
-    if clock.is_photic:
-        (photic_runs.run_cohort if cohort else integrate_one)(*given, step_min / substeps, out)
+    subjects = cohort[0] if cohort else 1
+    rows = np.array([np.broadcast_to(value, subjects) for value in (*values, *clock.fastest_per_h)])
+    start = _per_subject(start, subjects)
+    out = aligned_empty((len(light), len(start), subjects))
+    step_min /= substeps
+    if clock.is_photic and cohort:
+        series = map(_as_columns, (light, asleep))
+        photic_runs.run_cohort(clock.equations, rows, start, *series, step_min, out)
     else:
-        runge_kutta.run_cohort(*given, _series(dose_mg, lanes), step_min / substeps, out)
+        for s in range(subjects):
+            *own, own_dose_mg = (_column(each, s) for each in (rows, start, light, asleep, dose_mg))
+            if clock.is_photic:
+                integrate_one(clock.equations, *own, step_min, out[:, :, s])
+            else:
+                runge_kutta.run_dosed(clock.equations, *own, own_dose_mg, step_min, out[:, :, s])
     if not np.isfinite(out[-1:]).all():
         raise InputError("The clock diverged. Check the start state and the parameters.")
-    make_polar(clock.clock, np.atleast_3d(out), _per_subject(first, lanes or (1,)))
+    make_polar(clock.clock, out, _per_subject(first, subjects))
     out = out.reshape(len(light), len(start), *cohort)
     return np.ascontiguousarray(out[substeps - 1 :: substeps])
 
@@ -107,9 +110,11 @@ def _numbers(name: str, value: ArrayLike) -> Floats:
         raise InputError(f"{name} must be a number or a regular array of numbers.") from None
 
 
-def _other_inputs(clock: Model, lux: Floats, given: dict[str, Any]) -> tuple[np.ndarray, Floats]:
+def _other_inputs(
+    clock: CompiledClock, lux: Floats, given: dict[str, Any]
+) -> tuple[np.ndarray, Floats]:
     """Sleep and doses, taken out of `given`. Each is empty if it is not used."""
-    none = np.zeros((0,) * lux.ndim)
+    none = np.empty(0)
     series = {"asleep": none, "melatonin_mg": none}
     if getattr(clock.clock, "feels_sleep", True) and ("asleep" in given or not clock.clock.sleeps):
         series["asleep"] = given.pop("asleep", lux == 0)
@@ -124,7 +129,7 @@ def _other_inputs(clock: Model, lux: Floats, given: dict[str, Any]) -> tuple[np.
     return np.asarray(series["asleep"], bool), dose_mg
 
 
-def _parameter_values(clock: Model, given: dict[str, ArrayLike]) -> list[Floats]:
+def _parameter_values(clock: CompiledClock, given: dict[str, ArrayLike]) -> list[Floats]:
     known = clock.defaults
     for name in given.keys() - known.keys():
         raise InputError(f"This clock has no parameter '{name}'. {suggest(name, known)}")
@@ -138,7 +143,7 @@ def _parameter_values(clock: Model, given: dict[str, ArrayLike]) -> list[Floats]
     return values
 
 
-def _first_state(clock: Model, state: ArrayLike | None) -> Floats:
+def _first_state(clock: CompiledClock, state: ArrayLike | None) -> Floats:
     size = len(clock.start)
     if state is None:
         try:
@@ -153,13 +158,16 @@ def _first_state(clock: Model, state: ArrayLike | None) -> Floats:
     return first
 
 
-def _per_subject(rows: np.ndarray, cohort: tuple[int, ...]) -> np.ndarray:
-    """`rows` with a last axis of subjects if there is a cohort, laid out as the kernels expect."""
-    if cohort and rows.shape[1:] != cohort:
-        rows = np.broadcast_to(rows[:, None] if rows.ndim == 1 else rows, (len(rows), *cohort))
-    return np.require(rows, requirements=["C", "W"])
+def _per_subject(state: Floats, subjects: int) -> Floats:
+    return np.broadcast_to(_as_columns(state), (len(state), subjects)).copy()
 
 
-def _series(steps: np.ndarray, cohort: tuple[int, ...]) -> np.ndarray:
-    """A series that a cohort shares is one column: a copy for each would cost a third more time."""
-    return np.require(steps[:, None] if cohort and steps.ndim == 1 else steps, None, ["C", "W"])
+def _as_columns(rows: np.ndarray) -> np.ndarray:
+    """What a cohort shares is one column: a copy for each would cost a third more time."""
+    return np.require(rows[:, None] if rows.ndim == 1 else rows, requirements=["C", "W"])
+
+
+def _column(rows: np.ndarray, subject: int) -> np.ndarray:
+    """One subject's, or the one that all share."""
+    own = rows if rows.ndim == 1 else rows[:, subject % rows.shape[1]]
+    return np.require(own, requirements=["C", "W"])

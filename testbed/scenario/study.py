@@ -9,7 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from testbed.clocks.names import OwnClock, clock_named
+from testbed.clocks.catalogue import OwnName
+from testbed.clocks.names import CATALOGUE, clock_named
 from testbed.control.base import Controller
 from testbed.core.errors import InputError, Misfit, suggest
 from testbed.documents.document import Changes, Document, children, read_document
@@ -44,7 +45,7 @@ class Cell:
         """Its estimators and controllers, and any clocks of the user's."""
         entries = [factory.entry for factory in self.factories.values()]
         clocks = [getattr(each, "clock", None) for each in (self.scenario.population, *entries)]
-        named = [*self.factories.values(), *(each for each in clocks if isinstance(each, OwnClock))]
+        named = [*self.factories.values(), *(each for each in clocks if isinstance(each, OwnName))]
         return [each.plugin for each in named]  # type: ignore[attr-defined]
 
     def defaults(self) -> dict[str, dict[str, Any]]:
@@ -148,9 +149,9 @@ def _with_clocks(document: Document) -> Document:
     data = deepcopy(document.data)
     for loc, owner in _clock_owners(data):
         name = owner.get("clock")
-        if isinstance(name, str) and ":" in name and not isinstance(name, OwnClock):
+        if isinstance(name, str) and ":" in name and not isinstance(name, OwnName):
             try:
-                owner["clock"] = OwnClock.found(name, document.folder)
+                owner["clock"] = CATALOGUE.found(name, document.folder)
             except InputError as error:
                 raise document.error((*loc, "clock"), error) from None
     return replace(document, data=data)
@@ -167,7 +168,7 @@ def _clock_owners(data: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]
 
 def _check_clock(name: str, document: Document) -> None:
     try:
-        if isinstance(name, OwnClock):
+        if isinstance(name, OwnName):
             clock_named(name).check()
     except InputError as error:
         raise document.error(("population", "clock"), error) from None

@@ -167,3 +167,33 @@ def clock(slope, **more):
 def test_each_fault_is_named(faulty, words):
     with pytest.raises(InputError, match=f"Faulty.*{words}"):
         clock_named(faulty).check()
+
+
+class Listed(Mine):
+    @staticmethod
+    def slope(state, lux, asleep, tau_h):
+        x, xc, n = state
+        return [xc, -x, lux - n]
+
+
+class Arrayed(Mine):
+    @staticmethod
+    def slope(state, lux, asleep, tau_h):
+        x, xc, n = state
+        return np.array([xc, -x, lux - n])
+
+
+@pytest.mark.parametrize("clock", [Listed, Arrayed])
+def test_a_slope_may_unpack_its_state_and_return_a_list_or_an_array(clock):
+    states = simulate_clock(clock, np.full(120, 5.0), state=(1, 0, 0))
+    np.testing.assert_allclose(states[-1], [np.cos(2), -np.sin(2), 5 - 5 / np.e**2], atol=1e-8)
+
+
+def test_a_photic_clock_may_give_its_frequency_term_under_the_released_name():
+    class Slower(clock_named("forger99").clock):
+        @staticmethod
+        def pace(tau_h):
+            return (24 / (0.99669 * (tau_h + 1))) ** 2
+
+    expected = simulate_clock("forger99", SUN, state=START, tau_h=25.2)
+    np.testing.assert_allclose(simulate_clock(Slower, SUN, state=START), expected, atol=1e-12)

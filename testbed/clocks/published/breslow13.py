@@ -23,6 +23,7 @@ from mg to H3 is ours: 15% of a tablet reaches the blood (DeMuro and others 2000
 from math import atan2, exp, pi, sqrt
 
 from testbed.clocks.base import DLMO_TO_MINIMUM_H, Clock
+from testbed.clocks.published.jfk import frequency_term, turning
 from testbed.core.samples import Floats
 
 # Rates an hour, from rates a second.
@@ -39,21 +40,21 @@ def _synthesis(x: float, xc: float) -> float:
 
 class Breslow13(Clock):
     start = (-0.22, -1.22, 0.52, 0.0, 0.0, 0.0)
-    tau_h, dlmo_before_h = 24.1, DLMO_TO_MINIMUM_H - 0.97
+    tau_h = 24.1
+    dlmo_before_h = DLMO_TO_MINIMUM_H - 0.97
 
     @staticmethod
     def slope(state: Floats, lux: float, asleep: float, tau_h: float) -> tuple[float, ...]:
-        x, xc, n = state[0], state[1], state[2]
-        pineal, plasma, gut = state[3], state[4], state[5]
+        x, xc, n, pineal, plasma, gut = state
         alpha = 0.1 * sqrt(lux / 9500) * lux / (lux + 100)
-        b = 37 * alpha * (1 - n) * (1 - 0.4 * x) * (1 - 0.4 * xc)
+        drive = 37 * alpha * (1 - n)
+        b = drive * (1 - 0.4 * x) * (1 - 0.4 * xc)
         m = 0.019513 / (1 + exp((861 - plasma) / 50))
-        dx = xc + 0.13 * (x / 3 + 4 / 3 * x**3 - 256 / 105 * x**7) + b - 0.04 * m
-        dxc = b * xc / 3 - x * ((24 / (0.99729 * tau_h)) ** 2 + 0.55 * b) - 0.54 * m
+        dx, dxc = turning(x, xc, drive, frequency_term(tau_h), asleep)
         made = 0.0 if 7 * b > 1 and pineal < 0.001 else _synthesis(x, xc) * (1 - 7 * b)
         return (
-            pi / 12 * dx,
-            pi / 12 * dxc,
+            pi / 12 * (dx - 0.04 * m),
+            pi / 12 * (dxc - 0.54 * m),
             60 * (alpha * (1 - n) - 0.007 * n),
             made - _BETA_IP * pineal,
             _BETA_IP * pineal + _BETA_AP * gut - _BETA_CP * plasma,
@@ -62,5 +63,5 @@ class Breslow13(Clock):
 
     @staticmethod
     def dosed(state: Floats, melatonin_mg: float) -> tuple[float, ...]:
-        gut = state[5] + PMOL_PER_L_PER_MG * melatonin_mg
-        return state[0], state[1], state[2], state[3], state[4], gut
+        x, xc, n, pineal, plasma, gut = state
+        return x, xc, n, pineal, plasma, gut + PMOL_PER_L_PER_MG * melatonin_mg

@@ -8,17 +8,22 @@ B = B̂ (1 − 0.4 x)(1 − 0.4 xc)
 from testbed.clocks.photic import PhoticClock
 
 
+def frequency_term(tau_h: float) -> float:
+    return (24 / (0.99669 * tau_h)) ** 2
+
+
+def turning(
+    x: float, xc: float, drive: float, frequency_term: float, asleep: float
+) -> tuple[float, float]:
+    b = drive * (1 - 0.4 * x) * (1 - 0.4 * xc)
+    stiffness = xc * (0.23 - 0.23 * 4 / 3 * xc * xc)
+    return xc + b, stiffness - x * (frequency_term + 0.55 * b)
+
+
 class Forger99(PhoticClock):
-    alpha0, exponent, beta, gain = 0.05, 0.5, 0.0075, 33.75
-
-    @staticmethod
-    def pace(tau_h: float) -> float:
-        return (24 / (0.99669 * tau_h)) ** 2
-
-    @staticmethod
-    def turning(
-        x: float, xc: float, drive: float, pace: float, asleep: float
-    ) -> tuple[float, float]:
-        b = drive * (1 - 0.4 * x) * (1 - 0.4 * xc)
-        stiffness = xc * (0.23 - 0.23 * 4 / 3 * xc * xc)
-        return xc + b, stiffness - x * (pace + 0.55 * b)
+    alpha0 = 0.05
+    exponent = 0.5
+    beta = 0.0075
+    gain = 33.75
+    frequency_term = staticmethod(frequency_term)
+    turning = staticmethod(turning)

@@ -23,13 +23,13 @@ _SECOND = rect(0.1977 / 2, -0.957756)
 
 
 def _turning(
-    x: float, xc: float, drive: float, pace: float, coupling: complex, gamma: float
+    x: float, xc: float, drive: float, frequency_term: float, coupling: complex, gamma: float
 ) -> tuple[float, float]:
     z = complex(x, -xc)
     r2 = x * x + xc * xc
     r4 = r2 * r2
     growth = coupling.real * (1 - r4) - gamma
-    turning = coupling.imag * (1 + r4) + pace + _S * drive
+    turning = coupling.imag * (1 + r4) + frequency_term + _S * drive
     free = z * complex(growth, turning)
     pull = _FIRST.conjugate() + (z * _SECOND).conjugate()
     second = z * _SECOND
@@ -42,8 +42,14 @@ def _turning(
 
 class Hannay19(PhoticClock):
     start = (0.9, 1.7, 0.5)
-    tau_h, alpha0, exponent, beta, gain = 23.84, 0.05, 1.5, 0.0075, 33.75
-    turning_unit, _marker_deg, _polar = 1.0, 180.0, ((0, 1),)
+    tau_h = 23.84
+    alpha0 = 0.05
+    exponent = 1.5
+    beta = 0.0075
+    gain = 33.75
+    turning_unit = 1.0
+    _marker_deg = 180.0
+    _polar = ((0, 1),)
 
     @staticmethod
     def activation_at_log(log_lux: float, alpha0: float, exponent: float) -> float:
@@ -51,14 +57,14 @@ class Hannay19(PhoticClock):
         return alpha0 * power / (power + 9325)
 
     @staticmethod
-    def pace(tau_h: float) -> float:
+    def frequency_term(tau_h: float) -> float:
         return 2 * pi / tau_h
 
     @staticmethod
     def turning(
-        x: float, xc: float, drive: float, pace: float, asleep: float
+        x: float, xc: float, drive: float, frequency_term: float, asleep: float
     ) -> tuple[float, float]:
-        return _turning(x, xc, drive, pace, _COUPLING, _GAMMA)
+        return _turning(x, xc, drive, frequency_term, _COUPLING, _GAMMA)
 
     @staticmethod
     def tau_for_period_h(period_h: Any) -> Any:
@@ -72,9 +78,9 @@ class Hannay19Uncoupled(Hannay19):
 
     @staticmethod
     def turning(
-        x: float, xc: float, drive: float, pace: float, asleep: float
+        x: float, xc: float, drive: float, frequency_term: float, asleep: float
     ) -> tuple[float, float]:
-        return _turning(x, xc, drive, pace, 0j, 0.0)
+        return _turning(x, xc, drive, frequency_term, 0j, 0.0)
 
     @staticmethod
     def tau_for_period_h(period_h: Any) -> Any:

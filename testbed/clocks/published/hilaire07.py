@@ -11,7 +11,7 @@ from testbed.clocks.base import DLMO_TO_MINIMUM_H
 from testbed.clocks.elementary import exp
 from testbed.clocks.photic import LOG_9500
 from testbed.clocks.published.jfk import Jfk
-from testbed.core.kernels import inlined
+from testbed.clocks.published.jfk import turning as photic_turning
 
 # σ counts as 0 from 16.5 to 21 h after the model's own temperature minimum. These are the angles
 # of (x, −xc) at those times on the reference day. Tying the window to the state, and not to the
@@ -19,12 +19,16 @@ from testbed.core.kernels import inlined
 WINDOW_DEG = (84.7, 144.8)
 _OPENS_X, _OPENS_Y = cos(radians(WINDOW_DEG[0])), sin(radians(WINDOW_DEG[0]))
 _CLOSES_X, _CLOSES_Y = cos(radians(WINDOW_DEG[1])), sin(radians(WINDOW_DEG[1]))
-_JFK_TURNING = inlined(Jfk.turning)
 
 
 class Hilaire07(Jfk):
-    alpha0, exponent, beta, gain = 0.1, 0.5, 0.007, 37.0
-    feels_sleep, _marker_deg, dlmo_before_h = True, 170.7, DLMO_TO_MINIMUM_H - 0.97
+    alpha0 = 0.1
+    exponent = 0.5
+    beta = 0.007
+    gain = 37.0
+    feels_sleep = True
+    dlmo_before_h = DLMO_TO_MINIMUM_H - 0.97
+    _marker_deg = 170.7
 
     @staticmethod
     def activation_at_log(log_lux: float, alpha0: float, exponent: float) -> float:
@@ -32,10 +36,10 @@ class Hilaire07(Jfk):
 
     @staticmethod
     def turning(
-        x: float, xc: float, drive: float, pace: float, asleep: float
+        x: float, xc: float, drive: float, frequency_term: float, asleep: float
     ) -> tuple[float, float]:
         in_window = (_OPENS_X * xc + _OPENS_Y * x < 0) & (_CLOSES_X * xc + _CLOSES_Y * x > 0)
         sigma = 0.0 if in_window else asleep
         non_photic = 0.032 * (1 / 3 - sigma) * 2 / (1 + exp(20 * x))
-        dx, dxc = _JFK_TURNING(x, xc, drive, pace, 0.0)
+        dx, dxc = photic_turning(x, xc, drive, frequency_term, 0.0)
         return dx + non_photic, dxc

@@ -15,29 +15,38 @@ def turning_with(q: float, k: float) -> Callable[..., tuple[float, float]]:
     """`q` and `k` stand where the equation for xc has 1/3 and 0.55."""
 
     def turning(
-        x: float, xc: float, drive: float, pace: float, asleep: float
+        x: float, xc: float, drive: float, frequency_term: float, asleep: float
     ) -> tuple[float, float]:
         b = (drive - 0.4 * drive * x) * (1 - 0.4 * xc)
         x2 = x * x
         # Grouped so that few operations wait for each other, which is what limits a single clock.
         steep = (x * x2) * (0.13 * 4 / 3 - 0.13 * 256 / 105 * (x2 * x2))
-        return (xc + 0.13 / 3 * x + b) + steep, b * (xc * q - k * x) - x * pace
+        return (xc + 0.13 / 3 * x + b) + steep, b * (xc * q - k * x) - x * frequency_term
 
     return turning
 
 
+turning = turning_with(q=1 / 3, k=0.55)
+
+
+def frequency_term(tau_h: float) -> float:
+    return (24 / (0.99729 * tau_h)) ** 2
+
+
 class Jfk(PhoticClock):
-    alpha0, exponent, beta, gain = 0.16, 0.6, 0.013, 19.875
+    alpha0 = 0.16
+    exponent = 0.6
+    beta = 0.013
+    gain = 19.875
     dlmo_before_h = DLMO_TO_MINIMUM_H - 0.8  # temperature is lowest 0.8 h after x
-
-    @staticmethod
-    def pace(tau_h: float) -> float:
-        return (24 / (0.99729 * tau_h)) ** 2
-
-    turning = staticmethod(turning_with(q=1 / 3, k=0.55))
+    frequency_term = staticmethod(frequency_term)
+    turning = staticmethod(turning)
 
 
 class JfkSerkh14(Jfk):
     """As the optimal-control literature runs it (Serkh and Forger 2014; Yin and others 2021)."""
 
-    alpha0, exponent, beta, gain = 0.05, 0.5, 0.0075, 33.75
+    alpha0 = 0.05
+    exponent = 0.5
+    beta = 0.0075
+    gain = 33.75

@@ -1,6 +1,7 @@
 """The model of Skeldon and others (2023), whose sleep shuts out light. Time is in hours.
 
-The state is (x, xc, n, H), where H is sleep pressure. S is 1 in sleep and 0 in waking.
+The state is (x, xc, n, H), where H is sleep pressure. S is 1 in sleep and 0 in waking. The
+first two equations are those of `forger99`.
 
     dx/dt  = π/12 (xc + B)
     dxc/dt = π/12 [0.23 (xc − 4xc³/3) − x ((24 / (0.99669 τ))² + 0.55 B)]
@@ -17,10 +18,14 @@ temperature minimum is the minimum of x. Every value is the default of `Skeldon2
 from math import pi
 
 from testbed.clocks.base import Clock
+from testbed.clocks.published.forger99 import frequency_term, turning
 from testbed.core.samples import Floats
 
-_MU, _CHI_H = 17.78, 45.0
-_H0, _CA, _DELTA = 13.0, 1.72, 1.0
+_MU = 17.78
+_CHI_H = 45.0
+_H0 = 13.0
+_CA = 1.72
+_DELTA = 1.0
 
 
 class Skeldon23(Clock):
@@ -28,12 +33,11 @@ class Skeldon23(Clock):
 
     @staticmethod
     def slope(state: Floats, lux: float, asleep: float, tau_h: float) -> tuple[float, ...]:
-        x, xc, n, pressure = state[0], state[1], state[2], state[3]
+        x, xc, n, pressure = state[0], state[1], state[2], state[3]  # unpacking is slower
         alpha = 0.16 * ((1 - asleep) * lux / 9500) ** 0.6
-        b = 19.9 * alpha * (1 - n) * (1 - 0.4 * x) * (1 - 0.4 * xc)
-        dxc = 0.23 * (xc - 4 / 3 * xc**3) - x * ((24 / (0.99669 * tau_h)) ** 2 + 0.55 * b)
+        dx, dxc = turning(x, xc, 19.9 * alpha * (1 - n), frequency_term(tau_h), asleep)
         return (
-            pi / 12 * (xc + b),
+            pi / 12 * dx,
             pi / 12 * dxc,
             60 * (alpha * (1 - n) - 0.013 * n),
             ((1 - asleep) * _MU - pressure) / _CHI_H,

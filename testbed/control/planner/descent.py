@@ -48,7 +48,7 @@ def _step(
     in_bed: float,
 ) -> State:
     """Both the photoreceptors and the mean drive are mixed; the oscillator is linear in drive."""
-    pace, beta, gain = equations.pace(parameters[0]), parameters[4], parameters[5]
+    pace, beta, gain = equations.frequency_term(parameters[0]), parameters[4], parameters[5]
     lit_n, (first, middle, last) = receptors(n, alpha, beta, gain, length_min)
     dark_n = receptors(n, 0.0, beta, gain, length_min)[0]
     # The mean, since the burst at the onset of sunlight would throw a long step off.

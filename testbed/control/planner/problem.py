@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from testbed.clocks.integrate import integrate_one
-from testbed.clocks.model import Model
+from testbed.clocks.model import CompiledClock
 from testbed.clocks.names import photic_clock_named
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
@@ -33,7 +33,7 @@ class Problem:
     clock: str = DEFAULT_CLOCK
 
     @property
-    def model(self) -> Model:
+    def model(self) -> CompiledClock:
         return photic_clock_named(self.clock)
 
     @property
@@ -77,7 +77,7 @@ def steady_wall_min(arrival_min: int) -> Minutes:
     return (arrival_min + np.arange(LONGEST_MIN + 1)) % 1440
 
 
-def _run(model: Model, state: Floats, lux: Floats, asleep: Flags) -> Floats:
+def _run(model: CompiledClock, state: Floats, lux: Floats, asleep: Flags) -> Floats:
     """As `simulate_clock`, but always in (x, xc, n), in which the criterion is set."""
     states = np.empty((len(lux), len(state)))
     integrate_one(model.equations, model.parameters(), state, lux, asleep, 1.0, states)
@@ -94,7 +94,7 @@ def _waking_day(sleep_min: tuple[int, int]) -> Flags:
 
 
 @lru_cache(maxsize=16)
-def _entrained_cycle(model: Model, max_lux: float, sleep_min: tuple[int, int]) -> Floats:
+def _entrained_cycle(model: CompiledClock, max_lux: float, sleep_min: tuple[int, int]) -> Floats:
     lux = np.tile(max_lux * _waking_day(sleep_min), 50)
     state = model.cycle.states[0]
     for _ in range(40):  # Close to the dimmest light that entrains, settling takes years.

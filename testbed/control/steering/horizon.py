@@ -155,7 +155,7 @@ def roll_out(
             for t in range(same + 1):
                 path[m, i, t] = known_path[m, i, t]
     along, marks = _along(problem, choices), problem.wellbeing.marks
-    pace, gain = equations.pace(problem.parameters[0]), problem.parameters[5]
+    pace, gain = equations.frequency_term(problem.parameters[0]), problem.parameters[5]
     for t in range(same, steps):
         alpha, lifetime_min, left = along[_ALPHA, t], along[_LIFETIME, t], along[_LEFT, t]
         for m in range(clocks):
@@ -221,7 +221,7 @@ def _step_all(
     """One step from each column of `states`. None waits for another, so they run in lanes."""
     (dx, dxc, dn), beta, gain = nudge, parameters[4], parameters[5]
     x, xc, n, to_x, to_xc, to_n = states[0], states[1], states[2], out[0], out[1], out[2]
-    pace = equations.pace(parameters[0])
+    pace = equations.frequency_term(parameters[0])
     for t in range(len(alpha)):
         n_end, drive = receptors(n[t] + dn, alpha[t], beta, gain, _STEP_MIN)
         to = oscillator(equations, x[t] + dx, xc[t] + dxc, drive, pace, asleep[t], _STEP_MIN)

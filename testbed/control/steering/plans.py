@@ -7,7 +7,7 @@ import numpy as np
 
 from testbed.clocks.base import DLMO_TO_MINIMUM_H
 from testbed.clocks.equations import Equations
-from testbed.clocks.model import Model
+from testbed.clocks.model import CompiledClock
 from testbed.clocks.photic import activation
 from testbed.control.base import NO_ADVICE, Advice, Moment
 from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, budget_dates, daily_budgets
@@ -47,7 +47,7 @@ class Options(NamedTuple):
 class Steering:
     """For a lamp and glasses that may be used at will."""
 
-    def __init__(self, clock: Model, horizon_days: float, light_price: float) -> None:
+    def __init__(self, clock: CompiledClock, horizon_days: float, light_price: float) -> None:
         self.forecast = Forecast()
         self._clock, self._cycle = clock, clock.cycle
         self._steps, self._light_price = ceil(24 * horizon_days / STEP_H), light_price

@@ -4,7 +4,7 @@ from math import ceil, floor, inf
 
 import numpy as np
 
-from testbed.clocks.model import Model
+from testbed.clocks.model import CompiledClock
 from testbed.control.base import NO_ADVICE, Advice, Moment
 from testbed.control.forecast import outdoor_lux
 from testbed.control.lamp import Usable
@@ -60,7 +60,7 @@ _DRIFT_DAYS, _MOST_DRIFT_H, _JUMP_H = 3.0, 0.8, 1.5
 
 class RationedSteering(Steering):
     def __init__(
-        self, clock: Model, horizon_days: float, light_price: float, objective: str
+        self, clock: CompiledClock, horizon_days: float, light_price: float, objective: str
     ) -> None:
         super().__init__(clock, horizon_days, light_price)
         self._weights = _WEIGHTS[objective]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from testbed.clocks import runge_kutta
-from testbed.clocks.equations import Equations, by_clock
-from testbed.clocks.model import Model
+from testbed.clocks.equations import Equations, by_model
+from testbed.clocks.model import CompiledClock
 from testbed.clocks.phase import phases_and_amplitudes
 from testbed.clocks.photic import PhoticClock, oscillator, receptors
 from testbed.core.aligned import LANES, aligned, aligned_empty
@@ -49,7 +49,7 @@ class Arrays(NamedTuple):
 class Cloud:
     """`direction` holds the cosine and the sine of each particle's phase. Weights add up to 1."""
 
-    def __init__(self, clock: Model, size: int, prior: Assumptions, seed: int) -> None:
+    def __init__(self, clock: CompiledClock, size: int, prior: Assumptions, seed: int) -> None:
         self._clock = clock
         self._random = random = np.random.default_rng(seed)
         tau_h = clock.tau_for_period_h(random.normal(*prior.tau_h, size))
@@ -117,7 +117,7 @@ class Cloud:
 
 
 @cache
-def _direction_table(clock: Model) -> Floats:
+def _direction_table(clock: CompiledClock) -> Floats:
     """Cosine and sine of the phase, around the diamond |x| + |xc| = 1. atan2 has no vector form."""
     around = (np.arange(_DIRECTIONS) + 0.5) * 4 / _DIRECTIONS - 2
     x = 1 - np.abs(around)
@@ -128,7 +128,7 @@ def _direction_table(clock: Model) -> Floats:
 
 @kernel
 def _paces(equations: Equations, tau_h: Floats) -> Floats:
-    return np.array([equations.pace(each_h) for each_h in tau_h])
+    return np.array([equations.frequency_term(each_h) for each_h in tau_h])
 
 
 @kernel
@@ -183,7 +183,7 @@ def _step_any(
     """No push on the states suits every clock, so each particle's step is too long or short."""
     rows, frame = cloud.rows, cloud.frame
     own, state = cloud.parameters.copy(), np.empty(len(rows) - _N)
-    a, b, c = runge_kutta.work_rows(len(state))
+    work = runge_kutta.work_rows(len(state))
     for s in range(rows.shape[1]):
         own[0], own[1] = rows[_PACE, s], np.exp(rows[_LOG_SENSITIVITY, s])
         lit = sqrt(own[1] * lux)
@@ -191,14 +191,14 @@ def _step_any(
         lived_h = step_h + min(max(spread_h * noise[s], -step_h), step_h)
         for i in range(len(state)):
             state[i] = rows[_N + i, s]
-        runge_kutta.step(equations, own, state, lux, asleep, lived_h, a, b, c)
+        runge_kutta.step(equations, own, state, lux, asleep, lived_h, work)
         for i in range(len(state)):
             rows[_N + i, s] = state[i]
         x, xc = equations.plane(state)
         rows[_X, s], rows[_XC, s] = (x - frame[0]) * frame[2], (xc - frame[1]) * frame[3]
 
 
-by_clock("step_cloud", lambda clock: _step_photic if issubclass(clock, PhoticClock) else _step_any)
+by_model("step_cloud", lambda clock: _step_photic if issubclass(clock, PhoticClock) else _step_any)
 
 
 @inlined

@@ -15,7 +15,7 @@ from testbed.analysis.light_response import (
     phase_response,
 )
 from testbed.clocks.base import Clock
-from testbed.clocks.model import Model
+from testbed.clocks.model import CompiledClock
 from testbed.clocks.names import clock_named
 from testbed.clocks.phase import reference_day_lux
 from testbed.core.errors import InputError
@@ -50,7 +50,7 @@ def check_clock(clock: str | type[Clock], /) -> CheckedClock:
     )
 
 
-def _require_following(model: Model) -> None:
+def _require_following(model: CompiledClock) -> None:
     """A clock of exactly 24 h repeats each day without being entrained, so move the day."""
     cycle, lux = model.cycle, np.tile(reference_day_lux(), _SPELL_DAYS)
     state = cycle.states[60 * _SHIFT_H]
