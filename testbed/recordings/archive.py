@@ -12,7 +12,7 @@ import struct
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -27,7 +27,9 @@ MAX_UNPACKED_GB = 20
 # Real exports pack up to about 50 to 1, and a run of one byte packs 1,000 to 1.
 MAX_RATIO = 500
 MAX_DEPTH = 3
-ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
+ZIPS = (ZIP, b"PK\x05\x06")  # the second begins an empty one
+GZIP = b"\x1f\x8b"
 _SMALL = 2**24  # bytes; so little does no harm however well it packs
 _BLOCK = 2**20
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, struct.error)
@@ -54,7 +56,7 @@ class Member:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        with _reading(self.label), self.opener() as file:
+        with reading_errors(self.label), self.opener() as file:
             yield file
 
     def head(self, count: int = 4096) -> bytes:
@@ -77,7 +79,7 @@ class Member:
             if max(self.size, len(data)) > limit_mb * 2**20:
                 raise InputError(
                     f"{self.label}: the file is larger than the limit of {limit_mb} MB. "
-                    "Split it, or export a shorter time."
+                    "Split it, or export longer epochs or a shorter time."
                 )
         return bytes(data)
 
@@ -90,22 +92,22 @@ class Archive(ExitStack):
 
     def __init__(self, path: Path, label: str | None = None) -> None:
         super().__init__()
-        self.path, self.label = path, label or str(path)
+        self.path = path
+        self.label = label or str(path)
         self._files = self._copied = 0
 
     def __enter__(self) -> "Archive":
         try:
-            with _reading(self.label):
+            with reading_errors(self.label):
                 self.kind, self.members = self._list()
         except BaseException:
             self.close()
             raise
         return self
 
-    def check(self, members: Iterable[Member]) -> None:
+    def check(self, members: Sequence[Member]) -> None:
         """Refuse at once what would pass the limits if all these were read."""
-        sizes = [(member.size, member.packed) for member in members]
-        _check_size(self.label, sum(size for size, _ in sizes), sum(size for _, size in sizes))
+        _check_size(self.label, sum(m.size for m in members), sum(m.packed for m in members))
 
     def with_inner_zips(self, members: list[Member], depth: int = 1) -> list[Member]:
         """`members`, with the content of each .zip among them in its place."""
@@ -124,7 +126,7 @@ class Archive(ExitStack):
 
     def inside(self, member: Member) -> list[Member]:
         """The files in a member that is a zip."""
-        with _reading(member.label):
+        with reading_errors(member.label):
             return self._zipped(self._seekable(member), member.path)
 
     def _seekable(self, member: Member) -> IO[bytes]:
@@ -143,7 +145,7 @@ class Archive(ExitStack):
             return "folder", self._walk()
         whole = _on_disk(self.path, PurePosixPath(self.path.name), self.label)
         head = whole.head(4)
-        if head in (ZIP, b"PK\x05\x06"):  # the second begins an empty zip
+        if head in ZIPS:
             return "zip", self._zipped(self.enter_context(self.path.open("rb")), PurePosixPath())
         if head.startswith(GZIP):
             name = PurePosixPath(re.sub(r"(?i)\.gz$", "", whole.name))
@@ -229,7 +231,8 @@ def _check_size(label: str, size: int, packed: int) -> None:
 
 
 @contextmanager
-def _reading(label: str) -> Iterator[None]:
+def reading_errors(label: str) -> Iterator[None]:
+    """Turns what the system and the unpackers raise into messages."""
     try:
         yield
     except InputError:

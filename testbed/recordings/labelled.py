@@ -1,24 +1,24 @@
 """Reading a table that lists recordings and the DLMO measured with each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.core.samples import Floats, Samples
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.read import read_unmasked, worn
-from testbed.recordings.tables.cells import Column, Mask, Table, table_of_frame
+from testbed.recordings.tables.cells import Column, Mask, Table
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.headers import Role, find_column
-from testbed.recordings.tables.table_file import read_whole_table, required_columns
-from testbed.recordings.tables.times import HOUR_MS, read_times
+from testbed.recordings.tables.headers import Role, take_all, take_column
+from testbed.recordings.tables.numbers import MISSING
+from testbed.recordings.tables.table_file import open_table
+from testbed.recordings.tables.times import HOUR_MS, WITH_CLOCK, on_any_day, read_times
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -26,9 +26,8 @@ _ROLES = (Role("file", ("file(name)?",)), Role("dlmo", ("dlmo",)))
 _PERSON = Role("person", ("person(id)?", "(participant|subject)(id)?"))
 _BEDTIME = Role("bedtime", ("bedtime",))
 # A bare date would be read as midnight, which is a plausible DLMO.
-_WITH_CLOCK = r".*\d[:h]\d\d.*|.*\d ?[ap]\.?m\.?|\d+[.,]\d+"
+_TIMED = WITH_CLOCK + r"|\d+[.,]\d+"
 _FILE_NAME = r".*\.[a-z]{3,4}"
-_NOTHING = r"|-|na|nan|nat|null|#?n/a"
 # Saliva is often taken on the evening before or after the device is worn.
 _BEYOND_H = 24
 
@@ -56,58 +55,50 @@ class Listing:
             return path
 
     def paths(self) -> list[Path]:
-        return [self.path(name) for name in self.files.cells.to_pylist()]
+        return [self.path(name) for name in self.files.texts]
 
     def named(self) -> list[str]:
         """The person that each row itself names, or nothing."""
-        column = self._optional(_PERSON)
-        return column.cells.to_pylist() if column else [""] * len(self.table)
+        column = take_column(self.table, _PERSON)
+        return column.texts if column else [""] * len(self.table)
 
     def people(self, holds_several: Callable[[Path], bool]) -> list[str]:
         """Whose each row is. A file that no row gives to a person is a person of its own."""
-        paths, names = self.paths(), self.files.cells.to_pylist()
+        rows = list(zip(self.named(), self.paths(), self.files.texts, strict=True))
         owners: dict[Path, str] = {}
-        if column := self._optional(_PERSON):
-            for row, person in enumerate(self.named()):
-                first = owners.setdefault(paths[row], person) if person else person
-                if first != person and not holds_several(paths[row]):
-                    raise column.places.error(
-                        row,
-                        f"{names[row]} is given to '{person}', and further up to '{first}'. "
-                        "A recording is one person's: correct the person or the file.",
-                    )
-        rows = zip(self.named(), paths, names, strict=True)
+        for row, (person, path, name) in enumerate(rows):
+            if person and owners.setdefault(path, person) != person and not holds_several(path):
+                raise self.table.places.error(
+                    row,
+                    f"{name} is given to '{person}', and further up to '{owners[path]}'. "
+                    "A recording is one person's: correct the person or the file.",
+                )
         return [person or owners.setdefault(path, name) for person, path, name in rows]
 
     def bedtimes_h(self, date_order: str | None) -> Floats:
         """Clock times, NaN where the table gives none."""
         hours = np.full(len(self.table), np.nan)
-        column = self._optional(_BEDTIME)
-        if column and (given := ~column.matches(_NOTHING)).any():
-            is_clock = column.matches(r".*\d[:h]\d\d.*|.*\d ?[ap]\.?m\.?|0[.,]\d{3,}")
-            column.refuse(given & ~is_clock, "is no time of day. Write it like 23:30.")
-            any_day = replace(column, cells=pa.array(["1970-01-01"] * len(hours)))
-            hours[given] = read_times(column[given], any_day[given], date_order).ms % DAY_MS
+        column = take_column(self.table, _BEDTIME)
+        if column and (given := ~column.matches(MISSING)).any():
+            clocks = column[given]
+            is_clock = clocks.matches(WITH_CLOCK + r"|0[.,]\d{3,}")
+            clocks.refuse(~is_clock, "is no time of day. Write it like 23:30.")
+            hours[given] = read_times(clocks, on_any_day(clocks), date_order).ms % DAY_MS
         return hours / HOUR_MS
-
-    def _optional(self, role: Role) -> Column | None:
-        position = find_column(self.table, role, {})
-        return None if position is None else self.table.columns[position]
 
 
 def read_listing(source: Path | pd.DataFrame, date_order: str | None) -> Listing:
     """The table alone: none of the files that it names is opened."""
-    if isinstance(source, pd.DataFrame):
-        table, folder = table_of_frame(source, "DataFrame"), Path()
-    else:
-        table, folder = read_whole_table(source, _ROLES, {}), source.parent
+    table = open_table(source, _ROLES, {})
+    folder = source.parent if isinstance(source, Path) else Path()
     mend = "List the recordings in a table with the columns file and dlmo."
-    files, dlmo = required_columns(table, _ROLES, mend)
+    files, dlmo = take_all(table, _ROLES, mend)
     files.refuse(files.matches(""), "names no recording. Fill it in, or remove the row.")
     is_melatonin = dlmo.matches(_FILE_NAME)
-    timed, dlmo_ms = ~dlmo.matches(_NOTHING) & ~is_melatonin, np.full(len(table), np.nan)
+    timed = ~dlmo.matches(MISSING) & ~is_melatonin
+    dlmo_ms = np.full(len(table), np.nan)
     dlmo.refuse(
-        timed & ~dlmo.matches(_WITH_CLOCK), "is no date and time. Write it like 2026-03-08 21:15."
+        timed & ~dlmo.matches(_TIMED), "is no date and time. Write it like 2026-03-08 21:15."
     )
     dlmo.refuse(
         timed & dlmo.matches(r"\d\d?[:h.,]\d.*") & ~dlmo.matches(r".*\d[ T,_]+\d.*"),
@@ -138,12 +129,14 @@ def read_labelled(
         listing.is_melatonin,
         "is no date and time. To train on a melatonin file, give the time from `testbed dlmo`.",
     )
-    distinct, people, digests = list(dict.fromkeys(paths)), [], []
+    distinct = list(dict.fromkeys(paths))
+    people = []
+    digests = []
     for done, file in enumerate(distinct):
         progress(done, len(distinct))
         own = np.array([each == file for each in paths])
         try:
-            recording = read_unmasked(file, files.cells[own.argmax()].as_py(), options)
+            recording = read_unmasked(file, files.texts[own.argmax()], options)
         except InputError as error:
             raise files.places.error(own.argmax(), str(error)) from None
         samples = worn(recording, options.mask_still).samples()

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from testbed.recordings.tables.headers import Role
+from testbed.recordings.tables.headers import Role, take_all
 from testbed.recordings.tables.numbers import read_numbers
-from testbed.recordings.tables.table_file import read_whole_table, required_columns
+from testbed.recordings.tables.table_file import open_table
 
 _HOURS = "h|hrs?|hours?"
 _ROLES = (
@@ -17,10 +17,9 @@ _ROLES = (
 
 
 def read_light_schedule(path: Path) -> list[dict[str, float]]:
-    table = read_whole_table(path, _ROLES, {})
-    columns = required_columns(table, _ROLES, "Give start_h, end_h and lux.")
+    table = open_table(path, _ROLES, {})
+    columns = take_all(table, _ROLES, "Give start_h, end_h and lux.")
     values = read_numbers(columns, usual_decimal=table.usual_decimal)
     for column, numbers in zip(columns, values, strict=True):
         column.refuse(~np.isfinite(numbers), "is not a number. Fill it in, or remove the row.")
-    names = [role.name for role in _ROLES]
-    return [dict(zip(names, row, strict=True)) for row in np.transpose(values).tolist()]
+    return [dict(zip(table.roles, row, strict=True)) for row in np.transpose(values).tolist()]

@@ -4,8 +4,6 @@ They are the flags of every command that reads a recording, and the keywords of 
 No library is imported here, so that `--help` is instant. `options.py` checks the values.
 """
 
-# ruff: noqa: RUF009 (`_option` gives a field, as `field` does)
-
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date

@@ -1,10 +1,9 @@
 """A file may hold many people, and a recording is one person's."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow.compute as pc
 
 from testbed.core.errors import InputError
 from testbed.recordings.recording import Recording
@@ -32,6 +31,7 @@ MAYBE_PERSON = Role(
     ),
 )
 LIKE_AN_ID = rf"(p|pp|pt|sub|subj|subject|id|{WHO})[-_ ]?\d+|s[-_]?\d\d+"
+_DEVICE = Role("device", ("(device|watch|sensor|logger)(id|serial|name)?|serial(no|number)?",))
 _PARTS = "phase|period|session|stage|visit|season|year|month|week|(week)?day|hour|minute|second"
 _PART_OF_TIME = Role("part", (f"(study)?({_PARTS})s?{NUMBERED}",))
 
@@ -55,49 +55,62 @@ class People:
         return self.of_row == self.names.index(person)
 
 
-def people_in(table: Table, chosen: Mapping[str, str]) -> People | None:
-    """By the column that divides the rows among most people, if any column names them."""
+def people_in(
+    table: Table, chosen: Mapping[str, str], unnamed: Collection[int] = ()
+) -> People | None:
+    """By the column that divides the rows among most people, if any column names them.
+
+    The columns at the positions `unnamed` are judged by their values alone.
+    """
     if "person" in chosen:
         position = find_column(table, PERSON, chosen)
         return None if position is None else _people(position, table.columns[position])
     found = []
     for position, column in enumerate(table.columns):
-        certain = PERSON.candidates([column.name])
-        by_values = replace(column, cells=column.cells[:1]).matches(LIKE_AN_ID).any()
-        by_values &= not _PART_OF_TIME.candidates([column.name])
-        if column.name in chosen.values() or not (
-            certain or by_values or MAYBE_PERSON.candidates([column.name])
-        ):
-            continue
-        if certain or pc.count_distinct(column.cells).as_py() <= max(len(table) / 2, 1):
+        name = "" if position in unnamed else column.name
+        by_values = column.head(1).matches(LIKE_AN_ID).any() and not _PART_OF_TIME.fits(name)
+        possible = (by_values or MAYBE_PERSON.fits(name)) and _repeats(column)
+        if column.name not in chosen.values() and (PERSON.fits(name) or possible):
             found.append(_people(position, column))
     return max(filter(None, found), key=lambda people: len(people.names), default=None)
 
 
-def may_name_people(table: Table, time_ms: Ints, read: Collection[int]) -> list[str]:
-    """Notes on unread labels that change as people do: across a pause, or in turn row by row."""
-    steps_ms, notes = np.diff(time_ms), []
+def _repeats(column: Column) -> bool:
+    """A label that differs in most rows numbers the rows."""
+    return len(column.cells.unique()) <= max(len(column.cells) / 2, 1)
+
+
+def note_other_people(table: Table, time_ms: Ints) -> None:
+    """Notes on several devices, or else on unread labels that change as people do.
+
+    That is across a pause, or in turn row by row.
+    """
+    devices = {column.name: len(column.distinct) for column in _DEVICE.columns(table)}
+    found = [
+        (name, f"names {count} devices, whose rows") for name, count in devices.items() if count > 1
+    ]
+    for name, how in found or _series(table, time_ms):
+        table.notes.append(
+            f"Column '{shorten(name)}' {how} were taken as one person's. If they are not, give "
+            f"{column_option('person', name)}."
+        )
+
+
+def _series(table: Table, time_ms: Ints) -> Iterator[tuple[str, str]]:
+    steps_ms = np.diff(time_ms)
     apart = (steps_ms <= 0) | (steps_ms > _PAUSE_MS)
     for position, column in enumerate(table.columns):
-        if position in read or _PART_OF_TIME.candidates([column.name]):
+        if position in table.roles.values() or _PART_OF_TIME.fits(column.name):
             continue
-        if pc.count_distinct(column.cells[:1000]).as_py() > 100:  # a measure: spare the work
+        if len(column.head(1000).distinct) > 100:  # a measure: spare the work
             continue
-        encoded = column.cells.dictionary_encode()
-        labels, names = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-        if not 2 <= len(names) <= len(table) / 2:
-            continue
+        labels = column.cells.dictionary_encode().indices.to_numpy()
+        count = labels.max() + 1
         changes = np.diff(labels) != 0
-        in_blocks = changes.sum() == len(names) - 1 and apart[changes].all()
-        if in_blocks or (
-            changes.all() and np.array_equal(labels[len(names) :], labels[: -len(names)])
-        ):
-            notes.append(
-                f"Column '{shorten(column.name)}' divides the rows into {len(names):,} series, "
-                "which were taken as one person's. If they are not, give "
-                f"{column_option('person', column.name)}."
-            )
-    return notes
+        in_blocks = changes.sum() == count - 1 and apart[changes].all()
+        in_turn = changes.all() and np.array_equal(labels[count:], labels[:-count])
+        if 2 <= count <= len(table) / 2 and (in_blocks or in_turn):
+            yield column.name, f"divides the rows into {count:,} series, which"
 
 
 def _people(position: int, column: Column) -> People | None:
@@ -153,3 +166,19 @@ def one_person(
     except SeveralPeople as several:
         several.read = named
         raise
+
+
+def one_persons_rows(
+    table: Table, wanted: str | None, read: Callable[[Table], Recording]
+) -> Recording:
+    """`read` for the chosen person's rows, or for all if the table names no people."""
+    if not (people := people_in(table, table.chosen)):
+        return read(table)
+    table.roles["person"] = people.position
+    return one_person(
+        f"{table.header_place}, column '{shorten(table.names[people.position])}'",
+        people.names,
+        wanted,
+        lambda person: read(table[people.rows(person)].apart()),
+        " If the column names no people, give --column person=.",
+    )

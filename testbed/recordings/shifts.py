@@ -2,23 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from testbed.core.errors import InputError
 from testbed.core.zone_rules import named_zone
 from testbed.recordings.people import chosen_person, people_in
-from testbed.recordings.tables.cells import Column, Ints, Places, Table, counted, shorten
+from testbed.recordings.tables.cells import Column, Ints, Places, Table, shorten
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.headers import Role, check_roles, find_column, listed, simplify
-from testbed.recordings.tables.numbers import MISSING
-from testbed.recordings.tables.table_file import read_whole_table
-from testbed.recordings.tables.times import HOUR_MS, read_times
+from testbed.recordings.tables.headers import Role, check_roles, listed, simplify, take_column
+from testbed.recordings.tables.numbers import MISSING, YES
+from testbed.recordings.tables.table_file import open_table
+from testbed.recordings.tables.times import HOUR_MS, on_any_day, read_times
 
 _START = "starts?|starting|begin|begins|beginn|from|in|clockin|timein|von|anfang|debut|van|inicio"
 _END = "ends?|ending|finish|stop|to|until|out|clockout|timeout|bis|ende|fin|einde?|tot"
@@ -44,6 +41,10 @@ _LABEL = (
 )
 _KINDS = r"(long )?(day|night|early|late|morning|evening|afternoon|work)s?( shift)?|\w+day|[demnl]"
 _UNCLEAR = "subject|name|id|[su]id|file"
+_ORDER_SHOWN_BY = {
+    "dmy": r"(1[3-9]|[23]\d)[-/.]\d\d?[-/.]\d{4}.*",
+    "mdy": r"\d\d?[-/.](1[3-9]|[23]\d)[-/.]\d{4}.*",
+}
 _DAY_MIN = 1440
 _CLOCK_ONLY = r"((1899-12-3[01]|1900-01-01)[ T])?\d\d?([:h].*|\W*[ap]\.? ?m\.?)|[01]|0?[.,]\d+"
 # Beyond this, 9:00 to 5:00 or 7:00 to 7:00 is more likely a 12 h clock than a very long shift.
@@ -70,17 +71,20 @@ def read_shifts(
 ) -> ShiftTable:
     """Times with a UTC offset are put on the clock of `timezone`, or refused if there is none."""
     check_roles(columns, [*(role.name for role in _ROLES), "person"])
-    table = read_whole_table(path, _ROLES, columns, sheet)
-    notes: list[str] = []
+    table = open_table(path, _ROLES, columns, sheet)
+    table.notes.clear()  # a roster's notes are about its shifts
     date_order = date_order or _order_shown(table)
-    table = _without_leave(_one_workers(table, columns, person, notes), notes)
-    date, start, end, end_date = _worked_rows(table, columns)
+    for role in _ROLES:
+        take_column(table, role)
+    table = _worked_rows(_without_leave(_one_workers(table, person)))
+    found = table.by_role
+    start, end = _with_colons(found["start"]), _with_colons(found["end"])
+    end_date = found.get("end_date")
 
-    start_ms = _wall_ms(start, date, date_order, timezone)
+    start_ms = _wall_ms(start, found.get("date"), date_order, timezone)
     if end_date is None and end.matches(_CLOCK_ONLY).mean() >= 0.5:
         end.refuse(~end.matches(_CLOCK_ONLY), "is not a time of day. Write it like 07:00.")
-        any_date = replace(end, cells=pa.array(["1970-01-01"] * len(start_ms)))
-        end_ms = start_ms + (_wall_ms(end, any_date, None, None) - start_ms - 1) % DAY_MS + 1
+        end_ms = start_ms + (_wall_ms(end, on_any_day(end), None, None) - start_ms - 1) % DAY_MS + 1
         end.refuse(
             end_ms - start_ms > _LONGEST_UNDATED_H * HOUR_MS,
             f"makes a shift of over {_LONGEST_UNDATED_H} h. Use the 24 h clock or AM and PM, empty "
@@ -90,116 +94,98 @@ def read_shifts(
         end_ms = _wall_ms(end, end_date, date_order, timezone)
     start_min, end_min = ((ms + 30_000) // 60_000 for ms in (start_ms, end_ms))
     end.refuse(end_min <= start_min, "is not after the shift's start. Correct its date or time.")
-    all_day = (start_min % _DAY_MIN == 0) & (end_min - start_min >= _DAY_MIN - 1)
-    if all_day.any():
-        notes.append(
-            f"Kept as work: {counted(all_day.sum(), 'shift')} from midnight to midnight (first at "
-            f"{start.places.name(all_day.argmax())}). Calendars write an all-day entry, such as "
-            "leave, like that: delete it if it is no shift."
-        )
+    table.note(
+        (start_min % _DAY_MIN == 0) & (end_min - start_min >= _DAY_MIN - 1),
+        "Kept as work: {count} from midnight to midnight (first at {first}). Calendars write an "
+        "all-day entry, such as leave, like that: delete it if it is no shift.",
+        "shift",
+    )
     order = np.argsort(start_min, kind="stable")
-    return ShiftTable(start_min[order], end_min[order], start.places[order], tuple(notes))
+    return ShiftTable(start_min[order], end_min[order], table.places[order], tuple(table.notes))
 
 
 def _order_shown(table: Table) -> str | None:
     """A day over 12 in any row, even one that is left out, shows the order of day and month."""
-    over_12, year = r"(1[3-9]|[23]\d)", r"[-/.]\d{4}.*"
-    patterns = {"dmy": rf"{over_12}[-/.]\d\d?{year}", "mdy": rf"\d\d?[-/.]{over_12}{year}"}
-    shown = [o for o, p in patterns.items() if any(c.matches(p).any() for c in table.columns)]
+    shown = [order for order, dates in _ORDER_SHOWN_BY.items() if table.anywhere(dates).any()]
     return shown[0] if len(shown) == 1 else None
 
 
-def _one_workers(
-    table: Table, chosen: Mapping[str, str], person: str | None, notes: list[str]
-) -> Table:
+def _one_workers(table: Table, person: str | None) -> Table:
     """In a roster 'subject', 'name' and 'id' may also be the shift's, and only get a note."""
-    unclear = [column for column in table.columns if re.fullmatch(_UNCLEAR, simplify(column.name))]
-    others = tuple(
-        replace(c, name="") if any(c is u for u in unclear) else c for c in table.columns
-    )
-    people = people_in(table if "person" in chosen else replace(table, columns=others), chosen)
+    unclear = [i for i, name in enumerate(table.names) if re.fullmatch(_UNCLEAR, simplify(name))]
+    people = people_in(table, table.chosen, unnamed=unclear)
     if people is None and person is not None and unclear:
-        holding = [column for column in unclear if person in column.cells.to_pylist()]
-        people = people_in(table, {"person": (holding or unclear)[0].name})
-    if people is None and person is not None:
-        raise InputError(
-            f"{table.header_place}: no column says whose the shifts are. Name one 'person'."
-        )
+        holding = [i for i in unclear if person in table.columns[i].texts]
+        people = people_in(table, {"person": table.names[(holding or unclear)[0]]})
     if people is None:
-        read = [find_column(table, role, chosen) for role in _ROLES]
-        for position, column in enumerate(table.columns if "person" not in chosen else ()):
-            labels = column[
-                ~column.matches(rf"{_KINDS}|{_FREE}|{_LEAVE}|true|false|[01]|[\d\W]*[.:]\d*")
-            ]
-            kinds = labels.cells.unique().to_pylist()
-            if position not in read and len(kinds) > 1:
-                notes.append(
-                    f"Column '{shorten(column.name)}' ({listed(kinds, 3)}) was not read: every "
-                    "shift is taken as one person's."
-                )
+        if person is not None:
+            raise table.error("no column says whose the shifts are. Name one 'person'.")
+        if "person" not in table.chosen:
+            _note_other_labels(table)
         return table
     if person is None and len(people.names) > 1:
-        raise InputError(
-            f"{table.header_place}: column '{shorten(table.names[people.position])}' names "
-            f"{len(people.names):,} people ({listed(people.names, 5)}), and a roster is one "
-            "person's. Choose one with --person."
+        raise table.error(
+            f"column '{shorten(table.names[people.position])}' names {len(people.names):,} people "
+            f"({listed(people.names, 5)}), and a roster is one person's. Choose one with --person."
         )
     return table[people.rows(chosen_person(table.header_place, people.names, person))]
 
 
-def _without_leave(table: Table, notes: list[str]) -> Table:
+def _note_other_labels(table: Table) -> None:
+    """Words that are neither kinds of shift nor of leave may be people's names."""
+    for position, column in enumerate(table.columns):
+        known = column.matches(rf"{_KINDS}|{_FREE}|{_LEAVE}|true|false|[01]|[\d\W]*[.:]\d*")
+        labels = column[~known].distinct
+        if position not in table.roles.values() and len(labels) > 1:
+            table.notes.append(
+                f"Column '{shorten(column.name)}' ({listed(labels, 3)}) was not read: every "
+                "shift is taken as one person's."
+            )
+
+
+def _without_leave(table: Table) -> Table:
     """A calendar gives leave a start and an end, like any shift."""
     free = np.zeros(len(table), dtype=bool)
     for column in table.columns:
         if re.fullmatch(_ALL_DAY, simplify(column.name)):
-            free |= column.matches("true|yes|y|x|1|wahr|ja|vrai|oui|waar|ein")
+            free |= column.matches(YES + "|x|1|ein")
         elif re.fullmatch(_LABEL, simplify(column.name)):
             free |= column.matches(rf"({_LEAVE})( ?\((approved|paid|unpaid|all day)\))?")
-    timed = np.any([column.matches(r".*\d[-/.:h]\d.*") for column in table.columns], axis=0)
-    if (dropped := free & timed).any():
-        notes.append(
-            f"Taken as free: {counted(dropped.sum(), 'row')} marked as leave or as an all-day "
-            f"entry (first at {table.places.name(dropped.argmax())})."
-        )
-    # Leave that is named in a remark, or among other words, may be somebody else's or cancelled.
-    named = [column.matches(rf"(.*\W)?({_LEAVE})(\W.*)?|al") for column in table.columns]
-    has_clock = np.any(
-        [column.matches(r".*\d[:h]\d.*|\d{3,4}") for column in table.columns], axis=0
+    table.note(
+        free & table.anywhere(r".*\d[-/.:h]\d.*"),
+        "Taken as free: {count} marked as leave or as an all-day entry (first at {first}).",
     )
-    if (doubtful := np.any(named, axis=0) & ~free & has_clock).any():
-        notes.append(
-            f"Kept as work: {counted(doubtful.sum(), 'row')} that may speak of leave (first at "
-            f"{table.places.name(doubtful.argmax())}). Delete any that is no shift."
-        )
+    # Leave that is named in a remark, or among other words, may be somebody else's or cancelled.
+    names_leave = table.anywhere(rf"(.*\W)?({_LEAVE})(\W.*)?|al")
+    table.note(
+        names_leave & ~free & table.anywhere(r".*\d[:h]\d.*|\d{3,4}"),
+        "Kept as work: {count} that may speak of leave (first at {first}). Delete any that is no "
+        "shift.",
+    )
     return table[~free]
 
 
-def _worked_rows(
-    table: Table, chosen: Mapping[str, str]
-) -> tuple[Column | None, Column, Column, Column | None]:
-    date, start, end, end_date = (find_column(table, role, chosen) for role in _ROLES)
-    if start is None and end is None and date is not None and end_date is not None:
-        for column in (table.columns[date], table.columns[end_date]):
+def _worked_rows(table: Table) -> Table:
+    if table.roles.keys() == {"date", "end_date"}:
+        for column in table.by_role.values():
             column.refuse(~column.matches(rf"{_FREE}|.*\d[:h.]\d.*"), "has no time. Add it.")
-        date, start, end, end_date = None, date, end_date, None
-    if start is None or end is None:
-        raise InputError(
-            f"{table.header_place}: no column holds the shifts' "
-            f"{'start' if start is None else 'end'}. The columns are {listed(table.names)}. "
-            "Name them date, start and end."
+        table.roles = {"start": table.roles["date"], "end": table.roles["end_date"]}
+    for role in ("start", "end"):
+        if role not in table.roles:
+            raise table.error(
+                f"no column holds the shifts' {role}. The columns are {listed(table.names)}. "
+                "Name them date, start and end."
+            )
+    times = [table.by_role["start"], table.by_role["end"]]
+    free = times[0].matches(_FREE) & times[1].matches(_FREE)
+    for column in times:
+        column.refuse(
+            column.matches(_FREE) & ~free,
+            "should hold a time. Add it, or empty both on a free day.",
         )
-    free = [table.columns[i].matches(_FREE) for i in (start, end)]
-    for i, lacks in ((start, free[0] & ~free[1]), (end, free[1] & ~free[0])):
-        table.columns[i].refuse(lacks, "should hold a time. Add it, or empty both on a free day.")
-    if free[0].all():
-        raise InputError(f"{table.header_place}: no shift follows this header. Add one a row.")
-    worked = table[~free[0]].columns
-    return (
-        None if date is None else worked[date],
-        _with_colons(worked[start]),
-        _with_colons(worked[end]),
-        None if end_date is None else worked[end_date],
-    )
+    if free.all():
+        raise table.error("no shift follows this header. Add one a row.")
+    return table[~free]
 
 
 def _with_colons(column: Column) -> Column:
@@ -210,10 +196,9 @@ def _with_colons(column: Column) -> Column:
     )
     if not column.matches(r"\d{1,4}").all():
         return column
-    cells = pc.replace_substring_regex(column.cells, r"^(\d\d?)(\d\d)$", r"\1:\2")
     if column.matches(r"\d\d?").all():
-        return replace(column, cells=pc.replace_substring_regex(cells, r"^(.+)$", r"\1:00"))
-    return replace(column, cells=pc.replace_substring_regex(cells, "^0$", "0:00"))
+        return column.rewritten(r"^(.+)$", r"\1:00")
+    return column.rewritten(r"^(\d\d?)(\d\d)$", r"\1:\2").rewritten("^0$", "0:00")
 
 
 def _wall_ms(time: Column, date: Column | None, order: str | None, timezone: str | None) -> Ints:

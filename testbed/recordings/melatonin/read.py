@@ -4,31 +4,27 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 from testbed.recordings.melatonin.times import check_one_night, read_sample_times
-from testbed.recordings.melatonin.units import unit_factor
 from testbed.recordings.melatonin.values import read_concentrations
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import NUMBERED, PERSON
-from testbed.recordings.tables.cells import Table, counted, shorten, table_of_frame
+from testbed.recordings.tables.cells import Table, shorten
 from testbed.recordings.tables.headers import (
     Role,
     check_roles,
-    find_column,
     listed,
     no_column,
+    note_unread,
     simplify,
-    unnamed_time_column,
-    unread_notes,
+    take_column,
+    take_times,
 )
-from testbed.recordings.tables.source import open_source
-from testbed.recordings.tables.table_file import read_any_table
+from testbed.recordings.tables.table_file import open_table
 from testbed.recordings.tables.times import HOUR_MS, timestamp
 
 _TAKEN = "(actual|local|utc|gmt)?(sample|sampling|collection|collected|draw)?"
@@ -71,88 +67,64 @@ class MelatoninProfile:
 
 def read_melatonin(
     source: str | os.PathLike[str] | pd.DataFrame,
-    *,
-    date_order: str | None = None,
     columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
+    **read_options: Any,
 ) -> MelatoninProfile:
     """Read one person's samples of one night, or raise `InputError` to say why not."""
-    options, chosen = ReadOptions(date_order=date_order, decimal=decimal), columns or {}
-    check_roles(chosen, [role.name for role in _ROLES])
-    if isinstance(source, pd.DataFrame):
-        table = table_of_frame(source, "DataFrame")
-    else:
-        table = read_any_table(open_source(Path(source), sheet=sheet), _ROLES, chosen)
-
-    notes = list(table.notes)
-    found = _find_columns(table, chosen, notes)
-    table, units_row = _sample_rows(table, found, notes)
+    options = ReadOptions(**read_options)
+    check_roles(columns or {}, [role.name for role in _ROLES])
+    table = open_table(source, _ROLES, columns or {}, options.sheet, may_be_cut_short=True)
+    _take_columns(table)
+    table, units_row = _sample_rows(table)
     _check_one_person(table)
-    read = {role: table.columns[position] for role, position in found.items()}
-    ms, dated = read_sample_times(read["time"], read.get("date"), options.date_order, notes)
-    factor = unit_factor(table, read["melatonin"], read.get("unit"), units_row, notes)
-    pg_per_ml, limit_pg_per_ml = read_concentrations(
-        read["melatonin"], factor, decimal, table.usual_decimal, notes
-    )
+    ms, dated = read_sample_times(table, options.date_order)
+    pg_per_ml, limit_pg_per_ml = read_concentrations(table, units_row, options.decimal)
     rows = check_one_night(ms, pg_per_ml, table.places)
     day = timestamp(ms.min()).normalize()
     time_h = (ms[rows] - day.value // 10**6) / HOUR_MS
     return MelatoninProfile(
-        day if dated else None, time_h, pg_per_ml[rows], limit_pg_per_ml, tuple(notes)
+        day if dated else None, time_h, pg_per_ml[rows], limit_pg_per_ml, tuple(table.notes)
     )
 
 
-def _find_columns(table: Table, chosen: Mapping[str, str], notes: list[str]) -> dict[str, int]:
-    date = find_column(table, DATE, chosen)
-    time = find_column(table, TIME if date is None else TIME_BESIDE_DATE, chosen)
-    if time is None and date is not None and table.columns[date].matches(".*:.*").any():
-        time, date = date, None
-    if time is None and (time := unnamed_time_column(table)) is None:
-        raise no_column(table, "time")
-    if (melatonin := find_column(table, MELATONIN, chosen)) is None:
+def _take_columns(table: Table) -> None:
+    take_times(table, DATE, TIME, TIME_BESIDE_DATE, needs_clock=True)
+    if not (melatonin := take_column(table, MELATONIN)):
         raise no_column(table, "melatonin")
-    unit = find_column(table, UNIT, chosen)
-    positions = {"time": time, "melatonin": melatonin, "date": date, "unit": unit}
-    found = {role: position for role, position in positions.items() if position is not None}
-    if "melatonin" not in simplify(name := table.names[melatonin]):
-        notes.append(f"Column '{shorten(name)}' was read as melatonin.")
-    notes += unread_notes(table, found.values())
-    return found
+    take_column(table, UNIT)
+    if "melatonin" not in simplify(melatonin.name):
+        table.notes.append(f"Column '{shorten(melatonin.name)}' was read as melatonin.")
+    note_unread(table)
 
 
-def _sample_rows(table: Table, found: Mapping[str, int], notes: list[str]) -> tuple[Table, str]:
+def _sample_rows(table: Table) -> tuple[Table, str]:
     """The table without remarks and totals, and what a row of units says of melatonin."""
-    time, values = table.columns[found["time"]], table.columns[found["melatonin"]]
+    time, values = table.by_role["time"], table.by_role["melatonin"]
     # A value without a time is kept, to be reported as a fault.
-    skip = ~time.matches(r".*\d:\d.*") & ~values.matches(r"[-<>≤≥=.,\s]*\d.*")
-    skip &= ~time.matches(r"\d.*")
+    skip = ~time.matches(r"\d.*|.*\d:\d.*") & ~values.matches(r"[-<>≤≥=.,\s]*\d.*")
     for column in (time, table.columns[0]):
         totals = column.matches(r"(total|sum|mean|average|min|max|sd)\b.*")
         if not totals[~skip].all():  # in every row, Max or SD-01 is the person
             skip |= totals
     skip |= table.columns[0].matches(r"#($|\D).*")
     if skip.all():
-        raise InputError(f"{table.header_place}: there are no samples under the column names.")
-    if skip.any():
-        notes.append(
-            f"Left out {counted(skip.sum(), 'row')} without a sample, such as units or totals "
-            f"(first at {table.places.name(skip.argmax())})."
-        )
-    return table[~skip], values.cells[0].as_py() if skip[0] else ""
+        raise table.error("there are no samples under the column names.")
+    table.note(
+        skip, "Left out {count} without a sample, such as units or totals (first at {first})."
+    )
+    return table[~skip], values.texts[0] if skip[0] else ""
 
 
 def _check_one_person(table: Table) -> None:
     for column in table.columns:
-        name, labels = simplify(column.name), np.array(column.cells.to_pylist(), dtype=object)
-        named = labels != ""
-        kinds = list(dict.fromkeys(labels[named]))
+        name = simplify(column.name)
+        kinds = list(filter(None, column.distinct))
         # An ID that differs in nearly every row names the tube, not the person.
-        repeats = len(kinds) <= len(labels) / 2
+        repeats = len(kinds) <= len(table) / 2
         of_profile = re.fullmatch(_PROFILE, name) and not re.fullmatch(_NOT_SAMPLED, name)
         if len(kinds) > 1 and (of_profile or (name in ("id", "name", "code") and repeats)):
             raise table.places.error(
-                (named & (labels != kinds[0])).argmax(),
+                column.texts.index(kinds[1]),
                 f"column '{shorten(column.name)}' names {len(kinds)} profiles ({listed(kinds, 5)})"
                 ". Give each person and night a file of its own.",
             )

@@ -1,40 +1,44 @@
 """When hand-collected samples were taken, and whether they are of one night."""
 
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from testbed.core.samples import Floats
-from testbed.recordings.tables.cells import Column, Ints, Places
+from testbed.recordings.tables.cells import Column, Ints, Places, Table
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.times import HOUR_MS, half_day_jumps, read_times
+from testbed.recordings.tables.times import (
+    CLOCK_ONLY,
+    HOUR_MS,
+    half_day_jumps,
+    on_any_day,
+    read_times,
+)
 
 MAX_SPAN_H = 28  # a 24 h profile with some hours to spare; two evenings take longer
 MAX_PAUSE_H = 14  # a morning sample may precede an evening's; the next evening is further off
 _CLEAR_PAUSE_H = 6
-_CLOCK_ONLY = r"((1899-12-3[01]|1900-01-01)[ T])?\d\d?([:h].*| ?[ap]\.?m\.?)|0([.,]\d+)?"
 _ONE_FILE_EACH = "Give each person and night a file of its own"
 
 
-def read_sample_times(
-    time: Column, date: Column | None, date_order: str | None, notes: list[str]
-) -> tuple[Ints, bool]:
+def read_sample_times(table: Table, date_order: str | None) -> tuple[Ints, bool]:
     """Milliseconds since 1970 for each row, and whether the table has dates to count from."""
+    time, date = table.by_role["time"], table.by_role.get("date")
+    notes = table.notes
     time.refuse(time.matches(""), "should hold the time of the sample. Add it, or delete the row.")
     time.refuse(
         time.matches(r"-?([1-9]\d{0,3}|0\d{1,3})([.,]\d+)?"),
         "is a number, not a time of day. Write it like 22:30.",
     )
-    if date is not None and date.matches("").all():
-        date = None
-    dated = date is not None or not time.matches(_CLOCK_ONLY).all()
-    if date is not None:  # people write the date only where it changes
-        filled = pd.Series(date.cells.to_pylist(), dtype=object).where(~date.matches("")).ffill()
-        date = replace(date, cells=pa.array(filled, pa.string(), from_pandas=True).fill_null(""))
-    elif not dated:
-        date = replace(time, cells=pa.array(["1970-01-01"] * len(time.cells)))
+    if date and any(date.texts):  # people write the date only where it changes
+        filled = accumulate(date.texts, lambda above, text: text or above)
+        date = replace(date, cells=pa.array(filled))
+        dated = True
+    else:
+        dated = not time.matches(CLOCK_ONLY).all()
+        date = None if dated else on_any_day(time)
     times = read_times(time, date, date_order)
     notes.extend(times.notes)
     ms = times.ms
@@ -42,12 +46,14 @@ def read_sample_times(
     _check_slips(time, ms, notes)
     if not dated:
         return _order_clock_times(ms % DAY_MS, time.places), False
-    onward, back = _run_on(ms), np.diff(ms) < 0
+    onward = _run_on(ms)
+    back = np.diff(ms) < 0
     one_date = np.ptp(ms // DAY_MS) == 0
     if one_date and back.any() and np.diff(onward)[back].max() <= _CLEAR_PAUSE_H * HOUR_MS:
-        notes.append(
-            f"The date does not change at midnight ({time.places.name((onward != ms).argmax())})."
-            " The later samples were put on the next day."
+        table.note(
+            onward != ms,
+            "The date does not change at midnight ({first}). The later samples were put on the "
+            "next day.",
         )
         return onward, True
     return ms, True

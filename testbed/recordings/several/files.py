@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from testbed.core.errors import InputError
-from testbed.recordings.archive import ZIP, Archive, Member
+from testbed.recordings.archive import ZIPS, Archive, Member
 from testbed.recordings.options import NothingInDates, ReadOptions
 from testbed.recordings.people import SeveralPeople, one_person
 from testbed.recordings.recording import Recording
 from testbed.recordings.several.join import held, join
 from testbed.recordings.tables.headers import NoSuchColumn, OtherTable, listed
-from testbed.recordings.tables.source import MAX_FILE_MB, Source, source_of
+from testbed.recordings.tables.source import Source, source_of
 
 MAX_TABLES = 2000
 Part = Callable[[ReadOptions], Recording]
@@ -35,7 +35,7 @@ def holds_files(path: Path, label: str) -> bool:
         if not path.is_file():
             return path.is_dir()
         with path.open("rb") as file:
-            if file.read(4) not in (ZIP, b"PK\x05\x06") or path.suffix.lower() == ".xlsx":
+            if file.read(4) not in ZIPS or path.suffix.lower() == ".xlsx":
                 return False
     except OSError:  # reading it will say what is wrong
         return False
@@ -52,8 +52,7 @@ def read_files(
     name = path.resolve().name if path.name in ("", "..") else path.name
 
     def part(member: Member, options: ReadOptions) -> Recording:
-        data = member.read(MAX_FILE_MB)
-        return read(source_of(member.name, member.label, data, options.sheet), options)
+        return read(source_of(member, options.sheet), options)
 
     def read_some(wanted: Sequence[PurePosixPath], options: ReadOptions) -> Gathered:
         with Archive(path, label) as archive:

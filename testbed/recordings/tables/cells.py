@@ -1,6 +1,7 @@
 """Columns of text that remember which line each cell came from."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,12 @@ class Places:
     ) -> InputError:
         return kind(f"{self.label}, {self.name(row)}: {message}")
 
+    def noted(self, rows: Mask, text: str, noun: str = "row") -> list[str]:
+        """A note on these rows, if there are any. `text` has `{count}` and `{first}` in it."""
+        if not rows.any():
+            return []
+        return [text.format(count=counted(rows.sum(), noun), first=self.name(rows.argmax()))]
+
 
 @dataclass(frozen=True)
 class Column:
@@ -55,6 +62,22 @@ class Column:
     def __getitem__(self, rows: Mask) -> "Column":
         return replace(self, cells=self.cells.filter(pa.array(rows)), places=self.places[rows])
 
+    @property
+    def texts(self) -> list[str]:
+        return self.cells.to_pylist()
+
+    @property
+    def distinct(self) -> list[str]:
+        """In order of appearance."""
+        return self.cells.unique().to_pylist()
+
+    def head(self, count: int) -> "Column":
+        return replace(self, cells=self.cells[:count])
+
+    def rewritten(self, pattern: str, text: str) -> "Column":
+        """With `text` in the place of each match of `pattern`."""
+        return replace(self, cells=pc.replace_substring_regex(self.cells, pattern, text))
+
     def matches(self, pattern: str) -> Mask:
         """Which cells match `pattern` as a whole, in any letter case."""
         found = pc.match_substring_regex(self.cells, f"(?is)^(?:{pattern})$")
@@ -69,19 +92,23 @@ class Column:
             raise self.places.error(row, f"{what} in column '{shorten(self.name)}' {message}", kind)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
     """The rows under a header, and in `title` the text above it.
 
-    `usual_decimal` is the mark to assume if no number shows it.
+    `usual_decimal` is the mark to assume if no number shows it. `chosen` holds the user's choice
+    of a column for a role, or "" for none. A reader fills `roles` with the position of each column
+    that it takes, and adds to `notes`. A selection of rows shares both with its table.
     """
 
     columns: tuple[Column, ...]
     places: Places
     header_place: str
     usual_decimal: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
     title: str = ""
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    roles: dict[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.places.lines)
@@ -95,6 +122,24 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def by_role(self) -> dict[str, Column]:
+        return {role: self.columns[position] for role, position in self.roles.items()}
+
+    def apart(self) -> "Table":
+        """The same table with notes and roles of its own, as for one of the people in it."""
+        return replace(self, notes=list(self.notes), roles=dict(self.roles))
+
+    def error(self, message: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(f"{self.header_place}: {message}")
+
+    def note(self, rows: Mask, text: str, noun: str = "row") -> None:
+        self.notes.extend(self.places.noted(rows, text, noun))
+
+    def anywhere(self, pattern: str) -> Mask:
+        """The rows in which any cell matches."""
+        return np.any([column.matches(pattern) for column in self.columns], axis=0)
 
     def without_empty_rows(self) -> "Table":
         filled = np.zeros(len(self), dtype=bool)

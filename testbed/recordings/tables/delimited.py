@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -30,6 +30,10 @@ MAX_CELLS = 100_000_000
 _HEAD_CHARACTERS = 500_000
 _ROWS_AT_ONCE = 2000  # Python strings are ten times the size of Arrow's, so few are kept alive
 
+# How well a row of cells would do as the header.
+HeaderScore = Callable[[list[str]], int]
+NumberedRows = Iterator[tuple[int, list[str]]]
+
 
 @dataclass(frozen=True)
 class Header:
@@ -40,7 +44,7 @@ class Header:
     names: list[str]
 
 
-def read_table(source: Source, score: Callable[[list[str]], int]) -> Table:
+def read_table(source: Source, score: HeaderScore) -> Table:
     """The table under the first row that `score` rates highest as a header."""
     head = source.text[:_HEAD_CHARACTERS].split("\n")[:MAX_HEADER_LINE]
     # Line by line, so that a stray quote in a title cannot hide the header.
@@ -61,8 +65,12 @@ def read_table(source: Source, score: Callable[[list[str]], int]) -> Table:
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """The trimmed cells, without the empty ones that a spreadsheet adds at the end."""
-    cells = [cell.strip() for cell in _cells(line, separator)]
+    return trimmed(_cells(line, separator))
+
+
+def trimmed(row: Iterable[str]) -> list[str]:
+    """The cells without spaces round them, and without the empty ones that pad the row."""
+    cells = [cell.strip() for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -70,7 +78,8 @@ def split_line(line: str, separator: str) -> list[str]:
 
 def read_rows(source: Source, header: Header, keep: Sequence[int]) -> Table:
     """The rows under `header`, with the columns at the positions `keep`."""
-    place, line_ends = f"{source.label}, line {header.line}", source.text.count("\n")
+    place = f"{source.label}, line {header.line}"
+    line_ends = source.text.count("\n")
     check_rows(line_ends, source.label)
     if len(header.names) > MAX_COLUMNS or len(keep) * line_ends > MAX_CELLS:
         raise InputError(
@@ -78,7 +87,7 @@ def read_rows(source: Source, header: Header, keep: Sequence[int]) -> Table:
             f"or {MAX_CELLS:,} cells. Delete the columns that are not needed."
         )
     notes: list[str] = []
-    lines, cells = _split_regular(source.text, header, keep) or _split_any(
+    lines, cells = _split_regular(source.text, header, keep) or by_column(
         _body(source, header, notes), keep
     )
     places = Places(source.label, lines)
@@ -87,7 +96,7 @@ def read_rows(source: Source, header: Header, keep: Sequence[int]) -> Table:
         for position, column in zip(keep, cells, strict=True)
     )
     usual_decimal = "." if header.separator == "," else None
-    return Table(columns, places, place, usual_decimal, tuple(notes)).without_empty_rows()
+    return Table(columns, places, place, usual_decimal, notes).without_empty_rows()
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -98,7 +107,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _split_regular(
     text: str, header: Header, keep: Sequence[int]
 ) -> tuple[Ints, list[pa.Array]] | None:
-    """Many times faster than `_split_any`, for rows that are all alike. Otherwise None."""
+    """Many times faster than `by_column`, for rows that are all alike. Otherwise None."""
     data = "".join(text.split("\n", header.line)[header.line :]).encode()
     if b'"' in data and b' "' in data:  # Arrow would take that quote for a letter
         return None
@@ -128,9 +137,8 @@ def _split_regular(
     return filled[:-1] + header.line + 1, cells
 
 
-def _split_any(
-    rows: Iterator[tuple[int, list[str]]], keep: Sequence[int]
-) -> tuple[Ints, list[pa.Array]]:
+def by_column(rows: NumberedRows, keep: Sequence[int]) -> tuple[Ints, list[pa.Array]]:
+    """The rows' numbers, and the columns at the positions `keep`."""
     lines: list[int] = []
     parts: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in keep]
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
@@ -141,15 +149,16 @@ def _split_any(
     return np.array(lines, dtype=np.int64), [pa.concat_arrays(part) for part in parts]
 
 
-def _body(source: Source, header: Header, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+def _body(source: Source, header: Header, notes: list[str]) -> NumberedRows:
     """Each row under the header with its line number, and with a cell for each name."""
-    separator, width = header.separator, len(header.names)
+    width = len(header.names)
     lines = (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", source.text))
     reader = csv.reader(
-        islice(lines, header.line, None), delimiter=separator, skipinitialspace=True
+        islice(lines, header.line, None), delimiter=header.separator, skipinitialspace=True
     )
     unended_line = source.text.count("\n") + 1
-    end, short_rows, first_short = header.line, 0, 0
+    end = header.line
+    short_lines = []
 
     def error(line: int, message: str) -> InputError:
         return InputError(f"{source.label}, line {line}: {message}")
@@ -160,7 +169,7 @@ def _body(source: Source, header: Header, notes: list[str]) -> Iterator[tuple[in
             line, end = end + 1, header.line + reader.line_num
             # A remark may run over several lines, but one that holds whole rows has eaten them.
             if end > line and any(
-                cell.partition("\n")[2].count(separator) >= width - 1 for cell in cells
+                cell.partition("\n")[2].count(header.separator) >= width - 1 for cell in cells
             ):
                 raise error(line, open_quote)
             if len(cells) > width:
@@ -178,13 +187,13 @@ def _body(source: Source, header: Header, notes: list[str]) -> Iterator[tuple[in
                 if line == unended_line and source.may_be_cut_short:
                     notes.append(f"The last row (line {line}) is cut short and was left out.")
                     continue
-                short_rows, first_short = short_rows + 1, first_short or line
+                short_lines.append(line)
                 cells += [""] * (width - len(cells))
             yield line, cells
     except csv.Error:
         raise error(end + 1, f"a cell is too long, or {open_quote}") from None
-    if short_rows:
+    if short_lines:
         notes.append(
-            f"The last cells are absent from {counted(short_rows, 'row')} (first at line "
-            f"{first_short}) and were taken as missing."
+            f"The last cells are absent from {counted(len(short_lines), 'row')} (first at line "
+            f"{short_lines[0]}) and were taken as missing."
         )

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from testbed.core.errors import InputError, suggest
-from testbed.recordings.tables.cells import Table, shorten
+from testbed.recordings.tables.cells import Column, Table, shorten
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _STAMP_OR_NUMBER = r"(?i)[-+]?\d[-+\d.,:/ TZ]*([ap]m)?|\d\d?\W\w{3}\W\d\d.*"
@@ -40,6 +40,13 @@ class Role:
             if found := [i for i, name in enumerate(simple) if re.fullmatch(pattern, name)]:
                 return found
         return []
+
+    def fits(self, name: str) -> bool:
+        return bool(self.candidates([name]))
+
+    def columns(self, table: Table) -> list[Column]:
+        """Those that go by its names, whatever the user chose."""
+        return [table.columns[position] for position in self.candidates(table.names)]
 
 
 def simplify(name: str) -> str:
@@ -92,24 +99,53 @@ def find_column(table: Table, role: Role, chosen: Mapping[str, str]) -> int | No
             numbers = " and ".join(str(i + 1) for i in found)
             by_number = column_option(role.name, str(found[0] + 1))
             mend = f"They are columns {numbers}. Rename all but one, or choose with {by_number}"
-        raise InputError(
-            f"{table.header_place}: columns {listed(rivals)} could each be {role.name}. {mend}."
-        )
+        raise table.error(f"columns {listed(rivals)} could each be {role.name}. {mend}.")
     if wanted is None:
         for unit in _BRACKETS.findall(first):
             check_unit(table, role, first, unit)
     return found[0]
 
 
-def unnamed_time_column(table: Table) -> int | None:
-    """pandas leaves the name of an index empty."""
-    return 0 if table.names[:1] == [""] and table.columns[0].matches(".*:.*").any() else None
+def take_column(table: Table, role: Role) -> Column | None:
+    """The role's column, which is entered in the table's `roles`."""
+    position = find_column(table, role, table.chosen)
+    if position is None:
+        return None
+    table.roles[role.name] = position
+    return table.columns[position]
+
+
+def take_all(table: Table, roles: Sequence[Role], mend: str) -> list[Column]:
+    for role in roles:
+        if not take_column(table, role):
+            raise InputError(f"{table.places.label}: there is no column {role.name}. {mend}")
+    return list(table.by_role.values())
+
+
+def take_times(
+    table: Table, date: Role, time: Role, time_beside_date: Role, needs_clock: bool = False
+) -> None:
+    """Take a column of stamps as `time`, or one of clock times and one of dates.
+
+    A column of dates alone may hold the stamps. With `needs_clock`, only if it shows a clock time.
+    """
+    dates = take_column(table, date)
+    roles = table.roles
+    if take_column(table, time_beside_date if dates else time):
+        if roles.get("date") == roles["time"]:
+            del roles["date"]
+    elif dates and (not needs_clock or dates.matches(".*:.*").any()):
+        roles["time"] = roles.pop("date")
+    elif table.names[:1] == [""] and table.columns[0].matches(".*:.*").any():
+        roles["time"] = 0  # pandas leaves the name of an index empty
+    else:
+        raise no_column(table, "time")
 
 
 def no_column(table: Table, role: str) -> InputError:
     if any(re.fullmatch(_STAMP_OR_NUMBER, name[:60]) for name in table.names[:2]):
-        return InputError(
-            f"{table.header_place}: the header row is missing: this row holds values, not the "
+        return table.error(
+            "the header row is missing: this row holds values, not the "
             f"names of columns. Add a row of names above it, with '{role}' among them."
         )
     return OtherTable(
@@ -118,15 +154,16 @@ def no_column(table: Table, role: str) -> InputError:
     )
 
 
-def unread_notes(table: Table, read: Collection[int]) -> list[str]:
-    unread = [name for position, name in enumerate(table.names) if name and position not in read]
-    return [f"Columns not read: {listed(unread)}."] if unread else []
+def note_unread(table: Table) -> None:
+    read = table.roles.values()
+    if unread := [name for i, name in enumerate(table.names) if name and i not in read]:
+        table.notes.append(f"Columns not read: {listed(unread)}.")
 
 
 def check_unit(table: Table, role: Role, name: str, unit: str) -> None:
     if simplify(unit) and not re.fullmatch(role.units, simplify(unit)):
-        raise InputError(
-            f"{table.header_place}: column '{shorten(name)}' is in '{shorten(unit)}', which is "
+        raise table.error(
+            f"column '{shorten(name)}' is in '{shorten(unit)}', which is "
             f"not known as a unit of {role.name}. Convert it, read it as it is with "
             f"{column_option(role.name, name)}, or leave it out with --column {role.name}=."
         )

@@ -1,4 +1,4 @@
-"""From cells to numbers."""
+"""From cells to numbers, and the words for yes, no and missing."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +14,8 @@ MISSING = (
     r"|[-–—.?]+|-?nan|na|n/a|n\.a\.?|<na>|nat|null|none|nil|missing|kz"
     r"|#(n/a|nv|div/0!|value!|wert!|num!|ref!|null!|name\?)"
 )
+YES = "true|t|yes|y|wahr|ja|vrai|oui|waar"
+NO = "false|f|no|n|falsch|nein|faux|non|onwaar|nee"
 _GAPS = " '’\u00a0\u202f\u2009"  # between thousands, and never a decimal mark
 _OTHER = {".": ",", ",": "."}
 _OPTION = "--decimal . or --decimal , (in Python, decimal='.' or decimal=',')"
@@ -78,8 +80,8 @@ def _choose_mark(column: Column, fits: dict[str, Mask], shown: set[str], usual: 
 
 
 def _convert(column: Column, present: Mask, mark: str) -> Floats:
-    text = pc.replace_substring_regex(column[present].cells, f"^\\+|[{_OTHER[mark]}{_GAPS}]", "")
-    text = pc.replace_substring(pc.replace_substring(text, mark, "."), "−", "-")
+    bare = column[present].rewritten(f"^\\+|[{_OTHER[mark]}{_GAPS}]", "")
+    text = pc.replace_substring(pc.replace_substring(bare.cells, mark, "."), "−", "-")
     values = np.full(len(present), np.nan)
     values[present] = text.cast(pa.float64()).to_numpy()
     column.refuse(np.abs(values) > 1e100, "is too large to be a measurement. Correct it.")
@@ -88,5 +90,4 @@ def _convert(column: Column, present: Mask, mark: str) -> Floats:
 
 def as_plain_numbers(column: Column) -> Floats:
     """Numbers that never have a thousands mark, such as a spreadsheet's serial dates."""
-    cells = pc.replace_substring(column.cells, ",", ".")
-    return read_numbers([replace(column, cells=cells, decimal=".")])[0]
+    return read_numbers([replace(column.rewritten(",", "."), decimal=".")])[0]

@@ -5,12 +5,11 @@ import gzip
 import re
 from dataclasses import dataclass
 from functools import cached_property, partial
-from io import BufferedIOBase, BytesIO
+from io import BytesIO
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 from testbed.core.errors import InputError
-from testbed.recordings.archive import GZIP, Member
+from testbed.recordings.archive import GZIP, ZIP, Member, reading_errors
 
 MAX_FILE_MB = 256
 
@@ -22,11 +21,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY_BYTES = re.compile(r"[\udc80-\udcff]+")
-_ZIP = b"PK\x03\x04"
 _NOT_TEXT = {
-    _ZIP: "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
+    ZIP: "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
-    b"\x1f\x8b": "compressed twice. Unpack it first",
+    GZIP: "compressed twice. Unpack it first",
     b"SQLite format 3": "a database. Export its epochs as CSV",
 }
 
@@ -47,7 +45,7 @@ class Source:
 
     @property
     def is_zip(self) -> bool:
-        return self.data.startswith(_ZIP)
+        return self.data.startswith(ZIP)
 
     @cached_property
     def text(self) -> str:
@@ -66,39 +64,23 @@ class Source:
 
 def open_source(path: Path, label: str | None = None, sheet: str | None = None) -> Source:
     label = label or str(path)
-    limit = MAX_FILE_MB * 2**20
-    try:
+    with reading_errors(label):
         if path.is_dir():
             raise InputError(f"{label}: this is a folder. Name the files in it.")
-        too_large = path.stat().st_size > limit
-        with path.open("rb") as file:
-            data = b"" if too_large else read_up_to(file, limit + 1)  # a pipe has no size
-    except FileNotFoundError:
-        raise InputError(f"{label}: there is no such file. Check its name and folder.") from None
-    except OSError as error:
-        raise InputError(f"{label}: the file cannot be read ({error.strerror}).") from None
-    if too_large or len(data) > limit:
-        raise InputError(
-            f"{label}: the file is larger than the limit of {MAX_FILE_MB} MB. "
-            "Split it, or export longer epochs."
-        )
-    return source_of(path.name, label, data, sheet)
+        size = path.stat().st_size
+    # A pipe has no size, and must not be taken for something that unpacks from nothing.
+    packed = max(size, MAX_FILE_MB * 2**20)
+    file = Member(PurePosixPath(path.name), label, size, packed, partial(path.open, "rb"))
+    return source_of(file, sheet)
 
 
-def source_of(name: str, label: str, data: bytes, sheet: str | None) -> Source:
+def source_of(file: Member, sheet: str | None) -> Source:
     """Unpacked, if it is a .gz."""
+    data = file.read(MAX_FILE_MB)
     if data.startswith(GZIP):
         opener = partial(gzip.open, BytesIO(data))
-        data = Member(PurePosixPath(name), label, len(data), len(data), opener).read(MAX_FILE_MB)
-    return Source(name, label, data, sheet)
-
-
-def read_up_to(file: IO[bytes] | BufferedIOBase, limit: int) -> bytes:
-    """In pieces, because `read(limit)` would reserve all of `limit` at once."""
-    data = BytesIO()
-    while piece := file.read(min(2**20, limit - data.tell())):
-        data.write(piece)
-    return data.getvalue()
+        data = Member(file.path, file.label, len(data), len(data), opener).read(MAX_FILE_MB)
+    return Source(file.name, file.label, data, sheet)
 
 
 def _decode(data: bytes) -> str:

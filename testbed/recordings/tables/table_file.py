@@ -1,35 +1,34 @@
-"""The table in a file, whether that is text or a workbook."""
+"""The one way to open a table, whether it is text, a workbook or a DataFrame."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
-from testbed.core.errors import InputError
-from testbed.recordings.tables.cells import Column, Table
+import pandas as pd
+
+from testbed.recordings.tables.cells import Table, table_of_frame
 from testbed.recordings.tables.delimited import read_table
-from testbed.recordings.tables.headers import Role, find_column, header_score
+from testbed.recordings.tables.headers import Role, header_score
 from testbed.recordings.tables.source import Source, open_source
 from testbed.recordings.tables.workbook import read_workbook
+
+
+def open_table(
+    source: str | PathLike[str] | pd.DataFrame,
+    roles: Sequence[Role],
+    chosen: Mapping[str, str],
+    sheet: str | None = None,
+    may_be_cut_short: bool = False,
+) -> Table:
+    """Only a reader that shows the table's notes may let a last row that is cut short go."""
+    if isinstance(source, pd.DataFrame):
+        return replace(table_of_frame(source, "DataFrame"), chosen=chosen)
+    file = replace(open_source(Path(source), sheet=sheet), may_be_cut_short=may_be_cut_short)
+    return read_any_table(file, roles, chosen)
 
 
 def read_any_table(source: Source, roles: Sequence[Role], chosen: Mapping[str, str]) -> Table:
     """The table under the row that names most of the roles."""
     read = read_workbook if source.is_zip else read_table
-    return read(source, lambda names: header_score(names, roles, chosen))
-
-
-def read_whole_table(
-    path: Path, roles: Sequence[Role], chosen: Mapping[str, str], sheet: str | None = None
-) -> Table:
-    """For a reader that shows no notes, and so must not leave out a row."""
-    source = replace(open_source(path, sheet=sheet), may_be_cut_short=False)
-    return read_any_table(source, roles, chosen)
-
-
-def required_columns(table: Table, roles: Sequence[Role], mend: str) -> list[Column]:
-    columns = []
-    for role in roles:
-        if (position := find_column(table, role, {})) is None:
-            raise InputError(f"{table.places.label}: there is no column {role.name}. {mend}")
-        columns.append(table.columns[position])
-    return columns
+    return replace(read(source, lambda names: header_score(names, roles, chosen)), chosen=chosen)

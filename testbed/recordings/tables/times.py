@@ -15,6 +15,10 @@ from testbed.recordings.tables.numbers import as_plain_numbers
 
 HOUR_MS = 3_600_000
 
+# Patterns for a cell that shows a time of day, and for one that shows nothing else.
+WITH_CLOCK = r".*\d[:h]\d\d.*|.*\d ?[ap]\.?m\.?"
+CLOCK_ONLY = r"((1899-12-3[01]|1900-01-01)[ T])?\d\d?([:h].*| ?[ap]\.?m\.?)|0([.,]\d+)?"
+
 _STAMP = r"(?is)^(?P<date>[^:]*?)(?:(?:^|[ ,_T]+)(?P<clock>\d\d?(?:[:h]| ?[ap]\.?m).*))?$"
 _CLOCK = (
     r"(?i)^(?P<hour>\d\d?)(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?)?"
@@ -49,6 +53,7 @@ _WALL_CLOCK = re.compile(
     r"(?i)(?<![a-z])bst|from.?(utc|gmt)|local(?!.*\d)|[-+]\d+ ?/ ?(utc)?[-+]?\d"
 )
 _NOT_A_STAMP = "is not a date and time. Write it like 2024-03-31 22:30:00."
+_NOT_A_CLOCK = "is not a time of day. Write it like 22:30:00, 10:30 PM or 22:30:00+01:00."
 
 
 @dataclass(frozen=True)
@@ -97,6 +102,18 @@ def read_times(time: Column, date: Column | None = None, date_order: str | None 
     return on_one_clock(times.ms, np.full(len(times.ms), ahead_ms))
 
 
+def on_any_day(clocks: Column) -> Column:
+    """A column of dates for clock times that have none."""
+    return replace(clocks, cells=pa.array(["1970-01-01"] * len(clocks.cells)))
+
+
+def between_ms(starts: Times, ends: Times, end: Column) -> Ints:
+    """From each row's start to its end, which was read from the column `end`."""
+    if ends.has_offsets != starts.has_offsets:
+        raise end.places.error(0, "only one of start and end has a UTC offset. Give both one.")
+    return ends.ms - ends.offset_ms - starts.ms + starts.offset_ms
+
+
 def half_day_jumps(ms: Ints) -> Ints:
     """The rows that would follow the one before within 3 h if one of the two were moved by 12 h."""
     late_ms = np.diff(ms) % DAY_MS - 12 * HOUR_MS
@@ -105,11 +122,11 @@ def half_day_jumps(ms: Ints) -> Ints:
 
 def _respelled(column: Column, beside_date: bool) -> Column:
     """A program writes all its stamps alike, so some of the rows show what to mend."""
-    cells = column.cells
+    every = len(column.cells) // 200 + 1
     for pattern, usual in (*_SPELLINGS, *[_DOTTED_CLOCK] * beside_date):
-        if pc.any(pc.match_substring_regex(cells[:: len(cells) // 200 + 1], pattern)).as_py():
-            cells = pc.replace_substring_regex(cells, pattern, usual)
-    return replace(column, cells=cells)
+        if pc.any(pc.match_substring_regex(column.cells[::every], pattern)).as_py():
+            column = column.rewritten(pattern, usual)
+    return column
 
 
 def _as_written(time: Column, date: Column | None, date_order: str | None) -> Times:
@@ -120,7 +137,7 @@ def _as_written(time: Column, date: Column | None, date_order: str | None) -> Ti
         clock_ms = np.rint(values * 86_400).astype(np.int64) * 1000  # fractions of a day
         return Times(_days(date, clock_ms, date_order) * DAY_MS + clock_ms)
 
-    days, clocks = _split(time)
+    days, clocks = _split(time, _STAMP, _NOT_A_STAMP).values()
     # Spreadsheets put their day zero before a time that has no date.
     dateless = days.matches("|1899-12-3[01]|1900-01-01|1904-01-01")
     if date is not None and dateless.mean() >= 0.5:
@@ -139,10 +156,11 @@ def _as_written(time: Column, date: Column | None, date_order: str | None) -> Ti
     return on_one_clock(written, offset_ms.astype(np.int64))
 
 
-def _split(column: Column) -> tuple[Column, Column]:
-    parts = pc.extract_regex(column.cells, _STAMP)
-    column.refuse(parts.is_null().to_numpy(zero_copy_only=False), _NOT_A_STAMP)
-    return replace(column, cells=parts.field("date")), replace(column, cells=parts.field("clock"))
+def _split(column: Column, pattern: str, message: str) -> dict[str, Column]:
+    """A column for each named group of `pattern`. A cell that does not fit is refused."""
+    parts = pc.extract_regex(column.cells, pattern)
+    column.refuse(parts.is_null().to_numpy(zero_copy_only=False), message)
+    return {part.name: replace(column, cells=parts.field(part.name)) for part in parts.type}
 
 
 def _serial_1970(column: Column) -> int:
@@ -152,41 +170,34 @@ def _serial_1970(column: Column) -> int:
 def _days(column: Column, clock_ms: Ints, date_order: str | None) -> Ints:
     if column.matches(r"[2-7]\d{4}([.,]0*)?").all():
         return as_plain_numbers(column).astype(np.int64) - _serial_1970(column)
-    cells = pc.replace_substring_regex(column.cells, r"[ T]0?0:00(:00(\.0+)?)?$", "")
-    return read_dates(replace(column, cells=cells), clock_ms, date_order)
+    return read_dates(column.rewritten(r"[ T]0?0:00(:00(\.0+)?)?$", ""), clock_ms, date_order)
 
 
 def _read_clocks(column: Column) -> tuple[Ints, Floats]:
     """The time of day and the UTC offset (NaN if none), both in milliseconds."""
-    # Some programs write midnight as the date alone.
-    cells = pc.if_else(pc.equal(column.cells, ""), "00:00", column.cells)
-    encoded = cells.dictionary_encode()  # a year of rows holds only one day of clock times
-    which = encoded.indices.to_numpy()
-    parts = pc.extract_regex(encoded.dictionary, _CLOCK)
-    not_a_time = "is not a time of day. Write it like 22:30:00, 10:30 PM or 22:30:00+01:00."
-    column.refuse(parts.is_null().to_numpy(zero_copy_only=False)[which], not_a_time)
+    # A year of rows holds only one day of clock times, so each is read once, at its first row.
+    which = column.cells.dictionary_encode().indices.to_numpy()
+    is_first = which > np.maximum.accumulate(np.r_[-1, which[:-1]])
+    clocks = column[is_first].rewritten("^$", "00:00")  # some write midnight as the date alone
+    parts = _split(clocks, _CLOCK, _NOT_A_CLOCK)
 
-    def has(field: str, pattern: str = ".") -> np.ndarray:
-        found = pc.match_substring_regex(parts.field(field), pattern)
-        return found.to_numpy(zero_copy_only=False)
+    def number(name: str) -> Floats:
+        return parts[name].rewritten(",", ".").rewritten("^$", "0").cells.cast("double").to_numpy()
 
-    def number(field: str) -> Floats:
-        text = pc.replace_substring(parts.field(field), ",", ".")
-        return pc.if_else(pc.equal(text, ""), "0", text).cast(pa.float64()).to_numpy()
-
-    hour, twelve = number("hour"), has("half")
-    afternoon = has("half", "[pP]")
+    hour = number("hour")
+    twelve, afternoon = parts["half"].matches("[ap]"), parts["half"].matches("p")
     if twelve.any():
         unmarked = ~twelve & (hour >= 1) & (hour <= 12)
-        column.refuse(unmarked[which], "has no AM or PM, though other rows have. Add it.")
-    impossible = twelve & (hour > 12) & ~afternoon | (hour > 24) | ~twelve & ~has("minute")
+        clocks.refuse(unmarked, "has no AM or PM, though other rows have. Add it.")
+    bare_hour = ~twelve & parts["minute"].matches("")
+    impossible = twelve & (hour > 12) & ~afternoon | (hour > 24) | bare_hour
     hour = np.where(twelve, hour % 12 + 12 * afternoon, hour)
     clock_ms = np.rint((hour * 3600 + number("minute") * 60 + number("second")) * 1000)
-    column.refuse((impossible | (clock_ms > DAY_MS))[which], not_a_time)
+    clocks.refuse(impossible | (clock_ms > DAY_MS), _NOT_A_CLOCK)
 
     offset_ms = (number("offset_h") * 60 + number("offset_min")) * 60_000
-    offset_ms = np.where(has("sign", "-"), -offset_ms, offset_ms)
-    offset_ms[~has("sign") & ~has("utc")] = np.nan
+    offset_ms[parts["sign"].matches("-")] *= -1
+    offset_ms[parts["sign"].matches("") & parts["utc"].matches("")] = np.nan
     return clock_ms.astype(np.int64)[which], offset_ms[which]
 
 

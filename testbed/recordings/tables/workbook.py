@@ -4,14 +4,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
-
-import numpy as np
-import pyarrow as pa
 
 from testbed.core.errors import InputError
 from testbed.recordings.tables.cells import (
@@ -22,24 +18,24 @@ from testbed.recordings.tables.cells import (
     Table,
     shorten,
 )
+from testbed.recordings.tables.delimited import HeaderScore, NumberedRows, by_column, trimmed
 from testbed.recordings.tables.headers import listed
 from testbed.recordings.tables.source import MAX_FILE_MB, Source
 
 MAX_SHEET_ROWS = 2**20  # Excel's own limit
 MAX_SHEET_CELLS = 10_000_000
-_ROWS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
-class _Header:
+class _SheetHeader:
     sheet: Any
     rating: int
     row: int
     names: list[str]
-    title: str
+    above: list[list[str]]
 
 
-def read_workbook(source: Source, score: Callable[[list[str]], int]) -> Table:
+def read_workbook(source: Source, score: HeaderScore) -> Table:
     """The table under the row that `score` rates highest, on the only sheet that has one."""
     from openpyxl import load_workbook  # slow to import, and most files are text
 
@@ -75,7 +71,7 @@ def _check_archive(source: Source) -> None:
         )
 
 
-def _choose_sheet(book: Any, source: Source, score: Callable[[list[str]], int]) -> _Header:
+def _choose_sheet(book: Any, source: Source, score: HeaderScore) -> _SheetHeader:
     if source.sheet is None:
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     else:
@@ -100,58 +96,55 @@ def _choose_sheet(book: Any, source: Source, score: Callable[[list[str]], int]) 
     return max(headers, key=lambda header: header.rating)
 
 
-def _find_header(sheet: Any, score: Callable[[list[str]], int]) -> _Header | None:
+def _find_header(sheet: Any, score: HeaderScore) -> _SheetHeader | None:
     sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table short
-    best, above = None, list[str]()
     rows = sheet.iter_rows(max_row=MAX_HEADER_LINE, max_col=MAX_COLUMNS, values_only=True)
-    for number, row in enumerate(rows, start=1):
-        names = ["" if value is None else str(value).strip() for value in row]
-        while names and not names[-1]:
-            names.pop()
-        if len(names) > 1 and (rating := score(names)) > (best.rating if best else -1):
-            best = _Header(sheet, rating, number, names, "\n".join(above))
-        above.append(",".join(names))
-    return best
+    top = [trimmed("" if value is None else str(value) for value in row) for row in rows]
+    headers = (
+        _SheetHeader(sheet, score(names), number, names, top[: number - 1])
+        for number, names in enumerate(top, start=1)
+        if len(names) > 1
+    )
+    return max(headers, key=lambda header: header.rating, default=None)
 
 
-def _table(header: _Header, label: str, sheets: int) -> Table:
+def _table(header: _SheetHeader, label: str, sheets: int) -> Table:
     notes = []
     if sheets > 1:
         label = f"{label}, sheet '{shorten(header.sheet.title)}'"
         # Not by name, since sheets are often named after people.
         number = header.sheet.parent.worksheets.index(header.sheet) + 1
         notes.append(f"Sheet {number} of {sheets} was read.")
-    parts: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in header.names]
-    typed = np.zeros(len(header.names), dtype=bool)
-    rows = _body(header, label)
-    while batch := list(islice(rows, _ROWS_AT_ONCE)):
-        for i, cells in enumerate(zip(*batch, strict=True)):
-            parts[i].append(pa.array(map(_text, cells), pa.string()))
-            typed[i] |= any(_is_typed_fraction(cell.value) for cell in cells)
-    places = Places(label, header.row + 1 + np.arange(sum(map(len, parts[0]))), "row")
+    typed: set[int] = set()
+    numbers, cells = by_column(_body(header, label, typed), range(len(header.names)))
+    places = Places(label, numbers, "row")
     from_1904 = header.sheet.parent.epoch.year == 1904
     columns = tuple(
-        _checked(Column(name, pa.concat_arrays(part), places, from_1904=from_1904), is_typed)
-        for name, part, is_typed in zip(header.names, parts, typed, strict=True)
+        Column(name, cells[i], places, None if i in typed else ".", from_1904)
+        for i, name in enumerate(header.names)
     )
+    for column in columns:
+        _check_not_swapped(column)
     place = f"{label}, row {header.row}"
-    return Table(columns, places, place, None, tuple(notes), header.title).without_empty_rows()
+    title = "\n".join(map(",".join, header.above))
+    return Table(columns, places, place, None, notes, title).without_empty_rows()
 
 
-def _body(header: _Header, label: str) -> Iterator[tuple[Any, ...]]:
+def _body(header: _SheetHeader, label: str, typed: set[int]) -> NumberedRows:
+    """`typed` gets the columns with text in which a point or a comma could be either mark."""
     width = len(header.names)
     rows = header.sheet.iter_rows(min_row=header.row + 1, max_col=width)
-    yield from islice(rows, min(MAX_SHEET_ROWS, MAX_SHEET_CELLS // width))
+    most = min(MAX_SHEET_ROWS, MAX_SHEET_CELLS // width)
+    for number, row in enumerate(islice(rows, most), start=header.row + 1):
+        for position, cell in enumerate(row):
+            if isinstance(cell.value, str) and re.search(r"[.,]\d", cell.value):
+                typed.add(position)
+        yield number, list(map(_text, row))
     if next(rows, None) is not None:
         raise InputError(
             f"{label}: the sheet is past the limit of {MAX_SHEET_ROWS:,} rows or "
             f"{MAX_SHEET_CELLS:,} cells. Save it as CSV."
         )
-
-
-def _is_typed_fraction(value: object) -> bool:
-    """Whether the cell is text in which a point or a comma could be either kind of mark."""
-    return isinstance(value, str) and re.search(r"[.,]\d", value) is not None
 
 
 def _text(cell: Any) -> str:
@@ -164,15 +157,13 @@ def _text(cell: Any) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, date | time):
-        return str(value)
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return text + "0" * (text[-4:-3] == ".")  # beside text cells, 1.234 could pass for 1234
     return "" if value is None else str(value).strip()
 
 
-def _checked(column: Column, typed: bool) -> Column:
+def _check_not_swapped(column: Column) -> None:
     # Given 04/07/2015 and 13/07/2015 in the other order, Excel swaps the first and leaves the
     # second as text. Nothing in the date cell shows it.
     left_as_text = column.matches(r"\d\d?[-/.]\d\d?[-/.]\d\d.*")
@@ -183,4 +174,3 @@ def _checked(column: Column, typed: bool) -> Column:
             "is text among date cells, in which Excel may have swapped day and month. Give the "
             "original file, or import it again with the right order of day and month.",
         )
-    return column if typed else replace(column, decimal=".")

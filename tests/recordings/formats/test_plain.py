@@ -3,6 +3,7 @@
 import io
 from contextlib import suppress
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from testbed import dlmo, read_recording
 from testbed.core.errors import InputError
 from testbed.recordings.formats.plain.counts import _counted_twice
 from testbed.recordings.recording import as_measured
+from testbed.recordings.tables.source import open_source
 from tests.recordings.formats.exports import condor, made_up
 
 NOON = pd.Timestamp("2024-06-03 12:00")
@@ -337,16 +339,19 @@ def test_a_few_rows_over_years_are_refused_before_they_are_binned():
         read_recording(pd.DataFrame({"time": time, "lux": range(120)})).samples()
 
 
-def test_a_small_file_reserves_little_memory():
-    from testbed.recordings.tables.source import read_up_to
-
+def test_a_small_file_reserves_little_memory(tmp_path, monkeypatch):
     class Watched(io.BytesIO):
         def read(self, size):
             assert size <= 2**20
             return super().read(size)
 
-    assert read_up_to(Watched(b"abc"), 2**28) == b"abc"
-    assert read_up_to(Watched(b"abc"), 2) == b"ab"
+    (path := tmp_path / "small.csv").touch()  # of no size, like a pipe
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", lambda *_: Watched(b"abc"))
+        assert open_source(path).data == b"abc"
+        patch.setattr("testbed.recordings.tables.source.MAX_FILE_MB", 2 / 2**20)
+        with pytest.raises(InputError, match="larger than the limit"):
+            open_source(path)
 
 
 def test_counts_that_only_rise_but_never_rest_are_left_as_they_are(walker):

@@ -33,5 +33,5 @@ def test_the_fast_way_agrees_with_the_careful_one(rows, line_end, ended):
 
 @pytest.mark.parametrize("body", ['\n"1","2,5","",\n"3","4","5"', "\n1,2,\n3,4,5\n"])
 def test_regular_rows_take_the_fast_way(body):
-    with patch.object(delimited, "_split_any", side_effect=AssertionError):
-        assert read(body) == ([4, 5], [["1", "3"], ["", "5"]], ())
+    with patch.object(delimited, "by_column", side_effect=AssertionError):
+        assert read(body) == ([4, 5], [["1", "3"], ["", "5"]], [])

@@ -1,21 +1,20 @@
 """Which columns of a plain table hold what, and which of its rows hold data."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
 from testbed.core.errors import InputError
+from testbed.core.samples import CHANNELS
 from testbed.recordings.channels import MELANOPIC
-from testbed.recordings.tables.cells import Table, counted, shorten
+from testbed.recordings.tables.cells import Column, Table, shorten
 from testbed.recordings.tables.headers import (
     Role,
     check_unit,
     column_option,
-    find_column,
-    no_column,
     simplify,
-    unnamed_time_column,
+    take_column,
+    take_times,
 )
 from testbed.recordings.tables.numbers import NUMBER
 
@@ -36,31 +35,11 @@ END = Role(
 DURATION = Role("duration", ("(duration|length)(in)?(ms|s|secs?|seconds|mins?|minutes)?",))
 _TOTAL = "(cumulative|cum|total|running|daily|accumulated)(total)?"
 STEPS = f"({_TOTAL})?(steps?|stepcount(er)?|schritte)({_TOTAL}|today|sofar)?"
+_LAST_RANKS = {"activity": (STEPS,)}
 MEASURES = (
-    Role(
-        "activity",
-        (
-            "(activity|act)(counts?|level)?|counts?|actigraphy|movement|motion"
-            "|aktivita?e?t|activite(it)?|actividad",
-            "axis1|pim",
-            "vm|vectormagnitude",
-            "steps|stepcount",
-            STEPS,
-        ),
-        units="(?!.*log|ln).*",
-    ),
-    Role(
-        "lux",
-        (
-            "lux|lx|((white|ambient)?light(level|intensity|exposure)?|illuminance)(lux|lx)?"
-            "|(weisses)?licht|lumiere(blanche)?|luz",
-        ),
-        units="(photopic)?(lux|lx)|lmm2",
-    ),
-    Role(
-        "heart_rate",
-        ("(heartrate|hr|pulse?(rate)?)(bpm)?|bpm|herzfrequenz|hartslag|frequencecardiaque",),
-        units="bpm|(1|b|beats)?(per|a)?min(ute)?1?",
+    *(
+        Role(name, channel.spellings + _LAST_RANKS.get(name, ()), channel.unit_spellings)
+        for name, channel in CHANNELS.items()
     ),
     Role("rr_interval", ("(rri?|ibi|interbeat)(intervals?)?(ms|s)?",)),
 )
@@ -71,58 +50,36 @@ _ZONE_COLUMN = Role("zone", ("(time)?zone|tz",))
 _UTC = r"\W*(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?\W*"
 
 
-def find_times(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    date = find_column(table, DATE, chosen)
-    time = find_column(table, TIME if date is None else TIME_BESIDE_DATE, chosen)
-    if time is None:
-        time, date = date, None
-    if time is None and (time := unnamed_time_column(table)) is None:
-        raise no_column(table, "time")
-    return {"time": time} if date in (None, time) else {"time": time, "date": date or 0}
-
-
-def find_measures(
-    table: Table, file: str, chosen: Mapping[str, str], notes: list[str]
-) -> dict[str, int]:
-    found: dict[str, int] = {}
+def take_measures(table: Table, file: str) -> None:
     for role in MEASURES:
         # Heart rate comes from one column: the one chosen, else the rate, else the intervals.
-        if role.name == "heart_rate" and chosen.get("rr_interval"):
+        if role.name == "heart_rate" and table.chosen.get("rr_interval"):
             continue
-        if role.name == "rr_interval" and "heart_rate" in found:
+        if role.name == "rr_interval" and "heart_rate" in table.roles:
             continue
-        if (position := find_column(table, role, chosen)) is None:
+        if not (column := take_column(table, role)):
             continue
-        name = table.names[position]
-        if role.name == "lux" and "lux" not in chosen and _is_a_class(table, position):
-            notes.append(
-                f"Column '{shorten(name)}' was left out: it holds a flag or a class, such as 0 or "
-                f"1 for light activity, and not lux. If it is lux, give "
-                f"{column_option('lux', name)}."
+        if role.name == "lux" and "lux" not in table.chosen and _is_a_class(table, column):
+            del table.roles["lux"]
+            table.notes.append(
+                f"Column '{shorten(column.name)}' was left out: it holds a flag or a class, such "
+                "as 0 or 1 for light activity, and not lux. If it is lux, give "
+                f"{column_option('lux', column.name)}."
             )
-            continue
-        found[role.name] = position
-        if simplify(name) != simplify(role.name):
-            notes.append(f"Column '{shorten(name)}' was read as {role.name}.")
-    if (position := _melanopic(table, chosen, notes)) is not None:
-        found["melanopic_edi"] = position
-    return found or _by_file_name(table, file, chosen, notes)
-
-
-def _melanopic(table: Table, chosen: Mapping[str, str], notes: list[str]) -> int | None:
+        elif simplify(column.name) != simplify(role.name):
+            table.notes.append(f"Column '{shorten(column.name)}' was read as {role.name}.")
     try:
-        return find_column(table, MELANOPIC, chosen)
+        take_column(table, MELANOPIC)
     except InputError as error:
-        if chosen.get("melanopic_edi"):
+        if table.chosen.get("melanopic_edi"):
             raise
-        notes.append(
-            f"No melanopic EDI was read: {str(error).removeprefix(table.header_place)[2:]}"
-        )
-        return None
+        cause = str(error).removeprefix(table.header_place)
+        table.notes.append(f"No melanopic EDI was read{cause}")
+    if not table.roles:
+        _take_by_file_name(table, file)
 
 
-def _is_a_class(table: Table, position: int) -> bool:
-    column = table.columns[position]
+def _is_a_class(table: Table, column: Column) -> bool:
     if re.search("(?i)lux|lx|illumin", column.name):
         return False
     if any(re.fullmatch(_CLASSES, simplify(name)) for name in table.names):
@@ -131,63 +88,56 @@ def _is_a_class(table: Table, position: int) -> bool:
     return bool(on.any() and (on | ~column.matches(r".*[1-9].*")).all())
 
 
-def _by_file_name(
-    table: Table, file: str, chosen: Mapping[str, str], notes: list[str]
-) -> dict[str, int]:
+def _take_by_file_name(table: Table, file: str) -> None:
     """With a file for each channel, the column is often just 'value'."""
     words = re.findall(r"[^\W\d_]+", file)
     words += [first + second for first, second in pairwise(words)]
-    roles = [role.name for role in MEASURES if role.candidates(words) and role.name not in chosen]
+    roles = [
+        role.name for role in MEASURES if role.candidates(words) and role.name not in table.chosen
+    ]
     values = Role("value", ("values?",)).candidates(table.names)
-    if len(roles) != 1 or len(values) != 1:
-        return {}
-    notes.append(f"Column '{table.names[values[0]]}' was read as {roles[0]}, by the file's name.")
-    return {roles[0]: values[0]}
+    if len(roles) == len(values) == 1:
+        table.roles[roles[0]] = values[0]
+        table.notes.append(
+            f"Column '{table.names[values[0]]}' was read as {roles[0]}, by the file's name."
+        )
 
 
-def with_stated_zone(table: Table, found: Mapping[str, int]) -> Table:
+def take_stamps(table: Table) -> None:
     """UTC in a title, a row of units or a column of zones is put in the name of the time."""
-    time = table.columns[found["time"]]
+    take_times(table, DATE, TIME, TIME_BESIDE_DATE)
+    time = table.by_role["time"]
     title = re.search(
         rf"(?im)(?:time ?zone|(?:times|stamps)(?: are)?(?: in)?)({_UTC})$", table.title
     )
     stated = [title[1]] if title else []
-    stated += [
-        cell for cell in time.cells[:1].to_pylist() if re.fullmatch(f"(?i){_UTC}", cell[:30])
-    ]
-    for position in _ZONE_COLUMN.candidates(table.names):
+    stated += [cell for cell in time.head(1).texts if re.fullmatch(f"(?i){_UTC}", cell[:30])]
+    for zones in _ZONE_COLUMN.columns(table):
         # Beside any other zone, the stamps could be local or UTC, and are left as they are.
-        if len(table) and table.columns[position].matches("(etc/)?(utc|gmt)|z").all():
+        if len(table) and zones.matches("(etc/)?(utc|gmt)|z").all():
             stated.append("UTC")
-    if not stated:
-        return table
-    columns = list(table.columns)
-    columns[found["time"]] = replace(time, name=f"{time.name} {stated[0].strip()}")
-    return replace(table, columns=tuple(columns))
+    if stated:
+        named = replace(time, name=f"{time.name} {stated[0].strip()}")
+        table.columns = tuple(named if column is time else column for column in table.columns)
 
 
-def data_rows(
-    table: Table, found: Mapping[str, int], chosen: Mapping[str, str], notes: list[str]
-) -> Table:
+def data_rows(table: Table) -> Table:
     """The table without a row of units, repeats of the header, or totals at the foot."""
-    time = table.columns[found["time"]]
+    time = table.by_role["time"]
     stamped = time.matches(r".*\d.*") & ~time.matches(r"#.*|(total|sum|mean|average)\b.*")
     if stamped.all() or not stamped.any():
         return table
-    measures = [(role, table.columns[found[role.name]]) for role in MEASURES if role.name in found]
     # A row with neither a time nor a value loses nothing. One with values is an error later on.
     skip = ~stamped
-    for role, column in measures:
+    for role in MEASURES:
+        if not (column := table.by_role.get(role.name)):
+            continue
         skip[~stamped] &= ~column[~stamped].matches(NUMBER)
         unit = column.cells[0].as_py()
-        if skip[0] and role.name not in chosen and unit != column.name:
+        if skip[0] and role.name not in table.chosen and unit != column.name:
             check_unit(table, role, column.name, unit)
     footer = stamped[::-1].argmax()
     if 0 < footer <= _MAX_FOOTER_ROWS:
         skip[-footer:] = True
-    if skip.any():
-        notes.append(
-            f"Left out {counted(skip.sum(), 'row')} without a time, such as units or totals "
-            f"(first at {table.places.name(skip.argmax())})."
-        )
+    table.note(skip, "Left out {count} without a time, such as units or totals (first at {first}).")
     return table[~skip]

@@ -16,7 +16,7 @@ from testbed.recordings.tables.cells import Column, Ints, Mask, Places, counted,
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.numbers import read_numbers
-from testbed.recordings.tables.times import HOUR_MS, Times, read_times
+from testbed.recordings.tables.times import HOUR_MS, Times, between_ms, read_times
 
 _UNITS_MS = {"ms": 1, "s|secs?|seconds": 1000, "mins?|minutes": MINUTE_MS}
 _LONGEST_INTERVAL_H = 12
@@ -53,12 +53,7 @@ def read_lengths(
 ) -> Ints | None:
     """How long each row lasts, by its end or its duration, if the table says."""
     if end := columns.get("end"):
-        ends = read_times(end, columns.get("date"), date_order)
-        lengths_ms = ends.ms - times.ms
-        if times.has_offsets and ends.has_offsets:
-            lengths_ms += times.offset_ms - ends.offset_ms
-        elif ends.has_offsets or times.has_offsets:
-            raise end.places.error(0, "only one of start and end has a UTC offset. Give both one.")
+        lengths_ms = between_ms(times, read_times(end, columns.get("date"), date_order), end)
         if "date" in columns:
             lengths_ms[lengths_ms < -DAY_MS / 2] += DAY_MS
         # When the clocks go back, an interval can end before it began.
@@ -191,15 +186,18 @@ def from_intervals(rows: Rows, notes: list[str]) -> Rows:
     counts = np.where(too_long, np.nan, counts)
     twice = _counted_twice(time_ms, time_ms + lengths_ms, counts)
     notes.append("The rows are intervals, and each one's count was spread evenly over its minutes.")
-    for left_out, why in (
-        (too_long, f"of over {_LONGEST_INTERVAL_H} h, such as a day's total"),
-        (twice, "that overlap others, as when a phone and a watch both log a walk"),
-    ):
-        if left_out.any():
-            notes.append(
-                f"Left out {counted(left_out.sum(), 'interval')} {why} (first at "
-                f"{rows.places.name(left_out.argmax())})."
-            )
+    notes += rows.places.noted(
+        too_long,
+        f"Left out {{count}} of over {_LONGEST_INTERVAL_H} h, such as a day's total (first at "
+        "{first}).",
+        "interval",
+    )
+    notes += rows.places.noted(
+        twice,
+        "Left out {count} that overlap others, as when a phone and a watch both log a walk (first "
+        "at {first}).",
+        "interval",
+    )
     values = rows.values | {"activity": np.where(twice, np.nan, counts)}
     return _by_minute(replace(rows, values=values), lengths_ms)
 

@@ -1,14 +1,13 @@
 """Columns that say yes or no: whether the device was worn, and whether its wearer slept."""
 
 import re
-from collections.abc import Mapping
 
 import numpy as np
 
 from testbed.core.samples import Floats
-from testbed.recordings.tables.cells import Column, Table, shorten
-from testbed.recordings.tables.headers import Role, column_option, find_column, simplify
-from testbed.recordings.tables.numbers import MISSING, as_plain_numbers
+from testbed.recordings.tables.cells import Column, Mask, Table, shorten
+from testbed.recordings.tables.headers import Role, column_option, simplify, take_column
+from testbed.recordings.tables.numbers import MISSING, NO, YES, as_plain_numbers
 
 _FLAG = "(flag|status|state|indicator|detected|time|score)?"
 _OFF = "off(wrist|body)|non?(wear|worn)|notw(orn|earing)|unworn|removed|nichtgetragen|nonporte"
@@ -17,6 +16,9 @@ OFF_WRIST = Role("off_wrist", (f"(is|device|watch)?({_OFF}|wristoff){_FLAG}|(dev
 WORN = Role("worn", (f"(is|device|watch)?({_ON}|wriston){_FLAG}",))
 ASLEEP = Role("asleep", (f"(is)?(a?sleep|sleeping)({_FLAG}|stage)", "sleep(or)?a?wake"))
 FLAGS = (OFF_WRIST, WORN, ASLEEP)
+_OF_WEAR = {"off_wrist", "worn"}
+_STATUS = Role("status", ("(device|sensor)?(status|state|flag)",))
+_PLAINLY_OFF = "off.?(wrist|body)|no[nt]?.?(wear|worn)"
 
 _OFF_WORDS = "off|nw|off.?(wrist|body)|non?.?(wear|worn)|not.?worn|unworn|removed"
 _ON_WORDS = "on|w|on.?(wrist|body)|wear(ing)?|worn"
@@ -33,55 +35,48 @@ _ENOUGH_ROWS = 30
 _MAYBE_WEAR = ".*(wear(?!able|er)|worn|offwrist).*|(is)?(in)?valid(epoch|data)?|(skin)?contact"
 
 
-def find_flags(table: Table, chosen: Mapping[str, str], notes: list[str]) -> dict[str, int]:
+def take_flags(table: Table) -> None:
     """Those whose values can be understood. Of two about wear, the chosen or the first counts."""
-    found: dict[str, int] = {}
+    chosen = table.chosen
     for role in sorted(FLAGS, key=lambda role: not chosen.get(role.name)):
-        if role.name != "asleep" and found.keys() - {"asleep"}:
+        if role is not ASLEEP and table.roles.keys() & _OF_WEAR:
             continue
-        if role.name in chosen:
-            position = find_column(table, role, chosen)
-        else:
-            free = ["" if name in chosen.values() else name for name in table.names]
-            position = next(iter(role.candidates(free)), None)
-            if position is None and role is WORN:
-                position = _status_of_wear(table)
-        if position is None:
-            continue
-        column = table.columns[position]
-        unknown = np.isnan(read_flag(role.name, column)) & ~column.matches(MISSING)
-        # Actiware writes 1 for waking, and others write 1 for sleep.
-        either_way = "wake" in simplify(column.name) and column.matches(_SHARE).any()
-        if role.name in chosen:
-            column.refuse(unknown, "is neither yes nor no. Write 1 or 0.")
-        elif either_way:
-            continue
-        elif unknown.any():
-            notes.append(
-                f"Column '{shorten(column.name)}' was not applied, since its values do not say "
-                f"plainly yes or no. Write 1 or 0 in a column named '{role.name}'."
-            )
-            continue
-        found[role.name] = position
-    if not (found.keys() | chosen.keys()) & {"off_wrist", "worn"}:
-        notes += [
+        if role.name not in chosen:
+            _take_by_name(table, role)
+        elif column := take_column(table, role):
+            column.refuse(_is_unknown(role, column), "is neither yes nor no. Write 1 or 0.")
+    if not {*table.roles, *chosen} & _OF_WEAR:
+        table.notes += [
             f"Column '{shorten(name)}' was not applied. If it flags the time off the wrist, give "
             f"{column_option('off_wrist', name)}; if the time worn, --column worn= with that name."
             for name in table.names
             if re.fullmatch(_MAYBE_WEAR, simplify(name))
-            and not (OFF_WRIST.candidates([name]) or WORN.candidates([name]))
+            and not (OFF_WRIST.fits(name) or WORN.fits(name))
         ]
-    return found
 
 
-def _status_of_wear(table: Table) -> int | None:
-    """A column of any status counts if its own words speak of wear."""
-    for position in Role("status", ("(device|sensor)?(status|state|flag)",)).candidates(
-        table.names
-    ):
-        if table.columns[position].matches("off.?(wrist|body)|no[nt]?.?(wear|worn)").any():
-            return position
-    return None
+def _take_by_name(table: Table, role: Role) -> None:
+    found = role.candidates(["" if name in table.chosen.values() else name for name in table.names])
+    if role is WORN:  # a column of any status counts if its own words speak of wear
+        statuses = _STATUS.candidates(table.names)
+        found += [i for i in statuses if table.columns[i].matches(_PLAINLY_OFF).any()]
+    if not found:
+        return
+    column = table.columns[found[0]]
+    # Actiware writes 1 for waking, and others write 1 for sleep.
+    if "wake" in simplify(column.name) and column.matches(_SHARE).any():
+        return
+    if _is_unknown(role, column).any():
+        table.notes.append(
+            f"Column '{shorten(column.name)}' was not applied, since its values do not say "
+            f"plainly yes or no. Write 1 or 0 in a column named '{role.name}'."
+        )
+    else:
+        table.roles[role.name] = found[0]
+
+
+def _is_unknown(role: Role, column: Column) -> Mask:
+    return np.isnan(read_flag(role.name, column)) & ~column.matches(MISSING)
 
 
 def read_flag(role: str, column: Column) -> Floats:
@@ -91,8 +86,8 @@ def read_flag(role: str, column: Column) -> Floats:
     is_share = column.matches(_SHARE)
     values[is_share] = as_plain_numbers(column[is_share])
     if not is_share.all():
-        values[column.matches(f"{yes}|true|t|yes|y|wahr|ja|vrai|oui|waar")] = 1
-        values[column.matches(f"{no}|false|f|no|n|falsch|nein|faux|non|onwaar|nee")] = 0
+        values[column.matches(f"{yes}|{YES}")] = 1
+        values[column.matches(f"{no}|{NO}")] = 0
     return values
 
 

@@ -1,9 +1,9 @@
 """From a plain table's rows to one person's recording."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -27,24 +27,25 @@ from testbed.recordings.formats.plain.columns import (
     MEASURES,
     TIME,
     data_rows,
-    find_measures,
-    find_times,
-    with_stated_zone,
+    take_measures,
+    take_stamps,
 )
 from testbed.recordings.formats.plain.counts import Rows
 from testbed.recordings.grid import assemble
 from testbed.recordings.options import ReadOptions
-from testbed.recordings.people import may_name_people, one_person, people_in
+from testbed.recordings.people import (
+    note_other_people,
+    one_persons_rows,
+)
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import Column, Mask, Table, counted, shorten
+from testbed.recordings.tables.cells import Column, Table, counted, shorten
 from testbed.recordings.tables.dates import OpenDateOrder
 from testbed.recordings.tables.headers import (
     OtherTable,
-    Role,
     column_option,
-    find_column,
     listed,
-    unread_notes,
+    note_unread,
+    take_column,
 )
 from testbed.recordings.tables.numbers import read_numbers
 from testbed.recordings.tables.source import Source
@@ -53,7 +54,6 @@ from testbed.recordings.tables.times import Times, half_day_jumps, read_times, t
 
 _ROLES = (DATE, TIME, *MEASURES, MELANOPIC, sleep_log.START, sleep_log.END)
 _DIMMEST_DAY_LUX = 10
-_DEVICE = Role("device", ("(device|watch|sensor|logger)(id|serial|name)?|serial(no|number)?",))
 
 
 def read(source: Source, options: ReadOptions) -> Recording:
@@ -67,81 +67,52 @@ def read(source: Source, options: ReadOptions) -> Recording:
 
 
 def from_table(table: Table, name: str, options: ReadOptions) -> Recording:
-    notes, chosen = list(table.notes), with_light_chosen(options.chosen)
-    measures = find_measures(table, name, chosen, notes)
+    table = replace(table.apart(), chosen=with_light_chosen(options.chosen))
+    log = table.apart()
+    take_measures(table, name)
+    has_measures = bool(table.roles)
     # A diary may well have a column on the day's activity or light.
-    log = sleep_log.find_log(table, name, chosen)
-    if log and (not measures or not _has_times(table)):
-        return _for_one_person(
-            table, options, lambda own, _: sleep_log.read_log(table[own], name, log, options)
-        )
-    found = find_times(table, chosen) | measures
-    table = data_rows(with_stated_zone(table, found), found, chosen, notes)
-    found |= flags.find_flags(table, chosen, notes)
-    if not measures and "asleep" not in found:
-        raise OtherTable(
-            f"{table.header_place}: no column holds activity, lux or heart_rate. The columns are "
+    if sleep_log.take_log(log, name) and not (has_measures and _has_times(table)):
+        return one_persons_rows(log, options.person, partial(sleep_log.read_log, name, options))
+    take_stamps(table)
+    table = data_rows(table)
+    flags.take_flags(table)
+    if not has_measures and "asleep" not in table.roles:
+        *others, last = CHANNELS
+        raise table.error(
+            f"no column holds {', '.join(others)} or {last}. The columns are "
             f"{listed(table.names)}. Rename one, or give {column_option('activity')}. "
-            + " ".join(note for note in notes if "a class" in note)
+            + " ".join(note for note in table.notes if "a class" in note)
             + "If it is a sleep log, name its columns sleep_start and sleep_end."
-            * bool(END.candidates(table.names))
+            * bool(END.columns(table)),
+            OtherTable,
         )
     if not len(table):
-        raise InputError(f"{table.header_place}: there are no rows of data under the column names.")
-    for role in (END, DURATION) if "activity" in found else ():
-        if (position := find_column(table, role, chosen)) is not None:
-            found[role.name] = position
-            break
+        raise table.error("there are no rows of data under the column names.")
+    if "activity" in table.roles and not take_column(table, END):
+        take_column(table, DURATION)
 
     def times_of(rows: Table) -> Times:
-        date = rows.columns[found["date"]] if "date" in found else None
-        return read_times(rows.columns[found["time"]], date, options.date_order)
+        return read_times(rows.by_role["time"], rows.by_role.get("date"), options.date_order)
 
     everyones_times = cache(lambda: times_of(table))
 
-    def read_rows(own: Mask, person_column: list[int]) -> Recording:
-        rows = table[own]
+    def read_rows(rows: Table) -> Recording:
         try:
             times = times_of(rows)
         except OpenDateOrder:  # other people's dates may settle it
-            times = everyones_times()[own]
-        columns = {role: rows.columns[position] for role, position in found.items()}
-        unread = unread_notes(table, [*found.values(), *person_column])
-        if "person" not in chosen:
-            known = [*found.values(), *person_column]
-            unread += _several_devices(rows) or may_name_people(rows, times.ms, known)
-        return _recording(name, times, columns, table.usual_decimal, options, notes + unread)
+            times = everyones_times()[np.searchsorted(table.places.lines, rows.places.lines)]
+        note_unread(rows)
+        if "person" not in table.chosen:
+            note_other_people(rows, times.ms)
+        return _recording(name, times, rows.by_role, rows.usual_decimal, options, rows.notes)
 
-    return _for_one_person(table, options, read_rows)
-
-
-def _several_devices(table: Table) -> list[str]:
-    return [
-        f"Column '{shorten(table.names[i])}' names {count} devices, whose rows were taken as one "
-        f"person's. If they are not, give {column_option('person', table.names[i])}."
-        for i in _DEVICE.candidates(table.names)
-        if (count := len(table.columns[i].cells.unique())) > 1
-    ]
+    return one_persons_rows(table, options.person, read_rows)
 
 
 def _has_times(table: Table) -> bool:
-    dates = [table.columns[i] for i in DATE.candidates(table.names)]
-    return bool(TIME.candidates(table.names)) or any(c.matches(".*:.*").any() for c in dates)
-
-
-def _for_one_person(
-    table: Table, options: ReadOptions, read_rows: Callable[[Mask, list[int]], Recording]
-) -> Recording:
-    if not (people := people_in(table, options.chosen)):
-        return read_rows(np.ones(len(table), dtype=bool), [])
-    place = f"{table.header_place}, column '{shorten(table.names[people.position])}'"
-    return one_person(
-        place,
-        people.names,
-        options.person,
-        lambda person: read_rows(people.rows(person), [people.position]),
-        " If the column names no people, give --column person=.",
-    )
+    dates = DATE.columns(table)
+    return bool(TIME.columns(table)) or any(column.matches(".*:.*").any() for column in dates)
 
 
 def _recording(

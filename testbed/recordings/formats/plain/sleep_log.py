@@ -1,12 +1,10 @@
 """A sleep log: a row for each sleep, or for each stage of it, with its start and its end."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from testbed.core.errors import InputError
 from testbed.recordings.chosen_dates import rows_in_dates
@@ -18,9 +16,24 @@ from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
 from testbed.recordings.tables.cells import Column, Ints, Mask, Table, counted, shorten
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.headers import Role, find_column, simplify, unread_notes
+from testbed.recordings.tables.headers import (
+    Role,
+    note_unread,
+    simplify,
+    take_column,
+)
 from testbed.recordings.tables.numbers import MISSING
-from testbed.recordings.tables.times import HOUR_MS, Times, offset_text, read_times, timestamp
+from testbed.recordings.tables.times import (
+    CLOCK_ONLY,
+    HOUR_MS,
+    WITH_CLOCK,
+    Times,
+    between_ms,
+    offset_text,
+    on_any_day,
+    read_times,
+    timestamp,
+)
 from testbed.recordings.zones import find_zone, offset_ms
 
 LONGEST_SLEEP_H = 18
@@ -45,34 +58,29 @@ _ANY_START = Role("sleep_start", (f"(start|begin|from){_AT}",))
 _ANY_END = Role("sleep_end", (f"(end|stop|to|until){_AT}",))
 _DATE = Role("date", ("(sleep|night|evening|wake|waking|morning)?(date|datum)|night(of)?", "day"))
 _STAGE = Role("stage", ("(sleep)?(stage|state|level|phase)|value|type",))
-_HAS_CLOCK = r".*\d[:h]\d\d.*|.*\d ?[ap]\.?m\.?|\d{5}[.,]\d+|0[.,]\d{3,}|\d{10,13}"
-_CLOCK_ONLY = r"((1899-12-3[01]|1900-01-01)[ T])?\d\d?([:h].*| ?[ap]\.?m\.?)|0([.,]\d+)?"
+_HAS_CLOCK = WITH_CLOCK + r"|\d{5}[.,]\d+|0[.,]\d{3,}|\d{10,13}"
 
 
-def find_log(table: Table, file: str, chosen: Mapping[str, str]) -> dict[str, int] | None:
-    """Its columns, if the table is one. A bare start and end could as well be work or non-wear."""
-    timed = [
-        column.name if replace(column, cells=column.cells[:50]).matches(_HAS_CLOCK).any() else ""
-        for column in table.columns
-    ]
-    named = _STAGE.candidates(table.names) + ASLEEP.candidates(table.names)
-    stages = [i for i in named if _is_stages(table.columns[i])]
-    of_sleep = stages or re.search("sleep|schlaf|slaap", simplify(file + "".join(table.names)))
-    found = {"stage": stages[0]} if stages else {}
+def take_log(table: Table, file: str) -> bool:
+    """Whether the table is one. A bare start and end could as well be work or non-wear."""
+    timed = [c.name if c.head(50).matches(_HAS_CLOCK).any() else "" for c in table.columns]
+    for position in _STAGE.candidates(table.names) + ASLEEP.candidates(table.names):
+        if _is_stages(table.columns[position]):
+            table.roles.setdefault("stage", position)
+    words = simplify(file + "".join(table.names))
+    of_sleep = "stage" in table.roles or re.search("sleep|schlaf|slaap", words)
     for role, bare in ((START, _ANY_START), (END, _ANY_END)):
-        if role.name in chosen:
-            position = find_column(table, role, chosen)
-        else:
-            either = role.candidates(timed) or (bare.candidates(timed) if of_sleep else [])
-            if not either and not TIME.candidates(table.names):  # so that its cells are refused
-                either = role.candidates(table.names)
-            position = next(iter(either), None)
-        if position is None:
-            return None
-        found[role.name] = position
-    if (date := find_column(table, _DATE, chosen)) is not None:
-        found["date"] = date
-    return found
+        found = role.candidates(timed) or (bare.candidates(timed) if of_sleep else [])
+        if not found and not TIME.columns(table):  # so that its cells are refused
+            found = role.candidates(table.names)
+        if role.name in table.chosen:
+            take_column(table, role)
+        elif found:
+            table.roles[role.name] = found[0]
+        if role.name not in table.roles:
+            return False
+    take_column(table, _DATE)
+    return True
 
 
 def _is_stages(column: Column) -> bool:
@@ -81,14 +89,14 @@ def _is_stages(column: Column) -> bool:
     return bool(known.any() and (known | column.matches(f"{MISSING}|unknown")).all())
 
 
-def read_log(table: Table, name: str, found: Mapping[str, int], options: ReadOptions) -> Recording:
-    notes = unread_notes(table, found.values())
-    table = table[_sleeps(table, found, notes)]
+def read_log(name: str, options: ReadOptions, table: Table) -> Recording:
+    note_unread(table)
+    table = table[_sleeps(table)]
     if not len(table):
-        raise InputError(f"{table.header_place}: no row of the sleep log has a start and an end.")
-    start, end = table.columns[found["sleep_start"]], table.columns[found["sleep_end"]]
-    date = table.columns[found["date"]] if "date" in found else None
-    times, lengths_ms = _times(start, end, date, options.date_order, notes)
+        raise table.error("no row of the sleep log has a start and an end.")
+    start, end = table.by_role["sleep_start"], table.by_role["sleep_end"]
+    notes = table.notes
+    times, lengths_ms = _times(start, end, table.by_role.get("date"), options.date_order, notes)
     end.refuse(
         (lengths_ms < 0) | (lengths_ms > LONGEST_SLEEP_H * HOUR_MS),
         f"is not within {LONGEST_SLEEP_H} h after the sleep's start. Check the date, and use the "
@@ -126,19 +134,14 @@ def read_log(table: Table, name: str, found: Mapping[str, int], options: ReadOpt
     return replace(recording, notes=tuple(notes), stored=Stored.of(start_ms, {}))
 
 
-def _sleeps(table: Table, found: Mapping[str, int], notes: list[str]) -> Mask:
-    start, end = table.columns[found["sleep_start"]], table.columns[found["sleep_end"]]
+def _sleeps(table: Table) -> Mask:
+    start, end = table.by_role["sleep_start"], table.by_role["sleep_end"]
     blank = start.matches(MISSING) | end.matches(MISSING)
     for column in (start, end):
         column.refuse(~blank & ~column.matches(_HAS_CLOCK), "is no time. Write it like 23:30.")
-    if blank.any():
-        notes.append(
-            f"Left out {counted(blank.sum(), 'row')} without a start or an end (first at "
-            f"{table.places.name(blank.argmax())})."
-        )
-    if "stage" not in found:
+    table.note(blank, "Left out {count} without a start or an end (first at {first}).")
+    if not (stage := table.by_role.get("stage")):
         return ~blank
-    stage = table.columns[found["stage"]]
     asleep = stage.matches(f"{SLEEP_WORDS}|1|true|yes")
     return ~blank & (asleep if asleep.any() else stage.matches(".*in.?bed"))
 
@@ -147,17 +150,12 @@ def _times(
     start: Column, end: Column, date: Column | None, date_order: str | None, notes: list[str]
 ) -> tuple[Times, Ints]:
     """The starts, and how long each sleep is by the stamps."""
-    undated = start.matches(_CLOCK_ONLY).all()
+    undated = start.matches(CLOCK_ONLY).all()
     times = read_times(start, date if undated else None, date_order)
-    if end.matches(_CLOCK_ONLY).all():
-        ends = read_times(end, replace(end, cells=pa.array(["1970-01-01"] * len(times.ms))))
-        lengths_ms = (ends.ms - times.ms) % DAY_MS
+    if end.matches(CLOCK_ONLY).all():
+        lengths_ms = between_ms(times, read_times(end, on_any_day(end)), end) % DAY_MS
     else:
-        ends = read_times(end, None, date_order)
-        lengths_ms = ends.ms - times.ms
-    if ends.has_offsets != times.has_offsets:
-        raise end.places.error(0, "only one of start and end has a UTC offset. Give both one.")
-    lengths_ms += times.offset_ms - ends.offset_ms
+        lengths_ms = between_ms(times, read_times(end, None, date_order), end)
     if undated and date is not None:
         times = replace(times, ms=_dated(times.ms, lengths_ms, date.name, notes))
     return times, lengths_ms
