@@ -37,10 +37,12 @@ if TYPE_CHECKING:
     from testbed.plugins.named import make_estimator
     from testbed.recordings.read import read_recording
     from testbed.results.results import Results
+    from testbed.sleep.base import AlertnessModel, SleepModel
 
 # Imported on first use, so that `testbed --help` does not wait for numba and pandas.
 _HOMES = {
     "Advice": "control.base",
+    "AlertnessModel": "sleep.base",
     "Clock": "clocks.base",
     "Controller": "control.base",
     "Estimate": "estimators.base",
@@ -50,6 +52,7 @@ _HOMES = {
     "Moment": "control.base",
     "Results": "results.results",
     "Samples": "core.samples",
+    "SleepModel": "sleep.base",
     "check_clock": "jobs.check.clock",
     "check_controller": "jobs.check.controller",
     "check_estimator": "jobs.check.estimator",

@@ -104,7 +104,7 @@ def _score_arm(subject: Subject, outcome: Outcome, tolerance_h: float) -> Score:
     onset_h, end_h, sleep_h = daily.sleep_each_day(asleep, days)
     shifts = _whole_shifts(subject.routine.agenda, days)
     sleepiness = _mean_on_shift(truth["sleepiness"], shifts, days)
-    kss = karolinska(outcome.lead_in, truth, subject.person.kss_offset)
+    kss = karolinska(outcome.lead_in, truth, subject.person)
     kss_on_shift = _mean_on_shift(kss, shifts, days)
     slept_h = daily.sleep_per_24_h(asleep, onset_h)
     return Score(

@@ -177,7 +177,7 @@ def _trace(subject: Subject, outcome: Outcome) -> dict[str, Any]:
     truth, samples, agenda = outcome.truth, outcome.samples, subject.routine.agenda
     time_h = np.arange(len(truth)) / 60
     epoch_min = round(samples.epoch_s / 60)
-    kss = karolinska(outcome.lead_in, truth, subject.person.kss_offset)
+    kss = karolinska(outcome.lead_in, truth, subject.person)
 
     def by_minute(values: Floats) -> Floats:
         return np.repeat(values, epoch_min)

@@ -28,10 +28,11 @@ Changes = Annotated[
 
 
 def list_all() -> None:
-    """Show the shipped scenarios, estimators, controllers and clocks."""
+    """Show the shipped scenarios, estimators, controllers and models."""
     from testbed.clocks.names import CLOCKS
     from testbed.documents.document import read_document
     from testbed.plugins.lookup import CONTROLLERS, ESTIMATORS
+    from testbed.sleep.names import ALERTNESS_CATALOGUE, SLEEP_CATALOGUE
 
     show_table(
         ["Scenario", "What it is"],
@@ -45,6 +46,8 @@ def list_all() -> None:
     say(f"Estimators:  {', '.join(ESTIMATORS)}")
     say(f"Controllers: {', '.join(CONTROLLERS)}")
     say(f"Clocks:      {', '.join(CLOCKS)}")
+    say(f"Sleep:       {', '.join(SLEEP_CATALOGUE.built_in)}")
+    say(f"Alertness:   {', '.join(ALERTNESS_CATALOGUE.built_in)}")
 
 
 def new(

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from testbed.core.errors import InputError
-from testbed.files.plugin import Plugin, load_plugin
+from testbed.files.plugin import Plugin, load_plugin, noun_of
 
 _OWN_NAME = {"type": "string", "pattern": r"^.+:\w+$", "title": "module:Class"}
 
@@ -20,7 +20,6 @@ class OwnName(str):
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    noun: str  # in messages
     base: type  # from which every model of this kind derives
     built_in: dict[str, str]  # each name's `module:Class`
 
@@ -38,7 +37,7 @@ class Catalogue:
             return name
         if not isinstance(name, str):
             raise InputError(
-                f"{name!r} is no {self.noun}. "
+                f"{name!r} is no {noun_of(self.base)}. "
                 f"Give a name, or a subclass of testbed.{self.base.__name__}."
             )
         if name in self.built_in:
@@ -60,6 +59,6 @@ class Catalogue:
             name = f"{name.__module__}:{name.__qualname__}"
         if not isinstance(name, str):
             raise ValueError(
-                f"{name!r} is no {self.noun}. Choose from: {', '.join(self.built_in)}."
+                f"{name!r} is no {noun_of(self.base)}. Choose from: {', '.join(self.built_in)}."
             )
         return name if name in self.built_in else self.found(name)

@@ -1,10 +1,10 @@
-"""Why a user's class is no clock, in plain words."""
+"""Why a user's class is no clock, or no model of another kind, in plain words."""
 
 import re
 from typing import Any
 
 import numpy as np
-from numba import NumbaError, float64
+from numba import NumbaError, float64, typeof
 
 from testbed.clocks.base import Clock
 from testbed.clocks.equations import compiled
@@ -23,12 +23,7 @@ _METHODS: dict[str, tuple[dict[str, float], int | None]] = {
 def refuse_faults(clock: type[Clock]) -> None:
     """Each method is first run as plain Python, because a kernel checks no index."""
     name = clock.__name__
-    start = _numbers(getattr(clock, "start", None))
-    if start is None or start.ndim != 1 or not 2 <= len(start) <= _MOST_STATES:
-        raise InputError(
-            f"{name} needs a `start` of 2 to {_MOST_STATES} finite numbers, one for each state, "
-            "as in start = (-0.1, -1.2, 0.5)."
-        )
+    start = checked_start(clock, 2)
     for key, low, high in (("tau_h", 1e-9, np.inf), ("dlmo_before_h", -24, 24)):
         value = _numbers(getattr(clock, key))
         if value is None or value.ndim or not low <= value <= high:
@@ -42,8 +37,20 @@ def refuse_faults(clock: type[Clock]) -> None:
             try_method(clock, method, start, arguments, len(start) if size is None else size)
 
 
-def try_method(model: Any, method: str, start: Any, given: dict[str, float], size: int) -> None:
-    """Run and compile it on `start` and `given`. It must return `size` numbers, or with 0 one."""
+def checked_start(model: type, least_states: int) -> Any:
+    start = _numbers(getattr(model, "start", None))
+    if start is None or start.ndim != 1 or not least_states <= len(start) <= _MOST_STATES:
+        raise InputError(
+            f"{model.__name__} needs a `start` of {least_states} to {_MOST_STATES} finite numbers, "
+            "one for each state, as in start = (-0.1, -1.2, 0.5)."
+        )
+    return start
+
+
+def try_method(
+    model: Any, method: str, start: Any, given: dict[str, Any], size: int | None
+) -> None:
+    """It must return `size` numbers: a bare one if that is 0, and nothing at all if it is None."""
     name = f"{model.__name__}.{method}"
     function = getattr(model, method)
     function = getattr(function, "py_func", function)
@@ -61,11 +68,17 @@ def try_method(model: Any, method: str, start: Any, given: dict[str, float], siz
             f"{name} raised {type(error).__name__} on the {len(start)} states of `start` "
             f"({error}). Mend it, or `start`."
         ) from error
-    if (numbers := _numbers(found)) is None or numbers.shape != ((size,) if size else ()):
-        wanted = f"{size} finite numbers" if size else "True or False"
+    if size is None:
+        if found is not None:
+            raise InputError(
+                f"{name} returned {found!r}. Change `state` in place, and return nothing."
+            )
+    elif (numbers := _numbers(found)) is None or numbers.shape != ((size,) if size else ()):
+        single = "True or False" if method == "sleeps" else "a finite number"
+        wanted = f"{size} finite numbers" if size else single
         raise InputError(f"{name} returned {found!r} at `start`. Return {wanted}.")
     try:
-        compiled(model, method).compile((float64[::1], *[float64] * len(given)))
+        compiled(model, method).compile((float64[::1], *map(typeof, given.values())))
     except Exception as error:  # numba raises several kinds that are not its own
         raise InputError(
             f"{name} does not compile: {_cause(error)}. Write it with numbers, tuples, arrays, "

@@ -19,16 +19,16 @@ CLOCKS = {
     "skeldon23": "testbed.clocks.published.skeldon23:Skeldon23",
     "breslow13": "testbed.clocks.published.breslow13:Breslow13",
 }
-CATALOGUE = Catalogue("clock", Clock, CLOCKS)
+CLOCK_CATALOGUE = Catalogue(Clock, CLOCKS)
 
 if TYPE_CHECKING:
     ClockName = str
 else:
-    ClockName = CATALOGUE.name_type()
+    ClockName = CLOCK_CATALOGUE.name_type()
 
 
 def clock_named(name: str | type[Clock]) -> CompiledClock:
-    return compiled_clock(CATALOGUE.load(name))
+    return compiled_clock(CLOCK_CATALOGUE.load(name))
 
 
 def photic_clock_named(name: str | type[Clock]) -> CompiledClock:
@@ -42,4 +42,4 @@ def photic_clock_named(name: str | type[Clock]) -> CompiledClock:
 
 
 def photic_names() -> list[str]:
-    return [name for name in CLOCKS if issubclass(CATALOGUE.load(name), PhoticClock)]
+    return [name for name in CLOCKS if issubclass(CLOCK_CATALOGUE.load(name), PhoticClock)]

@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import inspect
+import re
 import sys
 import warnings
 from collections.abc import Mapping
@@ -58,12 +59,17 @@ def is_own(code: Any) -> bool:
     return code.__module__.partition(".")[0] != "testbed"
 
 
+def noun_of(role: type) -> str:
+    """`SleepModel` is a sleep model."""
+    return re.sub(r"\B(?=[A-Z])", " ", role.__name__).lower()
+
+
 def load_plugin(role: type, built_in: Mapping[str, str], name: str, folder: Path | None) -> Plugin:
     """`role` is the base class, and `built_in` gives `module:Class` for the short names.
 
     A file in `folder` comes first, then one in the current folder, then an installed module.
     """
-    noun = role.__name__.lower()
+    noun = noun_of(role)
     module, colon, attribute = built_in.get(name, name).partition(":")
     module = module.removesuffix(".py")
     if not colon or not attribute.isidentifier():

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from testbed.clocks.catalogue import OwnName
-from testbed.clocks.names import CATALOGUE, clock_named
+from testbed.clocks.names import CLOCK_CATALOGUE, clock_named
 from testbed.control.base import Controller
 from testbed.core.errors import InputError, Misfit, suggest
 from testbed.documents.document import Changes, Document, children, read_document
@@ -27,6 +27,8 @@ from testbed.scenario.life_reading import LifeReader
 from testbed.scenario.schema import Scenario
 from testbed.scenario.sweep import Sampling
 from testbed.scenario.sweep_reading import sweep_points
+from testbed.sleep.names import checked_equations
+from testbed.subject.sections.population import CATALOGUES, Population
 from testbed.subject.sections.protocol import ProtocolStep
 
 ScenarioSource = str | PathLike[str] | Mapping[str, Any]
@@ -42,10 +44,11 @@ class Cell:
     factories: dict[tuple[type, str], Factory]
 
     def plugins(self) -> list[Plugin]:
-        """Its estimators and controllers, and any clocks of the user's."""
+        """Its estimators and controllers, and any models of the user's."""
         entries = [factory.entry for factory in self.factories.values()]
-        clocks = [getattr(each, "clock", None) for each in (self.scenario.population, *entries)]
-        named = [*self.factories.values(), *(each for each in clocks if isinstance(each, OwnName))]
+        models = [getattr(self.scenario.population, key) for key in CATALOGUES]
+        models += [getattr(each, "clock", None) for each in entries]
+        named = [*self.factories.values(), *(each for each in models if isinstance(each, OwnName))]
         return [each.plugin for each in named]  # type: ignore[attr-defined]
 
     def defaults(self) -> dict[str, dict[str, Any]]:
@@ -124,7 +127,7 @@ def overridden(
 
 
 def study_of(document: Document) -> Study:
-    document = _with_clocks(_with_schedules(document))
+    document = _with_models(_with_schedules(document))
     scenario = validate(Scenario, document)
     study = Study(scenario, list(_cells(document, scenario)))
     warn_of_doubts([cell.scenario for cell in study.cells], document)
@@ -144,34 +147,38 @@ def _with_schedules(document: Document) -> Document:
     return document
 
 
-def _with_clocks(document: Document) -> Document:
-    """Each user's clock with its file, which is sought beside the scenario first."""
+def _with_models(document: Document) -> Document:
+    """Each user's model with its file, which is sought beside the scenario first."""
     data = deepcopy(document.data)
-    for loc, owner in _clock_owners(data):
-        name = owner.get("clock")
-        if isinstance(name, str) and ":" in name and not isinstance(name, OwnName):
-            try:
-                owner["clock"] = CATALOGUE.found(name, document.folder)
-            except InputError as error:
-                raise document.error((*loc, "clock"), error) from None
+    for loc, owner, catalogues in _model_owners(data):
+        for key, catalogue in catalogues.items():
+            if isinstance(name := owner.get(key), str) and ":" in name:
+                try:
+                    owner[key] = catalogue.found(name, document.folder)
+                except InputError as error:
+                    raise document.error((*loc, key), error) from None
     return replace(document, data=data)
 
 
-def _clock_owners(data: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
+def _model_owners(data: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any, Any]]:
     """The population, and the built-in entries. In a user's class `clock` may mean anything."""
-    yield ("population",), children(data.get("population"))
+    yield ("population",), children(data.get("population")), CATALOGUES
     for section in ("estimators", "controllers"):
         for key, entry in children(data.get(section)).items():
             if ":" not in str(children(entry).get("type", key)):
-                yield (section, key), children(entry)
+                yield (section, key), children(entry), {"clock": CLOCK_CATALOGUE}
 
 
-def _check_clock(name: str, document: Document) -> None:
-    try:
-        if isinstance(name, OwnName):
-            clock_named(name).check()
-    except InputError as error:
-        raise document.error(("population", "clock"), error) from None
+def _check_own_models(population: Population, document: Document) -> None:
+    for key, catalogue in CATALOGUES.items():
+        if isinstance(name := getattr(population, key), OwnName):
+            try:
+                if key == "clock":
+                    clock_named(name).check()
+                else:
+                    checked_equations(catalogue.load(name))
+            except InputError as error:
+                raise document.error(("population", key), error) from None
 
 
 def _cells(whole: Document, swept: Scenario) -> Iterator[Cell]:
@@ -184,9 +191,9 @@ def _cells(whole: Document, swept: Scenario) -> Iterator[Cell]:
         document = unswept
         for key, value in values.items():
             document = document.with_value(key, value, origins[key])
-        document = _with_clocks(_with_schedules(document))
+        document = _with_models(_with_schedules(document))
         scenario = reader.fill(validate(Scenario, document), document)
-        _check_clock(scenario.population.clock, document)
+        _check_own_models(scenario.population, document)
         factories: dict[tuple[type, str], Factory] = {}
         for role, section in ((Estimator, "estimators"), (Controller, "controllers")):
             for key, entry in getattr(scenario, section).items():

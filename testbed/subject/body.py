@@ -11,13 +11,16 @@ from testbed.clocks.phase import framed, phases_and_amplitudes
 from testbed.core.effect import NO_EFFECT, Effect
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
+from testbed.sleep.base import Conditions
+from testbed.sleep.names import SLEEP_CATALOGUE, checked_equations
+from testbed.sleep.two_process import wake_drive
 from testbed.subject.noise import DAYLIGHT, REPLAYED, STIRRING, UNEVENNESS, VIGOUR
 from testbed.subject.pill import pace_under, swallow
 from testbed.subject.plans.bedtimes import Intent
 from testbed.subject.plans.routine import START_MIN, Routine
 from testbed.subject.sections.life import Life
 from testbed.subject.sections.population import Population
-from testbed.subject.sleep import advise_sleep, step_sleep, wake_drive
+from testbed.subject.sleep import advise_sleep, step_sleep
 from testbed.subject.surroundings import Scene, Surroundings, surroundings
 
 # One record a minute. The clock's values are those at the minute's start. `phase_h` counts from
@@ -46,7 +49,6 @@ _SITUATION = np.dtype(
 _SURROUNDINGS = np.dtype([(name, float) for name in Surroundings._fields])
 _STATE = np.dtype(
     [
-        ("pressure", float),
         ("lay_down_min", np.int64),
         *((name, bool) for name in ("asleep", "in_bed")),
     ],
@@ -78,10 +80,11 @@ class Body:
             situation[f"set_{name}"] = np.nan
         # A rough start, which the lead-in forgets.
         self._clock = cycle.state_at(2.3 - routine.agenda.usual_bedtime_h).copy()
-        state["pressure"] = 0.6
+        sleep_model = SLEEP_CATALOGUE.load(person.sleep)
         parameters = clock.parameters(person.tau_h, person.light_sensitivity)
         self._arguments = (
             *(clock.equations, parameters, cycle.frame, cycle.table, self._clock),
+            *(checked_equations(sleep_model), np.array(sleep_model.start, float)),
             *(
                 person.dlmo_offset_h,
                 person.wake_threshold,
@@ -167,6 +170,8 @@ def _live(
     frame: Floats,
     phase_table: Floats,
     clock: Floats,
+    sleep_model: Equations,
+    sleep_state: Floats,
     dlmo_offset_h: float,
     wake_threshold: float,
     restlessness: float,
@@ -182,7 +187,7 @@ def _live(
     That is a third faster than doing all things minute by minute. What ran past a change is redone.
     """
     situation, state = situations[0], states[0]
-    path, drive = np.empty((_AHEAD_MIN + 1, len(clock))), np.empty(_AHEAD_MIN)
+    path = np.empty((_AHEAD_MIN + 1, len(clock)))
     lux, asleep = np.empty(_AHEAD_MIN), np.empty(_AHEAD_MIN, np.bool_)
     t, stop, decided = start_min - START_MIN, stop_min - START_MIN, -1
     while True:
@@ -207,8 +212,6 @@ def _live(
         integrate_one(equations, parameters, path[0], lux[:count], asleep, step_min, path[1:])
         x, xc = framed(equations, frame, path[:count])
         cycle_h, amplitude = phases_and_amplitudes(phase_table, x, xc)
-        for k in range(count):
-            drive[k] = wake_drive(cycle_h[k], amplitude[k])
 
         k = 0
         while k < count:
@@ -218,12 +221,16 @@ def _live(
             now.phase_h = own_h - 24 if own_h >= 24 else own_h
             if t > decided:
                 minute, decided = t + START_MIN, t
-                now.sleepiness = step_sleep(state, situation, minute, drive[k], wake_threshold)
+                before = Conditions(state.asleep, cycle_h[k], amplitude[k])
+                now.sleepiness = sleep_model.sleepiness(sleep_state, before)
+                step_sleep(state, situation, minute, now.sleepiness, wake_threshold)
+                sleep_model.step(sleep_state, Conditions(state.asleep, cycle_h[k], amplitude[k]))
                 if (state.in_bed, state.asleep) != assumed:
                     break
             now.in_bed, now.asleep = assumed
             now.supervised = not scene.unevenness
-            now.movement = _movement(now, scene, situation, drive[k], restlessness, noise, t)
+            drive = wake_drive(cycle_h[k], amplitude[k])
+            now.movement = _movement(now, scene, situation, drive, restlessness, noise, t)
             k, t = k + 1, t + 1
         for i in range(len(clock)):
             clock[i] = path[k, i]

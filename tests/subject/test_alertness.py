@@ -1,9 +1,21 @@
 import numpy as np
 import pytest
 
-from testbed.subject.alertness import alertness, karolinska
+from testbed.sleep.base import Conditions
+from testbed.sleep.three_process import ThreeProcess
+from testbed.subject.alertness import karolinska
 from testbed.subject.body import TRUTH
+from testbed.subject.sections.population import Population
 from tests.twins.alertness import plain_kss
+
+
+def alertness(reserve, asleep, phase_h, amplitude):
+    """S + C + U at the start of each minute."""
+    state, total = np.array([reserve]), []
+    for now in map(Conditions, asleep, phase_h, amplitude):
+        total.append((9.68 - ThreeProcess.kss(state, now)) / 0.46)
+        ThreeProcess.step(state, now)
+    return np.array(total)
 
 
 def test_a_day_and_a_night_awake_give_the_check_values():
@@ -22,7 +34,7 @@ def test_eight_hours_of_sleep_give_the_check_value_and_a_stopped_clock_no_rhythm
 def test_a_life_matches_the_twin_wherever_the_lead_in_starts(live):
     subject, outcome = live(life={"roster": "NNN----"})
     offset, records = subject.person.kss_offset, np.concatenate([outcome.lead_in, outcome.truth])
-    kss = karolinska(outcome.lead_in, outcome.truth, offset)
+    kss = karolinska(outcome.lead_in, outcome.truth, subject.person)
     np.testing.assert_allclose(kss, plain_kss(records, offset, 14.0)[-len(kss) :], atol=2e-4)
 
 
@@ -34,9 +46,10 @@ def test_any_life_stays_on_the_scale_and_more_sleep_never_makes_it_sleepier(seed
     records["asleep"], records["amplitude"] = asleep, random.uniform(0, 1.6, len(asleep))
     records["cycle_h"] = np.cumsum(random.normal(1 / 60, 0.05, len(asleep))) % 24
     offset, cut = random.uniform(-4, 4), random.integers(len(asleep))
-    kss = karolinska(records[:0], records, offset)
+    person = Population(kss_offset=offset)
+    kss = karolinska(records[:0], records, person)
     assert 1 <= kss.min() < kss.max() <= 9
     np.testing.assert_allclose(kss, plain_kss(records, offset, 8.0), atol=2e-4)
-    np.testing.assert_allclose(karolinska(records[:cut], records[cut:], offset), kss[cut:])
+    np.testing.assert_allclose(karolinska(records[:cut], records[cut:], person), kss[cut:])
     records["asleep"][cut : cut + 300] = True
-    assert (karolinska(records[:0], records, offset) <= kss + 1e-4).all()
+    assert (karolinska(records[:0], records, person) <= kss + 1e-4).all()

@@ -2,10 +2,13 @@
 
 from typing import Annotated, Literal
 
-from testbed.clocks.names import ClockName
+from testbed.clocks.names import CLOCK_CATALOGUE, ClockName
 from testbed.core.distributions import lognormal, normal, uniform
 from testbed.core.settings import ASSUMED, Count, Settings, Share, Varies, VariesByNight, setting
+from testbed.sleep.names import ALERTNESS_CATALOGUE, SLEEP_CATALOGUE, AlertnessName, SleepName
 
+# The keys that name a model.
+CATALOGUES = {"clock": CLOCK_CATALOGUE, "sleep": SLEEP_CATALOGUE, "alertness": ALERTNESS_CATALOGUE}
 MOST_SUBJECTS = 1_000_000
 USUAL_PEAK_PG_PER_ML, USUAL_DAYTIME_PG_PER_ML = 15.0, 0.8
 
@@ -13,6 +16,12 @@ USUAL_PEAK_PG_PER_ML, USUAL_DAYTIME_PG_PER_ML = 15.0, 0.8
 class Population(Settings):
     size: Count = setting(100, "Number of subjects.", ge=1, le=MOST_SUBJECTS)
     clock: ClockName = setting("jfk", "The model of their clocks: a name, or module:Class.")
+    sleep: SleepName = setting(
+        "two-process", "The model of their need for sleep: a name, or module:Class."
+    )
+    alertness: AlertnessName = setting(
+        "three-process", "The model of how sleepy they feel: a name, or module:Class."
+    )
     tau_h: Annotated[float, Varies(20, 28)] = setting(
         normal(24.15, 0.2), "Free-running period in the dark.", "Duffy 2011"
     )
