@@ -39,7 +39,7 @@ def estimate(
     **reading: Any,
 ) -> None:
     """Estimate phase and daily DLMO from real recordings."""
-    from testbed.core.hours import clock_text, mean_clock_h
+    from testbed.core.hours import clock_text, mean_clock_h, time_of_day_h
 
     if dlmo and len(dlmo) > 1:  # as a single option, all but the last would be dropped silently
         raise InputError("--dlmo: calibration takes one measurement. Give it once.")
@@ -59,9 +59,7 @@ def estimate(
     if len(estimates.dlmo):
         rows = []
         for (file, name), time in estimates.dlmo.groupby(["file", "estimator"], sort=False)["dlmo"]:
-            usual_h = mean_clock_h(
-                (time - time.dt.normalize()).dt.total_seconds().to_numpy() / 3600
-            )
+            usual_h = mean_clock_h(time_of_day_h(time))
             rows.append([file, name, str(len(time)), clock_text(usual_h)])
         show_table(["File", "Estimator", "Days", "Mean DLMO"], rows)
         for file, recording in estimates.recordings.items():

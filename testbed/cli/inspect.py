@@ -69,7 +69,7 @@ def _facts(recording: "Recording") -> dict[str, Any]:
         "duration_h": recording.duration_h,
         "channels": recording.channels,
         "missing_share": {
-            name: float(np.isnan(getattr(recording, name)).mean()) for name in recording.channels
+            name: float(np.isnan(recording.series()[name]).mean()) for name in recording.channels
         },
         "has_wear_flags": recording.has_wear_flags,
         "notes": recording.notes,

@@ -1,12 +1,13 @@
 """Arithmetic on the 24 h circle."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from testbed.core.samples import Floats
 
 Hours = TypeVar("Hours", float, Floats)
+HOUR = np.timedelta64(1, "h")
 
 
 def wrap_h(hours: Hours) -> Hours:
@@ -20,6 +21,11 @@ def mean_clock_h(hours: Floats) -> float:
     if not len(hours):
         return np.nan
     return float(np.angle(np.exp(1j * np.pi / 12 * hours).sum()) * 12 / np.pi + 24) % 24
+
+
+def time_of_day_h(times: Any) -> Floats:
+    """The clock times of a pandas column of dates and times."""
+    return ((times - times.dt.normalize()) / HOUR).to_numpy(float)
 
 
 def clock_text(hours: float) -> str:

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -14,31 +14,26 @@ import pandas as pd
 from testbed.arms.failure import NO_MEMORY, cause_of
 from testbed.arms.recording_checks import too_still_remarks
 from testbed.core.errors import InputError
-from testbed.estimators.base import Estimator
+from testbed.core.progress import Progress
 from testbed.jobs.estimate.one_recording import estimate_one
+from testbed.plugins.factory import Factory
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.read import Sources, name_of_several, read_everyone
 from testbed.recordings.recording import Recording
 
-_TIME, _NUMBER = "datetime64[ns]", "float64"
-_KEYS = {"file": "str", "estimator": "str"}
-_TYPES = {
-    "dlmo": {**_KEYS, "dlmo": _TIME, "sd_h": _NUMBER},
-    "phase": {**_KEYS, "time": _TIME, "phase_h": _NUMBER},
-    "signal": {**_KEYS, "time": _TIME, "amplitude": _NUMBER, "signal": _NUMBER},
-    "shift": {
-        **_KEYS,
-        "day": "int64",
-        "start": _TIME,
-        "shift_h": _NUMBER,
-        "total_shift_h": _NUMBER,
-    },
+_TIME = "datetime64[ns]"
+# The columns of each table, after `file` and `estimator`.
+_TYPES: dict[str, dict[str, Any]] = {
+    "dlmo": {"dlmo": _TIME, "sd_h": float},
+    "phase": {"time": _TIME, "phase_h": float},
+    "signal": {"time": _TIME, "amplitude": float, "signal": float},
+    "shift": {"day": "int64", "start": _TIME, "shift_h": float, "total_shift_h": float},
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """What `estimate_recordings` found. Times are on each recording's own clock.
+    """What `estimate` found. Times are on each recording's own clock.
 
     `dlmo` has one row per cycle and `shift` one per whole day. `phase` and `signal` have one per
     sample at which the estimator had settled. Each starts with the columns `file, estimator`, and
@@ -54,34 +49,28 @@ class Estimates:
     recordings: dict[str, Recording]
     notes: dict[str, list[str]]
     failures: list[str]
-    signal: pd.DataFrame = field(default_factory=pd.DataFrame)
-    shift: pd.DataFrame = field(default_factory=pd.DataFrame)
+    signal: pd.DataFrame = field(default_factory=lambda: stacked("signal", []))
+    shift: pd.DataFrame = field(default_factory=lambda: stacked("shift", []))
     learned: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
 
 
 def estimate_recordings(
-    sources: Sources | Iterable[Sources],
-    estimators: Mapping[str, Callable[[], Estimator]],
-    progress: Callable[[], None] | None = None,
-    *,
-    untuned: Collection[str] = (),
-    measured: pd.Timestamp | None = None,
-    smooth: bool = False,
-    **read_options: Any,
+    sources: list[Sources],
+    estimators: Mapping[str, Factory],
+    options: ReadOptions,
+    measured: pd.Timestamp | None,
+    smooth: bool,
+    progress: Progress | None,
 ) -> Estimates:
     """Run a fresh estimator of each kind on each recording. A bad file spoils no other.
 
-    All but those named in `untuned` are first tuned to it. `measured` is a DLMO to calibrate by.
-    `progress` is called once for each source. `read_options` are those of `read_recording`.
+    `measured` is a DLMO to calibrate by.
     """
-    options = ReadOptions(**read_options)  # a bad option is one error, not one for each file
-    batch = [sources] if isinstance(sources, str | os.PathLike | pd.DataFrame) else list(sources)
-    parts: dict[str, list[pd.DataFrame]] = {key: [] for key in _TYPES}
-    recordings: dict[str, Recording] = {}
-    notes: dict[str, list[str]] = {}
-    failures: list[str] = []
-    learned: dict[tuple[str, str], dict[str, Any]] = {}
-    seen = set()
+    parts = defaultdict(list)
+    recordings = {}
+    notes = {}
+    failures = []
+    learned = {}
 
     def estimate_file(source: Sources, file: str) -> None:
         people = read_everyone(source, file, options)
@@ -99,35 +88,37 @@ def estimate_recordings(
                 failures.append(key + str(error).removeprefix(file) if named else f"{key}: {error}")
 
     def estimate_person(recording: Recording, file: str) -> None:
-        samples, midnight = recording.samples(), recording.midnight
-        recordings[file], notes[file] = recording, too_still_remarks(samples)
+        samples = recording.samples()
+        recordings[file] = recording
+        notes[file] = too_still_remarks(samples)
         for name, make in estimators.items():
             try:
                 found = estimate_one(
-                    make(), samples, midnight, name not in untuned, measured, smooth
+                    make(), samples, recording.midnight, make.tuned, measured, smooth
                 )
             except Exception as error:  # a fault in one estimator must not cost the others' results
                 failures.append(f"{file}: no estimate from {name}. {cause_of(error)}")
                 continue
-            for key, table in found.tables.items():
-                parts[key].append(table.assign(file=file, estimator=name))
+            for key, columns in found.tables.items():
+                parts[key].append(pd.DataFrame({"file": file, "estimator": name} | columns))
             if found.learned:
                 learned[file, name] = found.learned
             notes[file] += [f"{name} {remark}" for remark in found.remarks]
 
-    for source, file in zip(batch, _file_keys(batch), strict=True):
-        if file not in seen:  # a file named twice must not count twice in a group's mean
-            seen.add(file)
+    progress = progress or (lambda done, total: None)
+    progress(0, len(sources))
+    files = _file_keys(sources)
+    for at, file in enumerate(files):
+        if file not in files[:at]:  # a file named twice must not count twice in a group's mean
             try:
-                estimate_file(source, file)
+                estimate_file(sources[at], file)
             except InputError as error:
                 failures.append(str(error))
             except MemoryError:
                 failures.append(f"{file}: {NO_MEMORY}")
-        if progress:
-            progress()
+        progress(at + 1, len(sources))
     _suggest_joining(recordings, notes)
-    tables = {key: _stack(parts[key], types) for key, types in _TYPES.items()}
+    tables = {key: stacked(key, parts[key]) for key in _TYPES}
     return Estimates(
         recordings=recordings, notes=notes, failures=failures, learned=learned, **tables
     )
@@ -176,7 +167,7 @@ def _file_keys(sources: list[Sources]) -> list[str]:
     paths = [
         (f"DataFrame {number}",)
         if isinstance(source, pd.DataFrame)
-        else (name_of_several(source), str(number))[::-1]
+        else (str(number), name_of_several(source))
         if isinstance(source, list | tuple)
         else Path(os.path.abspath(source)).parts  # noqa: PTH100 (a link keeps its own name)
         for number, source in enumerate(sources, start=1)
@@ -189,6 +180,8 @@ def _file_keys(sources: list[Sources]) -> list[str]:
     return keys
 
 
-def _stack(parts: list[pd.DataFrame], types: dict[str, str]) -> pd.DataFrame:
+def stacked(name: str, parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """The table of this name, which has its columns even without a row."""
+    types = {"file": "str", "estimator": "str"} | _TYPES[name]
     table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(types))
-    return table[list(types)].astype(types)
+    return table.astype(types)

@@ -2,16 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from testbed.core.progress import Progress
 from testbed.documents.document import Changes
-from testbed.files import disk, folder
+from testbed.files.disk import safe_name
+from testbed.files.store import Files, Out, Store
 from testbed.jobs.estimate.batch import Estimates, estimate_recordings, read_measured_time
+from testbed.jobs.estimate.measures import rest_activity_rows
 from testbed.plugins.factory import Factory
 from testbed.plugins.model_file import Model
 from testbed.plugins.named import ModelPaths, Names, estimators_named
@@ -21,7 +23,7 @@ from testbed.recordings.options import ReadOptions
 def estimate(
     recordings: Any,
     estimators: Names | None = None,
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     settings: Changes = (),
     model: ModelPaths | None = None,
@@ -44,30 +46,28 @@ def estimate(
     factories = estimators_named(estimators, settings, () if model is None else model)
     measured = None if dlmo is None else read_measured_time(dlmo, len(sources))
     options = ReadOptions(**read_options)
-    if out is not None:
-        names = [_full_name(source) for source in sources]
-        identity = {
+    names = json.dumps(_full_name(sources))
+    identity = {
+        "file": hashlib.sha256(names.encode()).hexdigest()[:16],
+        "estimator": {name: factory.identity() for name, factory in factories.items()},
+        "reading": options.identity() | {"columns": dict(options.chosen)},
+        "dlmo": measured and measured.isoformat(),
+        **({"smooth": True} if smooth else {}),
+    }
+    store = Store[Estimates](
+        "estimate",
+        info=lambda found: {
             "command": "estimate",
-            "file": hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16],
-            "estimator": {name: factory.identity() for name, factory in factories.items()},
-            "reading": options.identity() | {"columns": dict(options.columns or {})},
-            "dlmo": None if measured is None else measured.isoformat(),
-            **({"smooth": True} if smooth else {}),
-        }
-        folder.claim(Path(out), identity)
-    estimates = estimate_recordings(
-        sources,
-        factories,
-        _counter(progress, len(sources)),
-        untuned=[name for name, factory in factories.items() if not factory.tuned],
-        measured=measured,
-        smooth=smooth,
-        **read_options,
+            "notes": found.notes,
+            "failures": found.failures,
+        },
+        files=partial(_files, factories),
+        drawn={"report.html": "testbed.jobs.estimate.page:recording_page"},
     )
-    if out is not None and len(estimates.dlmo):
-        _write_estimates(Path(out), estimates, factories)
-    elif out is not None:
-        folder.release(Path(out))
+    with store.open(out, identity) as save:
+        estimates = estimate_recordings(sources, factories, options, measured, smooth, progress)
+        if len(estimates.dlmo):
+            save(estimates)
     return estimates
 
 
@@ -77,32 +77,17 @@ def _full_name(source: Any) -> Any:
     return str(Path(source).resolve()) if isinstance(source, str | PathLike) else ""
 
 
-def _counter(progress: Progress | None, total: int) -> Callable[[], None]:
-    done = iter(range(total + 1))
-
-    def step() -> None:
-        if progress:
-            progress(next(done, total), total)
-
-    step()
-    return step
-
-
-def _write_estimates(out: Path, estimates: Estimates, factories: dict[str, Factory]) -> None:
-    from testbed.jobs.estimate.page import recording_page
-    from testbed.jobs.estimate.rest_measures import rest_activity_rows
-
-    disk.write_csv(out / "dlmo.csv", estimates.dlmo)
-    disk.write_csv(out / "phase.csv", estimates.phase)
-    disk.write_csv(out / "shift.csv", estimates.shift)
-    disk.write_csv(out / "rest_activity.csv", rest_activity_rows(estimates.recordings))
+def _files(factories: dict[str, Factory], estimates: Estimates) -> Files:
+    files = {
+        "dlmo.csv": estimates.dlmo,
+        "phase.csv": estimates.phase,
+        "shift.csv": estimates.shift,
+        "rest_activity.csv": rest_activity_rows(estimates.recordings),
+    }
     if len(estimates.signal):
-        disk.write_csv(out / "signal.csv", estimates.signal)
-    disk.write_atomically(out / "report.html", recording_page(estimates))
+        files["signal.csv"] = estimates.signal
     for (file, name), learned in estimates.learned.items():
         # No safe name holds a plus, so two pairs cannot meet in one name.
-        path = out / "models" / f"{disk.safe_name(file)}+{disk.safe_name(name)}.json"
-        disk.write_atomically(path, Model(factories[name].entry.type, learned).text())
-    folder.finish(
-        out, {"command": "estimate", "notes": estimates.notes, "failures": estimates.failures}
-    )
+        path = f"models/{safe_name(file)}+{safe_name(name)}.json"
+        files[path] = Model(factories[name].entry.type, learned).text()
+    return files

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from testbed.core.hours import clock_text
-from testbed.core.samples import CHANNELS, Floats, Samples
+from testbed.core.samples import Floats
 from testbed.jobs.estimate.coverage import Coverage
-from testbed.report.style import MUTED, RULE, Entries, Pens, dress, legend_below
+from testbed.report.style import MUTED, RULE, Pens, dress, legend_below
 
 _DAY = pd.Timedelta(days=1)
 # Narrower axes would make minutes of noise look like a change of phase.
@@ -16,15 +17,9 @@ _LEAST_SPAN_H = 3.0
 _LEAST_SHIFT_H = 1.0
 
 
-def epochs_of(midnight: pd.Timestamp, samples: Samples) -> pd.DataFrame:
-    """The samples as the table that an actogram is drawn from."""
-    time = midnight + pd.to_timedelta(np.round(samples.time_h * 3600), unit="s")
-    return pd.DataFrame({name: getattr(samples, name) for name in CHANNELS}).assign(time=time)
-
-
 def draw_daily_dlmo(ax: Axes, dlmo: pd.DataFrame, dates: pd.DatetimeIndex, pens: Pens) -> None:
     """`dlmo` has `estimator`, `dlmo` and `sd_h`. x is days since the midnight of `dates[0]`."""
-    entries: Entries = []
+    lines = {}
     centre_h = None
     for name, own in dlmo.groupby("estimator", sort=False):
         day = _days(own["dlmo"], dates)
@@ -33,12 +28,12 @@ def draw_daily_dlmo(ax: Axes, dlmo: pd.DataFrame, dates: pd.DatetimeIndex, pens:
         if centre_h is None:
             centre_h = float(np.median(hours))
         hours += 24 * np.round((centre_h - np.median(hours)) / 24)
-        sd_h = own["sd_h"].to_numpy(dtype=float, na_value=np.nan)
-        if (known := np.isfinite(sd_h)).any():
-            low, high = (hours - sd_h)[known], (hours + sd_h)[known]
+        if own["sd_h"].notna().any():
+            sd_h = own["sd_h"].to_numpy(float)
             width = 3.0 if len(dates) <= 60 else 1.0
-            ax.vlines(day[known], low, high, pens[name].colour, lw=width, alpha=0.35, label="sd")
-        entries += _draw_line(ax, day, hours, str(name), pens, len(dates))
+            colour = pens[name].colour
+            ax.vlines(day, hours - sd_h, hours + sd_h, colour, lw=width, alpha=0.35, label="sd")
+        lines[name] = _draw_line(ax, day, hours, name, pens, len(dates))
 
     low_h, high_h = ax.get_ylim()
     spare_h = max(_LEAST_SPAN_H - (high_h - low_h), 0) / 2
@@ -51,22 +46,22 @@ def draw_daily_dlmo(ax: Axes, dlmo: pd.DataFrame, dates: pd.DatetimeIndex, pens:
     ax.set_ylim(low_h, high_h)
     ax.grid(axis="y", color=RULE)
     _draw_dates(ax, dates, "Estimated DLMO (clock time)")
-    legend_below(ax, entries)
+    legend_below(ax, list(lines.items()))
 
 
 def draw_daily_shift(ax: Axes, shift: pd.DataFrame, dates: pd.DatetimeIndex, pens: Pens) -> None:
     """`shift` has `estimator`, `start` and `shift_h`. Each mark is at the middle of its 24 h."""
-    entries: Entries = []
+    lines = {}
     ax.axhline(0, color=MUTED, linewidth=0.8)
     known = shift.dropna(subset="shift_h")
     for name, own in known.groupby("estimator", sort=False):
         day = _days(own["start"], dates) + 0.5
-        entries += _draw_line(ax, day, own["shift_h"].to_numpy(), str(name), pens, len(dates))
+        lines[name] = _draw_line(ax, day, own["shift_h"].to_numpy(), name, pens, len(dates))
     reach_h = max([_LEAST_SHIFT_H, *(1.1 * known["shift_h"].abs())])
     ax.set_ylim(-reach_h, reach_h)
     ax.grid(axis="y", color=RULE)
     _draw_dates(ax, dates, "Shift from the day before (h)\n− advance, + delay")
-    legend_below(ax, entries)
+    legend_below(ax, list(lines.items()))
 
 
 def draw_coverage(ax: Axes, coverage: Coverage, pens: Pens) -> None:
@@ -89,14 +84,13 @@ def _days(times: pd.Series, dates: pd.DatetimeIndex) -> Floats:
     return ((times - dates[0]) / _DAY).to_numpy(dtype=float)
 
 
-def _draw_line(ax: Axes, day: Floats, y: Floats, name: str, pens: Pens, days: int) -> Entries:
+def _draw_line(ax: Axes, day: Floats, y: Floats, name: str, pens: Pens, days: int) -> Artist:
     # Broken where a day is left out, since a line across it would claim an estimate.
     gaps = np.flatnonzero(np.diff(day) > 1.5) + 1
     colour, marker = pens[name]
     x, y = np.insert(day, gaps, np.nan), np.insert(y, gaps, np.nan)
     size = 4.0 if days <= 60 else 1.5
-    (line,) = ax.plot(x, y, c=colour, marker=marker, ms=size, lw=size / 4, label=name)
-    return [(name, line)]
+    return ax.plot(x, y, c=colour, marker=marker, ms=size, lw=size / 4, label=name)[0]
 
 
 def _draw_dates(ax: Axes, dates: pd.DatetimeIndex, ylabel: str) -> None:

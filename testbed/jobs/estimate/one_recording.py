@@ -1,9 +1,9 @@
 """One estimator on one recording: tuned, calibrated, and laid out in tables."""
 
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import isnan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.arms.recording_checks import absent_remarks, check_usable
 from testbed.arms.tuning import made_ready
 from testbed.core.errors import InputError
+from testbed.core.hours import HOUR
 from testbed.core.samples import Floats, Samples
 from testbed.estimators.base import Estimate, Estimator, checked, checked_update, join
 from testbed.estimators.time_keeping import time_keeping_fault
@@ -21,13 +22,13 @@ from testbed.files.plugin import is_own
 from testbed.recordings.tables.cells import Mask
 
 _MINUTE = "%Y-%m-%d %H:%M"
+Tables = dict[str, dict[str, Any]]
 
 
-@dataclass(frozen=True, eq=False)
-class Finding:
-    """`tables` are named as in `Estimates`. `remarks` go on from the estimator's name."""
+class EstimatorsResult(NamedTuple):
+    """`tables` has the columns of those in `Estimates`. `remarks` follow the estimator's name."""
 
-    tables: dict[str, pd.DataFrame]
+    tables: Tables
     learned: dict[str, Any]
     remarks: list[str]
 
@@ -38,25 +39,29 @@ def estimate_one(
     midnight: pd.Timestamp,
     tune: bool,
     measured: pd.Timestamp | None,
-    smooth: bool = False,
-) -> Finding:
+    smooth: bool,
+) -> EstimatorsResult:
     """`measured` is a DLMO to calibrate by."""
     observed = check_usable(estimator, samples)
     remarks = absent_remarks(estimator, samples) + made_ready(estimator, samples, tune)
     learned = deepcopy(estimator.learned())
-    measured_h = None if measured is None else _measured_h(measured, samples, midnight)
+    measured_h = measured and _measured_h(measured, samples, midnight)
+    when = f"the DLMO measured at {measured:{_MINUTE}}" if measured else ""
     if smooth and (found := estimator.smoothed(samples.copy(), measured_h)) is not None:
         estimate = checked(found, samples, f"{type(estimator).__name__}.smoothed")
         remarks.append("was smoothed: each day's estimate rests on later days too.")
-        remarks += [f"took in {_when(measured)}, on the days before it too."] if measured else []
+        if measured:
+            remarks.append(f"took in {when}, on the days before it too.")
     else:
-        remarks += ["cannot be smoothed, so each day's estimate rests on the past alone."] * smooth
-        if measured is None:
+        if smooth:
+            remarks.append("cannot be smoothed, so each day's estimate rests on the past alone.")
+        if measured_h is None:
             estimate = checked_update(estimator, samples)
         else:
-            estimate, remark = _calibrated(estimator, samples, midnight, measured)
+            estimate, remark = _calibrated(estimator, samples, measured_h, when)
             remarks.append(remark)
-    time_h, settled = samples.time_h, np.isfinite(estimate.phase_h)
+    time_h = samples.time_h
+    settled = np.isfinite(estimate.phase_h)
     dlmo_h = dlmo_times_h(time_h, estimate.phase_h)
     if is_own(type(estimator)) and (fault := time_keeping_fault(samples, estimate.phase_h)):
         raise InputError(f"It {fault} Test it with testbed.check_estimator.")
@@ -69,29 +74,25 @@ def estimate_one(
             f"{len(samples) * samples.epoch_s / 86_400:.1f} days. Give a longer recording."
         )
     remarks += _gap_remarks(samples, settled, observed, dlmo_h, midnight)
-    return Finding(_tables(estimate, dlmo_h, samples, midnight), learned, remarks)
-
-
-def _when(measured: pd.Timestamp) -> str:
-    return f"the DLMO measured at {measured:{_MINUTE}}"
+    return EstimatorsResult(_tables(estimate, dlmo_h, samples, midnight), learned, remarks)
 
 
 def _measured_h(measured: pd.Timestamp, samples: Samples, midnight: pd.Timestamp) -> float:
-    dlmo_h = (measured - midnight) / pd.Timedelta(hours=1)
+    dlmo_h = (measured - midnight) / HOUR
     span_h = np.array([samples.time_h[0], samples.time_h[-1] + samples.epoch_s / 3600])
     if not span_h[0] <= dlmo_h < span_h[1]:
-        start, end = _clock(midnight, span_h).strftime(_MINUTE)
+        start, end = times_at(midnight, span_h).strftime(_MINUTE)
         raise InputError(
-            f"The recording runs from {start} to {end}, without {_when(measured)}. Check --dlmo."
+            f"The recording runs from {start} to {end}, without the DLMO measured at "
+            f"{measured:{_MINUTE}}. Check --dlmo."
         )
     return dlmo_h
 
 
 def _calibrated(
-    estimator: Estimator, samples: Samples, midnight: pd.Timestamp, measured: pd.Timestamp
+    estimator: Estimator, samples: Samples, dlmo_h: float, when: str
 ) -> tuple[Estimate, str]:
-    time_h, dlmo_h, when = samples.time_h, _measured_h(measured, samples, midnight), _when(measured)
-    known = int(np.searchsorted(time_h, dlmo_h, side="right"))
+    known = int(np.searchsorted(samples.time_h, dlmo_h, side="right"))
     parts = [checked_update(estimator, samples[:known])]
     taken = estimator.observe_dlmo(dlmo_h)
     if known < len(samples):
@@ -99,7 +100,7 @@ def _calibrated(
     estimate = join(parts)
     if taken:
         return estimate, f"took in {when}. Its estimates before then are without it."
-    offset_h = fitting_offset_h(time_h, estimate.phase_h, dlmo_h)
+    offset_h = fitting_offset_h(samples.time_h, estimate.phase_h, dlmo_h)
     if isnan(offset_h):
         raise InputError(
             f"It had not settled by {when}, so it cannot be calibrated. Give a later measurement, "
@@ -115,17 +116,18 @@ def _gap_remarks(
     samples: Samples, settled: Mask, observed: Mask, dlmo_h: Floats, midnight: pd.Timestamp
 ) -> list[str]:
     """Where there is no estimate, and where one rests on little data."""
-    time_h, remarks = samples.time_h, []
+    time_h = samples.time_h
+    remarks = []
     edges = np.flatnonzero(np.diff(~settled, prepend=False, append=False))
     if len(edges):
-        bounds = _clock(midnight, time_h[0] + edges * samples.epoch_s / 3600).strftime(_MINUTE)
+        bounds = times_at(midnight, time_h[0] + edges * samples.epoch_s / 3600).strftime(_MINUTE)
         spans = [f"from {a} to {b}" for a, b in zip(bounds[::2], bounds[1::2], strict=True)]
         remarks.append(f"had not settled {_some(spans)}, so that time is left out.")
     observed_h = np.cumsum(observed) * samples.epoch_s / 3600
     at_h = np.maximum(dlmo_h, time_h[settled][0])
     lately_h = np.interp(at_h, time_h, observed_h) - np.interp(at_h - 24, time_h, observed_h)
     if (thin := lately_h < 12).any():
-        days = list(_clock(midnight, dlmo_h[thin]).strftime("%Y-%m-%d"))
+        days = list(times_at(midnight, dlmo_h[thin]).strftime("%Y-%m-%d"))
         remarks.append(
             f"had under 12 h of data in the day before its DLMO on {_some(days)}, "
             "so that estimate rests mostly on other days."
@@ -133,30 +135,29 @@ def _gap_remarks(
     return remarks
 
 
-def _tables(
-    estimate: Estimate, dlmo_h: Floats, samples: Samples, midnight: pd.Timestamp
-) -> dict[str, pd.DataFrame]:
-    time_h, settled = samples.time_h, np.isfinite(estimate.phase_h)
-    time = _clock(midnight, time_h[settled])
+def _tables(estimate: Estimate, dlmo_h: Floats, samples: Samples, midnight: pd.Timestamp) -> Tables:
+    time_h = samples.time_h
+    settled = np.isfinite(estimate.phase_h)
+    time = times_at(midnight, time_h[settled])
     sd_h: Any = np.nan
     if estimate.sd_h is not None:
         sd_h = np.interp(dlmo_h, time_h[settled], estimate.sd_h[settled])
     day, shift_h, total_h = daily_shifts_h(time_h, estimate.phase_h, samples.epoch_s / 3600)
-    start = _clock(midnight, time_h[0] + 24.0 * (day - 1))
-    tables: dict[str, dict[str, Any]] = {
-        "dlmo": {"dlmo": _clock(midnight, dlmo_h), "sd_h": sd_h},
+    start = times_at(midnight, time_h[0] + 24.0 * (day - 1))
+    tables: Tables = {
+        "dlmo": {"dlmo": times_at(midnight, dlmo_h), "sd_h": sd_h},
         "phase": {"time": time, "phase_h": estimate.phase_h[settled]},
         "shift": {"day": day, "start": start, "shift_h": shift_h, "total_shift_h": total_h},
     }
-    extras = {"amplitude": estimate.amplitude, "signal": estimate.signal}
-    if any(values is not None for values in extras.values()):
-        tables["signal"] = {"time": time} | {
-            key: np.nan if values is None else values[settled] for key, values in extras.items()
-        }
-    return {name: pd.DataFrame(columns) for name, columns in tables.items()}
+    for column in ("amplitude", "signal"):
+        if (values := getattr(estimate, column)) is not None:
+            empty = {"time": time, "amplitude": np.nan, "signal": np.nan}
+            tables.setdefault("signal", empty)[column] = values[settled]
+    return tables
 
 
-def _clock(midnight: pd.Timestamp, hours: Floats) -> pd.DatetimeIndex:
+def times_at(midnight: pd.Timestamp, hours: Floats) -> pd.DatetimeIndex:
+    """To the second."""
     return midnight + pd.to_timedelta(np.rint(hours * 3600).astype(np.int64), unit="s")
 
 

@@ -31,10 +31,9 @@ def scored_sleep(samples: Samples) -> ScoredSleep:
     per_step = max(round(1800 / samples.epoch_s), 1)
     activity = np.pad(samples.activity, (0, LAG * per_step), constant_values=np.nan)
     time_h = samples.time_h[0] + np.arange(len(activity)) * samples.epoch_s / 3600
-    # Given light, it would take darkness for sleep where there is no activity.
-    nothing = np.full(len(activity), np.nan)
     scorer = HalfHours()
-    rows, _ = scorer.add(Samples(time_h, samples.epoch_s, activity, nothing, nothing))
+    # Given light, it would take darkness for sleep where there is no activity.
+    rows, _ = scorer.add(Samples(time_h, samples.epoch_s, activity))
     present = np.isfinite(activity[: len(rows) * per_step]).reshape(-1, per_step).mean(axis=1)
     asleep = np.where(present >= 0.5, np.round(rows["asleep"]), np.nan)
     return ScoredSleep(rows["end_h"] - scorer.step_h / 2, asleep, scorer.step_h)

@@ -1,5 +1,7 @@
 """The pipeline from files to daily DLMO."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,10 +9,10 @@ import pytest
 import testbed
 from testbed.core.errors import InputError
 from testbed.estimators.base import Estimate, Estimator
-from testbed.estimators.filters.kalman import Kalman
 from testbed.estimators.light_model import LightModel
-from testbed.jobs.estimate.batch import estimate_recordings
+from testbed.jobs.estimate import batch
 from testbed.jobs.estimate.page import recording_page
+from testbed.recordings.options import ReadOptions
 
 
 class NineThirty(Estimator):
@@ -39,6 +41,13 @@ def days(count, peak_h=15):
     hours = time.hour + time.minute / 60
     activity = 1000 * (1 + np.cos((hours - peak_h) * np.pi / 12))
     return pd.DataFrame({"time": time, "activity": activity})
+
+
+def estimate_recordings(sources, estimators, dlmo=None, progress=None):
+    """Below `testbed.estimate`, which cannot find a class that a test defines inside itself."""
+    factories = {name: Mock(side_effect=kind, tuned=True) for name, kind in estimators.items()}
+    sources = sources if isinstance(sources, list) else [sources]
+    return batch.estimate_recordings(sources, factories, ReadOptions(), dlmo, False, progress)
 
 
 def test_dlmo_and_phase_are_on_the_clock_of_the_recording():
@@ -119,11 +128,14 @@ def test_a_batch_keeps_what_it_can_under_short_distinct_names(tmp_path):
         days(3).to_csv(path, index=False)
     ticks = []
     result = estimate_recordings(
-        [paths[3], *paths], {"light": FromLight, "fixed": NineThirty}, lambda: ticks.append(1)
+        [paths[3], *paths],
+        {"light": FromLight, "fixed": NineThirty},
+        progress=lambda *counts: ticks.append(counts),
     )
     assert list(result.dlmo["file"]) == list(result.recordings) == ["a/w.csv", "b/w.csv", "x.csv"]
     assert result.failures[0].startswith("absent.csv: there is no such file")
-    assert (len(result.failures), len(ticks)) == (4, 5)
+    assert len(result.failures) == 4
+    assert ticks == [(done, 5) for done in range(6)]
 
 
 def test_a_numerical_failure_spoils_no_other_file():
@@ -138,22 +150,22 @@ def test_a_numerical_failure_spoils_no_other_file():
 
 def test_a_bad_option_is_one_error():
     with pytest.raises(InputError, match="not a date order"):
-        estimate_recordings([days(3)], {"fixed": NineThirty}, date_order="dym")
+        testbed.estimate([days(3), days(4)], "kalman", date_order="dym")
 
 
 def test_a_later_rhythm_gives_an_equally_later_dlmo():
-    dlmo = estimate_recordings([days(14), days(14, peak_h=17)], {"kalman": Kalman}).dlmo
+    dlmo = testbed.estimate([days(14), days(14, peak_h=17)], "kalman").dlmo
     early, late = (
         times[times < "2024-03-14 12:00"].max() for _, times in dlmo.groupby("file").dlmo
     )
     assert (late - early) / pd.Timedelta(hours=1) == pytest.approx(2, abs=0.25)
 
 
-@pytest.mark.parametrize(("untuned", "most_change_h"), [(["kalman"], 4), ([], 8)])
-def test_a_real_recording_gives_one_dlmo_a_day(real_data, untuned, most_change_h):
+@pytest.mark.parametrize(("tune", "most_change_h"), [(False, 4), (True, 8)])
+def test_a_real_recording_gives_one_dlmo_a_day(real_data, tune, most_change_h):
     """This person's hours jump about, and the tuned filter is the quicker to follow them."""
     file = real_data / "actiwatch-19-days.csv"
-    result = estimate_recordings(file, {"kalman": Kalman}, untuned=untuned)
+    result = testbed.estimate(file, "kalman", settings={"kalman.tune": tune})
     assert not result.failures
     assert len(result.dlmo) >= 10
     cycles_h = result.dlmo["dlmo"].diff().dropna() / pd.Timedelta(hours=1)
@@ -162,7 +174,7 @@ def test_a_real_recording_gives_one_dlmo_a_day(real_data, untuned, most_change_h
 
 def test_a_measured_dlmo_moves_every_day():
     result = estimate_recordings(
-        days(5), {"fixed": NineThirty}, measured=pd.Timestamp("2024-03-04 20:05")
+        days(5), {"fixed": NineThirty}, dlmo=pd.Timestamp("2024-03-04 20:05")
     )
     assert list(result.dlmo["dlmo"]) == list(pd.date_range("2024-03-03 20:05", periods=3))
     assert "moved 1.42 h earlier" in result.notes["DataFrame 1"][0]
@@ -173,7 +185,7 @@ def test_a_measured_dlmo_moves_every_day():
     [("2024-03-02 21:00", "had not settled by"), ("2024-03-09 21:00", "recording runs from")],
 )
 def test_a_measurement_that_cannot_be_used_gives_no_uncalibrated_result(time, reason):
-    result = estimate_recordings(days(5), {"fixed": NineThirty}, measured=pd.Timestamp(time))
+    result = estimate_recordings(days(5), {"fixed": NineThirty}, dlmo=pd.Timestamp(time))
     assert reason in result.failures[0]
     assert result.dlmo.empty
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import testbed
-from testbed.jobs.estimate.batch import Estimates
+from testbed.jobs.estimate.batch import Estimates, stacked
 from testbed.jobs.estimate.page import recording_page
 from testbed.recordings.recording import Recording
 
@@ -17,7 +17,9 @@ def page_for(*times, sd_h=np.nan, file="a.csv", notes=(), failures=()):
         {"file": file, "estimator": "kalman", "dlmo": pd.to_datetime(list(times)), "sd_h": sd_h}
     )
     return recording_page(
-        Estimates(dlmo, pd.DataFrame(), {file: recording}, {file: list(notes)}, list(failures))
+        Estimates(
+            dlmo, stacked("phase", []), {file: recording}, {file: list(notes)}, list(failures)
+        )
     )
 
 

@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 
 import testbed
-from testbed.jobs.estimate.regularity import COLUMNS, regularity_columns, regularity_table
+from testbed.jobs.estimate.regularity import COLUMNS, regularity
 
 SLEEP, DEVIATION, LIGHT = COLUMNS[::2]
+
+
+def regularity_columns(samples):
+    return dict.fromkeys(COLUMNS, np.nan) | regularity(samples).values
 
 
 def wearer(days=9, swing_h=0, epoch_s=60):
@@ -27,7 +31,7 @@ def test_from_activity_to_the_closed_forms(epoch_s):
 def test_an_epoch_that_does_not_divide_the_day():
     samples = wearer(epoch_s=420)
     assert regularity_columns(samples)[SLEEP] > 92
-    assert "steps of 28 min" in regularity_table(samples).note
+    assert "steps of 28 min" in regularity(samples).basis
 
 
 BASE = wearer()
@@ -52,7 +56,7 @@ WORN_BY_DAY = np.where(BASE.activity > 0, BASE.activity, np.nan)
 def test_what_cannot_be_measured_is_empty_and_the_page_says_why(samples, empty, reason):
     found = regularity_columns(samples)
     assert [name for name in (SLEEP, DEVIATION, LIGHT) if np.isnan(found[name])] == empty
-    assert regularity_table(samples).note.count(reason) == 1
+    assert regularity(samples).basis.count(reason) == 1
 
 
 def test_a_real_person_who_sleeps_at_all_hours_is_less_regular_than_one_who_does_not(real_data):

@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 
 from testbed import read_recording
 from testbed.core.errors import InputError
-from testbed.jobs.estimate.rest_measures import rest_activity_rows
+from testbed.jobs.estimate.measures import rest_activity_rows
 
 NIGHTS = ["06-03 23:00", "06-04 07:00", "06-05 00:30", "06-05 07:30", "06-05 23:15", "06-06 06:45"]
 PAIRS = [f"2024-{start},2024-{end}" for start, end in zip(NIGHTS[::2], NIGHTS[1::2], strict=True)]
