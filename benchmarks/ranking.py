@@ -12,7 +12,7 @@ from testbed.core.wording import median_days, number, percent
 from testbed.jobs.benchmark.devices.ranking import HEART_RATE_CHANGE, ByDevice
 from testbed.jobs.benchmark.protocol import CALIBRATED, CLOCKS, FITTED_CLOCK, POOLED, SCENARIOS
 from testbed.jobs.benchmark.ranking import RANKED_BY, Benchmark
-from testbed.results.cell_summary import Statistic
+from testbed.results.summary import Statistic
 
 SUBJECTS = 100
 LIVES = {"All": POOLED} | {f"`{name}`": name for name in SCENARIOS}

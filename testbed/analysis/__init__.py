@@ -1,1 +1,1 @@
-"""Metrics and statistics."""
+"""Measures of rhythms and sleep, and statistics."""

@@ -19,6 +19,11 @@ def dlmo_times_h(time_h: Floats, phase_h: Floats) -> Floats:
     return _passages_h(*(np.require(a, float, ["C", "W"]) for a in (time_h, phase_h)))
 
 
+def dlmo_times_by_minute_h(phase_h: Floats) -> Floats:
+    """The same of a phase that has a value for each minute, from hour 0."""
+    return dlmo_times_h(np.arange(len(phase_h)) / 60, phase_h)
+
+
 @kernel
 def _passages_h(time_h: Floats, phase_h: Floats) -> Floats:
     times_h = []

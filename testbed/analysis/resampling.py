@@ -4,8 +4,9 @@ A subject is resampled with all their cells, which keeps the pairing. Where cell
 samples are resampled too; cell `c` belongs to sample `c % samples`. NaN is left out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import ceil, log
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,19 @@ from testbed.core.samples import Floats
 TAIL = 0.95
 # With fewer, the chance is over 2.5% that nobody lies beyond the true 95th percentile.
 SUBJECTS_TO_BOUND_TAIL = ceil(log(0.025) / log(TAIL))
-_RESAMPLES, _RESAMPLES_OF_ONE_COLUMN = 1000, 2000
+_RESAMPLES = 1000
+_RESAMPLES_OF_ONE_COLUMN = 2000
+# Some columns of a table: a mask or a slice.
+Columns = np.ndarray | slice
+EVERY_CELL = slice(None)
 
-Interval = tuple[float, float, float]
+
+class Interval(NamedTuple):
+    """A figure with its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
 
 
 def mean_interval(values: Floats) -> tuple[float, float]:
@@ -31,7 +42,7 @@ def mean_interval(values: Floats) -> tuple[float, float]:
         for _ in range(0, _RESAMPLES_OF_ONE_COLUMN, batch)
     ]
     low, high = np.quantile(np.concatenate(means), [0.025, 0.975])
-    return float(low), float(high)
+    return low, high
 
 
 def median_interval(values: Floats) -> tuple[float, float]:
@@ -43,14 +54,15 @@ def median_interval(values: Floats) -> tuple[float, float]:
     from scipy.special import bdtr  # slow to import
 
     count = len(values)
-    beyond = int(np.count_nonzero(bdtr(np.arange(count // 2), count, 0.5) <= 0.025))
+    beyond = np.count_nonzero(bdtr(np.arange(count // 2), count, 0.5) <= 0.025)
     if not beyond:
         return np.nan, np.nan
     ordered = np.sort(values)
-    return float(ordered[beyond - 1]), float(ordered[-beyond])
+    return ordered[beyond - 1], ordered[-beyond]
 
 
-def mean_known(values: Floats, axis: int) -> Floats:
+def mean_known(values: np.ndarray, axis: int | None = None) -> Any:
+    """NaN is left out, and gives NaN if nothing is left."""
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         return np.where(known, values, 0).sum(axis) / known.sum(axis)
@@ -77,23 +89,20 @@ def resampled_means(values: Floats, samples: int = 1) -> tuple[Floats, Floats]:
     return np.concatenate(means) * (np.nan if alone else 1), np.concatenate(picks)
 
 
-def group_means(values: Floats, groups: list[np.ndarray], samples: int = 1) -> list[Interval]:
-    """The mean over each group of cells, given as a mask, and its interval."""
+def group_means(values: Floats, groups: Sequence[Columns], samples: int = 1) -> list[Interval]:
+    """The mean over each group of cells."""
     cell_means = mean_known(values, 0)
-    lows, highs = limits(_resampled_groups(values, groups, samples))
-    return [
-        (float(mean_known(cell_means[group], 0)), float(low), float(high))
-        for group, low, high in zip(groups, lows, highs, strict=True)
-    ]
+    means = [mean_known(cell_means[group]) for group in groups]
+    return list(map(Interval, means, *limits(_resampled_groups(values, groups, samples))))
 
 
-def groups_differ(values: Floats, one: np.ndarray, other: np.ndarray, samples: int = 1) -> bool:
+def groups_differ(values: Floats, one: Columns, other: Columns, samples: int = 1) -> bool:
     """Whether the interval of the paired difference of two groups of cells leaves out 0."""
     low, high = limits(np.diff(_resampled_groups(values, [one, other], samples))[:, 0])
     return bool(low > 0 or high < 0)
 
 
-def _resampled_groups(values: Floats, groups: list[np.ndarray], samples: int) -> Floats:
+def _resampled_groups(values: Floats, groups: Sequence[Columns], samples: int) -> Floats:
     means, picks = resampled_means(values, samples)
     weights = np.tile(picks, values.shape[1] // samples) * ~np.isnan(means)
     sums = np.nan_to_num(means) * weights
@@ -117,15 +126,16 @@ def tail(values: Floats, samples: int = 1) -> Interval:
         found = ordered[(below >= TAIL * below[:, -1:] - 1e-9).argmax(axis=1)]
         return np.where(below[:, -1] > 0, found, np.nan)
 
-    value, subjects = float(percentile(np.ones((1, len(ordered))))[0]), len(set(person))
+    (value,) = percentile(np.ones((1, len(ordered))))
+    subjects = len(set(person))
     if subjects < 2:
-        return value, np.nan, np.nan
+        return Interval(value, np.nan, np.nan)
     resampled = [
         percentile(people[:, person] * picked[:, cell % samples])
         for people, picked in _counts(len(values), samples, len(ordered))
     ]
     low, high = limits(np.concatenate(resampled))
-    return value, float(low), float(high) if subjects >= SUBJECTS_TO_BOUND_TAIL else np.inf
+    return Interval(value, low, high if subjects >= SUBJECTS_TO_BOUND_TAIL else np.inf)
 
 
 def share(failed: Floats, samples: int = 1) -> Interval:
@@ -137,15 +147,17 @@ def share(failed: Floats, samples: int = 1) -> Interval:
     """
     by_person = mean_known(failed, 1)
     by_person = by_person[~np.isnan(by_person)]
-    value, subjects = float(by_person.mean()), len(by_person)
+    value = by_person.mean()
+    subjects = len(by_person)
     if failed.shape[1] == 1:
-        return value, *_exact_limits(value, subjects)
+        return Interval(value, *_exact_limits(value, subjects))
     alike = subjects * value * (1 - value) / by_person.var() if np.ptp(by_person) else np.inf
     exact_low, exact_high = _exact_limits(value, min(alike, (~np.isnan(failed)).sum()))
-    ((value, low, high),) = group_means(failed, [np.ones(failed.shape[1], bool)], samples)
+    ((value, low, high),) = group_means(failed, [EVERY_CELL], samples)
     all_alike = 0.025 ** (1 / subjects)
-    low, high = np.min([low, exact_low, all_alike]), np.max([high, exact_high, 1 - all_alike])
-    return value, float(low), float(high)
+    return Interval(
+        value, np.min([low, exact_low, all_alike]), np.max([high, exact_high, 1 - all_alike])
+    )
 
 
 def _exact_limits(share: float, count: float) -> tuple[float, float]:
@@ -154,7 +166,7 @@ def _exact_limits(share: float, count: float) -> tuple[float, float]:
     ones = share * count
     low = betaincinv(ones, count - ones + 1, 0.025) if share > 0 else 0.0
     high = betaincinv(ones + 1, count - ones, 0.975) if share < 1 else 1.0
-    return float(low), float(high)
+    return low, high
 
 
 def _counts(subjects: int, samples: int, width: int) -> Iterator[tuple[Floats, Floats]]:

@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
-import numpy as np
-
-from testbed.analysis.dlmo_times import dlmo_times_h
+from testbed.analysis.dlmo_times import dlmo_times_by_minute_h
 from testbed.arms.subject_run import draw_subject
 from testbed.core.progress import Progress
 from testbed.documents.document import Changes
@@ -47,12 +45,8 @@ def virtual_cohort(
     cohort, size = [], study.scenario.population.size
     for number in range(size):
         progress(number, size)
-        outcome = simulate(
-            draw_subject(study.cells[number % len(study.cells)], number)[0], {}, None
-        )
-        phase_h = outcome.truth["phase_h"]
-        cohort.append(
-            Labelled(outcome.samples, dlmo_times_h(np.arange(len(phase_h)) / 60, phase_h))
-        )
+        subject, _, _ = draw_subject(study.cells[number % len(study.cells)], number)
+        outcome = simulate(subject, {}, None)
+        cohort.append(Labelled(outcome.samples, dlmo_times_by_minute_h(outcome.truth["phase_h"])))
     scenario = study.scenario.model_dump(mode="json", exclude={"estimators", "controllers"})
     return cohort, {"name": study.scenario.name, "people": size, "seed": seed, "scenario": scenario}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from testbed.arms.scoring import entrained_dlmo_h, harmed, score
+from testbed.arms.scoring import entrained_dlmo_h, score
 from testbed.control.base import Controller
 from testbed.control.lamp import Lamp
 from testbed.control.ledger import trace_columns
@@ -18,13 +18,14 @@ from testbed.core.spectrum import TUBE_RATIO
 from testbed.core.streams import Streams
 from testbed.estimators.base import Estimator
 from testbed.estimators.causality import refuse_looking_ahead
+from testbed.metrics.arm_record import ArmRecord
+from testbed.metrics.burden import HARM, BesideUntreated
 from testbed.plugins.entries import ControllerEntry
 from testbed.scenario.study import Cell
 from testbed.simulation.advising import ArmPlan
 from testbed.simulation.loop import Outcome, Subject, simulate
 from testbed.simulation.sampling import Profile
 from testbed.simulation.tracker import EstimatorPlan
-from testbed.subject.alertness import karolinska
 from testbed.subject.sections.protocol import ProtocolStep
 
 # If this many at the start all break a rule of the interface, the fault is not in the subjects.
@@ -41,7 +42,6 @@ class SubjectRun:
     days: list[dict[str, Any]]
     traces: list[pd.DataFrame]
     saliva: list[pd.DataFrame]
-    metrics: list[str]
 
 
 class ArmFailed(Exception):
@@ -111,16 +111,17 @@ def estimator_plans(cell: Cell) -> dict[str, EstimatorPlan]:
 
 def run_subject(cell: Cell, number: int, traced: bool) -> SubjectRun:
     subject, arms, drawn = draw_subject(cell, number)
-    scenario, estimators = cell.scenario, estimator_plans(cell)
+    estimators = estimator_plans(cell)
     protocols = {name: draw_protocol(cell, number, name, drawn) for name in arms}
-    run = SubjectRun([], [], [], [], [])
+    run = SubjectRun([], [], [], [])
     for controller, arm in arms.items():
         try:
             outcome = simulate(subject, estimators, arm, protocols[controller], traced)
             _check_finite(subject, outcome)
             if number < ENOUGH_TO_REFUSE and not run.rows:
                 _check_causal(cell, estimators, outcome)
-            scores = score(subject, outcome, scenario.scored_from_day, scenario.tolerance_h)
+            record = ArmRecord(subject, outcome)
+            scores = score(record, cell.scenario)
         except (Exception, SystemExit) as error:
             raise ArmFailed(controller) from error
         whose = {"cell": cell.label, "subject": number, "controller": controller}
@@ -129,16 +130,14 @@ def run_subject(cell: Cell, number: int, traced: bool) -> SubjectRun:
             run.days.append(
                 scored.days | {key: _times(subject, scored.days[key]) for key in _TIMES}
             )
-            run.metrics[:] = dict.fromkeys([*run.metrics, *scored.metrics])
         run.saliva.extend(pd.DataFrame(whose | _saliva(subject, p)) for p in outcome.profiles)
         if traced:
-            run.traces.append(pd.DataFrame(whose | _trace(subject, outcome)))
+            run.traces.append(pd.DataFrame(whose | _trace(record)))
     untreated = [name for name, arm in arms.items() if arm is None and not protocols[name]]
     if untreated and len(arms) > 1:
         against = next(row for row in run.rows if row["controller"] == untreated[0])
         for row in run.rows:
-            row["harmed"] = harmed(subject, row, against)
-        run.metrics.append("harmed")
+            row |= HARM.measure(BesideUntreated(subject, row, against))
     return run
 
 
@@ -173,11 +172,14 @@ def _saliva(subject: Subject, profile: Profile) -> dict[str, Any]:
     }
 
 
-def _trace(subject: Subject, outcome: Outcome) -> dict[str, Any]:
-    truth, samples, agenda = outcome.truth, outcome.samples, subject.routine.agenda
+def _trace(arm: ArmRecord) -> dict[str, Any]:
+    subject = arm.subject
+    outcome = arm.outcome
+    truth = arm.truth
+    samples = outcome.samples
+    agenda = subject.routine.agenda
     time_h = np.arange(len(truth)) / 60
     epoch_min = round(samples.epoch_s / 60)
-    kss = karolinska(outcome.lead_in, truth, subject.person)
 
     def by_minute(values: Floats) -> Floats:
         return np.repeat(values, epoch_min)
@@ -185,11 +187,14 @@ def _trace(subject: Subject, outcome: Outcome) -> dict[str, Any]:
     columns: dict[str, Any] = {
         "time": _times(subject, time_h),
         "local_time": _times(subject, agenda.local_h(time_h)),
-        **{channel: by_minute(getattr(samples, channel)) for channel in CHANNELS},
+        **{
+            name: by_minute(getattr(samples, name)) / (epoch_min if channel.is_count else 1)
+            for name, channel in CHANNELS.items()
+        },
         "rr_ms": by_minute(samples.rr_ms),
         "asleep": truth["asleep"],
         "sleepiness": truth["sleepiness"],
-        "kss": np.where(truth["asleep"], np.nan, kss),
+        "kss": np.where(truth["asleep"], np.nan, arm.kss),
         "at_work": during(agenda.shifts_h, time_h),
         "eye_lux": truth["eye_lux"],
         "eye_melanopic_edi_lux": TUBE_RATIO * truth["clock_lux"],
@@ -200,7 +205,6 @@ def _trace(subject: Subject, outcome: Outcome) -> dict[str, Any]:
         "lamp_lux": truth["lamp_lux"],
         "glasses": truth["glasses"],
     }
-    columns["activity"] /= epoch_min
     into_epoch_h = np.arange(len(truth)) % epoch_min / 60
     for name, estimate in outcome.estimates.items():
         columns[f"{name}_phase_h"] = (by_minute(estimate.phase_h) + into_epoch_h) % 24

@@ -50,10 +50,11 @@ def optimise(
 
 def show_optimisation(result: "Optimisation", out: Path) -> None:
     from testbed.jobs.optimise import answer
+    from testbed.metrics.catalogue import METRICS
 
     keys = answer.searched_keys(result)
     keys = keys if len(keys) <= _MOST_SHOWN_KEYS else {}  # more would not fit a terminal
-    measures = {metric: answer.MEASURES[metric] for metric in answer.objectives(result)}
+    measures = {metric: METRICS[metric] for metric in answer.objectives(result)}
     show_table(
         [
             "No.",

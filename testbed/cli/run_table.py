@@ -1,7 +1,7 @@
 """The short tables at the end of a run. They fit 80 columns."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from testbed.jobs.run.report.answer import (
     meaning_of_timing,
 )
 from testbed.jobs.run.report.sweep_answer import sweep_answer, sweep_cautions
-from testbed.results.cell_summary import CHARGE, CellSummary, cell_summaries
+from testbed.results.cell_summary import CHARGE, Cells, CellSummary, cell_summaries, is_charged
 from testbed.results.results import Results
 from testbed.results.sweep_findings import MOST_LISTED_CELLS, findings
 
@@ -44,12 +44,12 @@ def show_results(results: Results) -> None:
     say("\n\n".join(paragraphs))
 
 
-def show_short_tables(cells: Sequence[CellSummary]) -> None:
+def show_short_tables(cells: Cells) -> None:
     """Sweep cells go by number, as in the names of traces, since a label can fill a line."""
     compared = any(len(cell.arms) > 1 or cell.target_changes for cell in cells)
     estimated = any(cell.estimators for cell in cells)
     # The error is only of days with an estimate, so silence would pass for accuracy.
-    charged = any(cell.is_charged(name) for cell in cells for name in cell.estimators)
+    charged = is_charged(cells)
     shown: dict[int, str] = {}
     if compared or not estimated:
         shown |= _show(cells, _arm_rows)
@@ -68,9 +68,7 @@ def show_short_tables(cells: Sequence[CellSummary]) -> None:
         say()
 
 
-def _show(
-    cells: Sequence[CellSummary], rows_of: Callable[[CellSummary], Iterator[Row]]
-) -> dict[int, str]:
+def _show(cells: Cells, rows_of: Callable[[CellSummary], Iterator[Row]]) -> dict[int, str]:
     """Gives the labels of the cells that had room."""
     rows = [(cell, row) for cell in cells for row in rows_of(cell)]
     rows, rest = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
@@ -88,13 +86,13 @@ def _show(
 def _arm_rows(cell: CellSummary) -> Iterator[Row]:
     for arm in cell.arms:
         row = {"Arm": arm + ("\n(true phase)" if cell.sees_truth(arm) else "")}
-        never, total = cell.never_there(arm)
-        if total:
-            row[f"Median days\nto {cell.timing.verb}"] = cell.median_time(arm)[0]
+        never = cell.never_there(arm)
+        if never.n:
+            row[f"Median days\nto {cell.timing.verb}"] = cell.median_time(arm)
         if cell.has("reached_target"):
-            row["Reached\ntarget"] = cell.how_many("reached_target", arm)
-        elif total:
-            row[f"Never\n{cell.timing.event}"] = f"{never:,} of {total:,}"
+            row["Reached\ntarget"] = cell.statistic("reached_target", arm).how_many
+        elif never.n:
+            row[f"Never\n{cell.timing.event}"] = never.how_many
         row["Off target\n(h)"] = number(cell.statistic("misalignment_h", arm).mean, 2)
         row["Lamp\n(lux·h)"] = number(cell.statistic("lamp_lux_hours", arm).mean, 0)
         yield row

@@ -31,7 +31,6 @@ class Tally(NamedTuple):
 
     name: str
     words: str
-    heading: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,7 +113,7 @@ OUTDOORS = Lever(
     possible=lambda _, where: where.own_time(),
     effect=lambda *_: Effect(outdoors=True),
     price=0.6,
-    tally=Tally("advised_outdoors_h", "time sent outdoors", "Sent outdoors (h)"),
+    tally=Tally("advised_outdoors_h", "time sent outdoors"),
     action="daylight",
     title="Daylight",
     meaning="Daylight means being outdoors, which helps only while the sun is up.",
@@ -128,7 +127,7 @@ DIM = Lever(
     possible=lambda _, where: where.own_time(),
     effect=lambda limits, *_: Effect(home_share=limits.levers.dim_share),
     price=0.15,
-    tally=Tally("advised_dim_h", "time with the home dimmed", "Home dimmed (h)"),
+    tally=Tally("advised_dim_h", "time with the home dimmed"),
     action="dim",
     title="Dim home",
     meaning="A dim home has its lamps and screens turned down and its blinds drawn.",
@@ -142,7 +141,7 @@ SLEEP = Lever(
     possible=lambda _, where: where.may_sleep(),
     effect=lambda _, level, __: Effect(sleep=level > 0),
     price=0.3,
-    tally=Tally("advised_sleep_h", "directed sleep", "Sleep directed (h)"),
+    tally=Tally("advised_sleep_h", "directed sleep"),
     action="sleep",
     title="Sleep",
     meaning="Sleep means lying in the dark.",
@@ -157,7 +156,7 @@ MELATONIN = Lever(
     possible=lambda _, where: where.may_take_pill(),
     effect=lambda _, mg, __: Effect(melatonin_mg=mg),
     price=0.5,
-    tally=Tally("advised_pills", "melatonin", "Pills"),
+    tally=Tally("advised_pills", "melatonin"),
     action="melatonin",
     title="Melatonin",
     meaning="Melatonin is one pill. Ask a doctor first, and do not drive after it.",

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from testbed.execution.subject_result import SubjectResult, Task
+from testbed.metrics.catalogue import METRICS
 from testbed.scenario.study import Study
 
 _FAILURES = {"cell": str, "subject": "int64", "controller": str, "estimator": str, "cause": str}
@@ -23,7 +24,6 @@ class Merged:
     """`first` is the first task that did not fail."""
 
     subjects: pd.DataFrame
-    metrics: list[str]
     saliva: pd.DataFrame
     failures: pd.DataFrame
     first: Task | None
@@ -36,7 +36,6 @@ def merge(
     keep_trace: Callable[[Task, str, bytes], None],
 ) -> Merged:
     """Days are written to `days` as Parquet, and traces are handed on, so that neither piles up."""
-    metrics: dict[str, None] = {}
     failures, first = [], None
     with _Batches(days) as batches:
         for result in results:
@@ -45,16 +44,15 @@ def merge(
                 failures.append((label, result.task.subject, *result.failure[:3]))
                 continue
             first = first or result.task
-            metrics |= dict.fromkeys(result.metrics)
             batches.add(result)
             for arm, trace in result.traces.items():
                 keep_trace(result.task, arm, trace)
         batches.flush()
     subjects = joined(batches.subjects)
-    if first:
-        subjects = subjects[[key for key in subjects if key not in metrics] + [*metrics]]
+    # A later cell may draw parameters that the first does not. All stand before the metrics.
+    subjects = subjects[sorted(subjects, key=METRICS.__contains__)]
     failed = pd.DataFrame(failures, columns=[*_FAILURES]).astype(_FAILURES)
-    return Merged(subjects, [*metrics], joined(batches.saliva), failed, first)
+    return Merged(subjects, joined(batches.saliva), failed, first)
 
 
 def joined(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -52,7 +52,6 @@ class SubjectResult:
     made_by: dict[str, str]
     failure: Failure | None = None
     rows: list[dict[str, Any]] = field(default_factory=list)
-    metrics: list[str] = field(default_factory=list)
     tables: dict[str, pa.Table] = field(default_factory=dict)
     traces: dict[str, bytes] = field(default_factory=dict)
 
@@ -74,7 +73,7 @@ def from_run(task: Task, made_by: dict[str, str], run: SubjectRun) -> SubjectRes
         trace["controller"].iloc[0]: trace.to_parquet(index=False, engine="pyarrow")
         for trace in run.traces
     }
-    return SubjectResult(task, made_by, None, run.rows, run.metrics, tables, traces)
+    return SubjectResult(task, made_by, None, run.rows, tables, traces)
 
 
 def pack(result: SubjectResult) -> bytes:
@@ -108,7 +107,6 @@ def unpack(data: bytes) -> SubjectResult:
                 head["made_by"],
                 Failure(*head["failure"]) if head["failure"] else None,
                 head["rows"],
-                head["metrics"],
                 {
                     name: pa.ipc.open_stream(archive.read(f"{name}.arrow")).read_all()
                     for name in head["tables"]

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.axes import Axes
 
-from testbed.analysis.metrics import BLIND_GUESS_H
 from testbed.core.errors import InputError
 from testbed.core.wording import counted, percent
 from testbed.figures._canvas import BAND, canvas, titled
@@ -13,6 +12,7 @@ from testbed.figures._selection import RunSelection, pick, refuse, require
 from testbed.jobs.benchmark.protocol import CALIBRATIONS, POOLED, UNCALIBRATED
 from testbed.jobs.benchmark.ranking import RANKED_BY, Benchmark, calendars, mean_errors
 from testbed.jobs.run.report.figures import whole_days
+from testbed.metrics.accuracy import BLIND_GUESS_H
 from testbed.report.day_by_day import draw_dlmo_error
 from testbed.report.estimator_figures import (
     draw_bland_altman,

@@ -9,11 +9,9 @@ from testbed.figures._canvas import BAND, canvas, titled
 from testbed.figures._selection import RunSelection, pick
 from testbed.jobs.run.report.figures import draw_distances, whole_days
 from testbed.jobs.run.report.paired import draw_pairs, largest, telling_metric
-from testbed.results.comparisons import by_arm
+from testbed.metrics.catalogue import ALIGN, ENTRAIN, MISALIGNMENT
+from testbed.results.comparisons import none_first
 from testbed.results.results import Results
-from testbed.results.timings import ENTRAIN, TIMINGS
-
-_METRICS = (*TIMINGS, "misalignment_h")
 
 
 def distance_from_target(
@@ -44,19 +42,18 @@ def paired_arms(
     a set DLMO or nobody aligned.
     """
     run = RunSelection(results, cell)
-    people, arms = run.subjects, by_arm(run.subjects)
+    arms = none_first(run.cell.arms)
     if len(arms) < 2:
         raise InputError("This run has only one arm. List two or more under `controllers`.")
     against = pick("against", against, [name for name in arms if name != controller])
     arm = pick("controller", controller, [name for name in arms if name != against])
-    if metric is None:
-        metric = telling_metric(people, run.cell)
-    pick("metric", metric, filter(people.__contains__, _METRICS))
-    if pd.isna(largest(people, metric)):
-        raise InputError(f"metric: nobody has a {metric}. Run on after a change of target.")
+    offered = {m.name: m for m in (ALIGN, ENTRAIN, MISALIGNMENT) if m.name in results.subjects}
+    shown = telling_metric(run) if metric is None else offered[pick("metric", metric, offered)]
+    if pd.isna(largest(run, shown)):
+        raise InputError(f"metric: nobody has a {shown.name}. Run on after a change of target.")
     ax = canvas(ax, 3.8, 4.0)
-    draw_pairs(ax, people, metric, (against, arm), run.by_arm)
-    caveat = "may depend on the day on which the run ends" * (metric == ENTRAIN.metric)
+    draw_pairs(ax, run, shown, arm, against)
+    caveat = "may depend on the day on which the run ends" * (shown is ENTRAIN)
     return titled(ax, [run.who(), *run.where(), _helped(run, [arm, against]), caveat])
 
 

@@ -7,18 +7,19 @@ from testbed.core.errors import InputError
 from testbed.core.wording import counted, number
 from testbed.figures._canvas import canvas, titled
 from testbed.figures._selection import RunSelection, pick
-from testbed.jobs.run.report.sweep_figures import draw_along, draw_over, draw_ranking
-from testbed.results.outcomes import ERROR, design_of
+from testbed.jobs.run.report.figures import pens_by_arm
+from testbed.jobs.run.report.sweep_figures import draw_along, draw_over, draw_sensitivity
+from testbed.metrics.catalogue import OF_ARM
+from testbed.results.outcomes import SWEPT, design_of, people_in
 from testbed.results.results import Results
-from testbed.results.sweep_findings import NAMES, Finding, Findings, findings
-from testbed.results.timings import TIMINGS
+from testbed.results.sweep_findings import SweepFinding, findings
 
 
 def sensitivity(
     results: Results,
     /,
     *,
-    metric: str = ERROR,
+    metric: str = "charged_mae_h",
     estimator: str | None = None,
     controller: str | None = None,
     ax: Axes | None = None,
@@ -27,17 +28,17 @@ def sensitivity(
 
     `metric` is as in `sweep_response`.
     """
-    run, _, (finding, *_) = _findings_asked_for(results, metric, estimator, controller)
+    finding, *_ = _findings_asked_for(results, metric, estimator, controller)
     rows = finding.ranking
     if rows.empty:
         raise InputError(
-            f"The keys are not ranked for {_name(run, finding)}. That needs a grid or "
+            f"The keys are not ranked for {_name(finding)}. That needs a grid or "
             "`sampling: sobol`, and an outcome that varies from cell to cell."
         )
     ax = canvas(ax, 5.0, 1.6 + 0.45 * len(rows))
-    draw_ranking(ax, rows)
-    spread = f"SD over the cells {number(rows['sd'].iloc[0], 2)} {NAMES[metric][1]}"
-    return titled(ax, [_name(run, finding), spread, *_cautions([finding])])
+    draw_sensitivity(ax, rows)
+    spread = f"SD over the cells {number(rows['sd'].iloc[0], 2)} {finding.metric.unit}"
+    return titled(ax, [_name(finding), spread, *_cautions([finding])])
 
 
 def sweep_response(
@@ -45,7 +46,7 @@ def sweep_response(
     /,
     key: str | None = None,
     *,
-    metric: str = ERROR,
+    metric: str = "charged_mae_h",
     estimator: str | None = None,
     controller: str | None = None,
     ax: Axes | None = None,
@@ -56,12 +57,11 @@ def sweep_response(
     `days_to_entrain`, `misalignment_h` or `lamp_lux_hours` they are the arms. By default `key` is
     what matters most to the first line.
     """
-    run, found, group = _findings_asked_for(results, metric, estimator, controller)
+    group = _findings_asked_for(results, metric, estimator, controller)
     key = pick("key", key, group[0].responses)
     ax = canvas(ax, 5.0, 3.8)
-    draw_along(ax, found, group, key, run.by_estimator if metric == ERROR else run.by_arm)
-    arm = f"arm {group[0].outcome.controller}" if metric == ERROR and len(run.by_arm) > 1 else ""
-    return titled(ax, [arm, *_cautions(group)])
+    draw_along(ax, group, key)
+    return titled(ax, [_arm(group[0]) if group[0].estimator else "", *_cautions(group)])
 
 
 def sweep_map(
@@ -70,7 +70,7 @@ def sweep_map(
     x: str | None = None,
     y: str | None = None,
     *,
-    metric: str = ERROR,
+    metric: str = "charged_mae_h",
     estimator: str | None = None,
     controller: str | None = None,
     ax: Axes | None = None,
@@ -79,54 +79,56 @@ def sweep_map(
 
     `metric` is as in `sweep_response`.
     """
-    run, found, (finding, *_) = _findings_asked_for(results, metric, estimator, controller)
-    if len(found.axes) < 2:
+    finding, *_ = _findings_asked_for(results, metric, estimator, controller)
+    if len(finding.responses) < 2:
         raise InputError("A map needs two swept keys. For one, use sweep_response.")
     across = pick("x", x, [key for key in finding.responses if key != y])
     up = pick("y", y, [key for key in finding.responses if key != across])
     ax = canvas(ax, 5.0, 3.8)
-    draw_over(ax, found, finding, (across, up))
-    return titled(ax, [_name(run, finding), *_cautions([finding])])
+    draw_over(ax, finding, (across, up))
+    return titled(ax, [_name(finding), *_cautions([finding])])
 
 
 def _findings_asked_for(
     results: Results, metric: str, estimator: str | None, controller: str | None
-) -> tuple[RunSelection, Findings, list[Finding]]:
+) -> list[SweepFinding]:
     run = RunSelection(results)
     if not design_of(results.info):
         raise InputError("This figure needs a whole sweep. Give the scenario a `sweep`.")
-    found = findings(results, run.cells, pick("metric", metric, NAMES))
+    found = findings(results, run.cells, SWEPT[pick("metric", metric, SWEPT)])
     if not found:
-        others = " or ".join(name for name in NAMES if name != metric)
+        others = " or ".join(name for name in SWEPT if name != metric)
         raise InputError(f"metric: nobody in this sweep has a {metric}. Try {others}.")
-    if estimator is not None and metric != ERROR:
+    if estimator is not None and metric in OF_ARM:
         raise InputError(f"estimator: {metric} belongs to an arm. Choose a controller instead.")
     group = found.each
-    if controller is not None or metric == ERROR:
-        arm = pick("controller", controller, dict.fromkeys(e.outcome.controller for e in group))
-        group = [each for each in group if each.outcome.controller == arm]
+    if controller is not None or metric not in OF_ARM:
+        arm = pick("controller", controller, dict.fromkeys(each.controller for each in group))
+        group = [each for each in group if each.controller == arm]
     if estimator is not None:
-        pick("estimator", estimator, [each.outcome.estimator for each in group])
-        group = [each for each in group if each.outcome.estimator == estimator]
-    return run, found, group
+        by_name = {each.estimator: each for each in group}
+        return [by_name[pick("estimator", estimator, by_name)]]
+    return group
 
 
-def _name(run: RunSelection, finding: Finding) -> str:
-    outcome, (what, unit) = finding.outcome, NAMES[finding.outcome.metric]
-    whose = f" of {outcome.estimator}" if outcome.estimator else ""
-    arm = f", arm {outcome.controller}" if len(run.by_arm) > 1 else ""
-    return f"Mean {what} ({unit}){whose}{arm}"
+def _arm(finding: SweepFinding) -> str:
+    """For a title, where there are others."""
+    return f"arm {finding.controller}" * (len(pens_by_arm(finding.sweep.cells)) > 1)
 
 
-def _cautions(group: list[Finding]) -> list[str]:
+def _name(finding: SweepFinding) -> str:
+    whose = finding.estimator and f" of {finding.estimator}"
+    what = f"Mean {finding.metric.words} ({finding.metric.unit}){whose}"
+    return ", ".join(filter(None, [what, _arm(finding)]))
+
+
+def _cautions(group: list[SweepFinding]) -> list[str]:
     """What the report says in its text, since both make a mean look better than it is."""
-    outcomes = [each.outcome for each in group]
-    lost = int(outcomes[0].missing.sum())
-    people = int((~np.isnan(group[0].compared)).any(axis=1).sum())
-    timing = TIMINGS.get(outcomes[0].metric)
-    never = any(np.isinf(each.ranked[~each.lost]).any() for each in outcomes)
+    first = group[0]
+    lost = first.missing.sum()
+    never = any(np.isinf(each.ranked[~each.lost]).any() for each in group)
     return [
-        counted(people, "person", "people"),
+        counted(people_in(first.compared), "person", "people"),
         f"without {counted(lost, 'lost run')}" if lost else "",
-        f"times are lower bounds, as some never {timing.event}" if timing and never else "",
+        f"times are lower bounds, as some never {first.metric.event}" * never,
     ]

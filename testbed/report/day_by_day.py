@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from testbed.analysis.entrainment import ENTRAINED_WITHIN_H
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats
+from testbed.metrics.entrainment import ENTRAINED_WITHIN_H
 from testbed.report.style import (
     INK,
     MUTED,

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from testbed.analysis.metrics import charged_h
 from testbed.core.hours import wrap_h
 from testbed.core.wording import error_label, number, shortened
+from testbed.metrics.accuracy import charged_h
 from testbed.report.day_by_day import draw_calendar
 from testbed.report.style import (
     INK,

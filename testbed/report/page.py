@@ -11,8 +11,9 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from testbed.core.wording import number
-from testbed.results.cell_summary import Statistic
+from testbed.core.wording import number, percent
+from testbed.metrics.metric import SHARE, YES_OR_NO, Metric
+from testbed.results.summary import Statistic
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.ChoiceLoader(
@@ -86,7 +87,19 @@ def render(template: str, **content: Any) -> str:
     return _TEMPLATES.get_template(template).render(content)
 
 
+def bracketed(text: str, interval: str) -> Entry:
+    return Entry(text, interval and f"({interval})")
+
+
 def mean_entry(statistic: Statistic, decimals: int, *, signed: bool = False) -> Entry:
     """A mean, with its interval as the remark."""
-    interval = statistic.interval(decimals, signed=signed)
-    return Entry(number(statistic.mean, decimals, signed=signed), interval and f"({interval})")
+    mean = number(statistic.mean, decimals, signed=signed)
+    return bracketed(mean, statistic.interval(decimals, signed=signed))
+
+
+def metric_entry(metric: Metric, statistic: Statistic) -> Entry:
+    """The mean of a metric, in the form that its declaration asks for."""
+    if metric.unit in (SHARE, YES_OR_NO):
+        is_counted = metric.unit == YES_OR_NO and statistic.n
+        return Entry(percent(statistic.mean), statistic.how_many if is_counted else "")
+    return mean_entry(statistic, metric.decimals, signed=metric.signed)

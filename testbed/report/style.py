@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -13,6 +13,8 @@ from testbed.core.wording import shortened
 INK = "#1f2933"
 MUTED = "#5b6673"
 RULE = "#e2e6ea"
+# For any text that may be a user's: matplotlib reads "$" as mathematics.
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 # Okabe and Ito's colours for estimators and Paul Tol's muted ones for arms. Both are made for
 # colour-blind readers; yellow is left out of each because it stands for light.
@@ -54,12 +56,18 @@ def _pens(names: Iterable[str], colours: Sequence[str]) -> Pens:
 
 
 def dress(ax: Axes, xlabel: str, ylabel: str) -> None:
-    """Label the axes and quieten the frame."""
-    ax.set_xlabel(xlabel, color=MUTED)
-    ax.set_ylabel(ylabel, color=MUTED)
+    """Label the axes as typed, since a label may hold a user's name, and quieten the frame."""
+    ax.set_xlabel(xlabel, color=MUTED, **AS_TYPED)
+    ax.set_ylabel(ylabel, color=MUTED, **AS_TYPED)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color("#b8c0c8")
     ax.tick_params(color="#b8c0c8", labelcolor=MUTED, length=3)
+
+
+def ruled(ax: Axes, axis: Any) -> None:
+    """Faint lines behind the data, from the ticks of the axis "x" or "y"."""
+    ax.grid(axis=axis, color=RULE, linewidth=0.6)
+    ax.set_axisbelow(True)
 
 
 def legend_below(ax: Axes, entries: Entries) -> None:
@@ -86,6 +94,6 @@ def legend_below(ax: Axes, entries: Entries) -> None:
         handletextpad=0.5,
         columnspacing=1.4,
     )
-    # Set afterwards: matplotlib drops labels that start with "_" and reads "$" as mathematics.
+    # Set afterwards: matplotlib drops labels that start with "_".
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False, usetex=False)
+        text.set(text=label, **AS_TYPED)

@@ -4,15 +4,17 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
-from testbed.analysis.entrainment import ENTRAINED_WITHIN_H
-from testbed.analysis.metrics import BLIND_GUESS_H
 from testbed.core.agenda import DEEP_NIGHT_H
-from testbed.core.wording import MISSING, median_days, number
+from testbed.core.wording import median_days
+from testbed.metrics.accuracy import BLIND_GUESS_H
+from testbed.metrics.catalogue import ALIGN, ENTRAIN, ERROR
+from testbed.metrics.entrainment import ENTRAINED_WITHIN_H
+from testbed.metrics.metric import Metric
 from testbed.results.results import Results
-from testbed.results.summary import MEDIAN_INTERVAL
-from testbed.results.timings import Timing, headline
+from testbed.results.summary import COLUMNS, Statistic
 from testbed.scenario.sweep import label, with_swept_values
 from testbed.subject.sections.roster import LONG_SHIFTS, NAMED_ROSTERS
 
@@ -22,38 +24,7 @@ ENOUGH_PEOPLE = 20
 AMPLE_DAYS_SHARE = 0.95
 CHARGE = f"counts {BLIND_GUESS_H:g} h, the error of a blind guess, for a day without an estimate"
 
-
-class Statistic(NamedTuple):
-    """One row of the summary."""
-
-    n: int = 0
-    mean: float = math.nan
-    median: float = math.nan
-    ci_low: float = math.nan
-    ci_high: float = math.nan
-    median_ci_low: float = math.nan
-    median_ci_high: float = math.nan
-
-    @property
-    def has_interval(self) -> bool:
-        """Resampling equal values gives an interval of no width, which would claim certainty."""
-        return self.n > 1 and self.ci_high - self.ci_low > 1e-9
-
-    def interval(self, decimals: int, *, signed: bool = False) -> str:
-        """`0.50 to 0.75`, or nothing."""
-        low, high = (number(end, decimals, signed=signed) for end in (self.ci_low, self.ci_high))
-        return f"{low} to {high}" if self.has_interval else ""
-
-    def median_interval(self, decimals: int) -> str:
-        """`3.1 to 4.0`, or nothing. It has no upper end if too many never saw the event."""
-        if not math.isfinite(self.median_ci_low):
-            return ""
-        low, high = (number(end, decimals) for end in (self.median_ci_low, self.median_ci_high))
-        return f"{low} or more" if math.isinf(self.median_ci_high) else f"{low} to {high}"
-
-
-# By arm, estimator, and the estimator that it is set against.
-Differences = dict[tuple[str, str, str], Statistic]
+Statistics = dict[tuple[str, str, str], Statistic]
 
 
 @dataclass(frozen=True)
@@ -64,22 +35,31 @@ class CellSummary:
     index: int
     swept: dict[str, Any]
     scenario: dict[str, Any]
-    arms: list[str]
-    statistics: dict[tuple[str, str | None, str], Statistic]
-    differences: Differences
+    # By arm, estimator and metric. An arm's own metrics also stand under the estimator "".
+    statistics: Statistics
+    # Of the charged error: by arm, estimator, and the estimator that it is set against.
+    differences: Statistics
+
+    @cached_property
+    def arms(self) -> list[str]:
+        return list(dict.fromkeys(arm for arm, _, _ in self.statistics))
 
     @property
     def estimators(self) -> list[str]:
         """Without oracles: they are handed the truth, so their error is no finding."""
-        entries = self.scenario.get("estimators") or {}
-        return [key for key, entry in entries.items() if (entry or {}).get("type", key) != "oracle"]
+        return [name for name, kind in self.types("estimators").items() if kind != "oracle"]
+
+    def types(self, section: str) -> dict[str, str]:
+        """The type of each of the scenario's `estimators` or `controllers`."""
+        entries = self.scenario.get(section) or {}
+        return {name: (entry or {}).get("type", name) for name, entry in entries.items()}
 
     @property
     def label(self) -> str:
         """The swept values. A sampled cell's name has only the number of its sample."""
         return label(self.swept) or self.name
 
-    def statistic(self, metric: str, arm: str, estimator: str | None = None) -> Statistic:
+    def statistic(self, metric: str, arm: str, estimator: str = "") -> Statistic:
         """A metric of an estimator in an arm, or of the arm itself."""
         return self.statistics.get((arm, estimator, metric), Statistic())
 
@@ -97,58 +77,48 @@ class CellSummary:
         """Whether anyone in any arm has a value of this metric of arms."""
         return any(self.statistic(metric, arm).n for arm in self.arms)
 
-    def how_many(self, metric: str, arm: str) -> str:
-        """`3 of 10`, for a metric of arms that is yes or no."""
-        each = self.statistic(metric, arm)
-        return f"{round(each.n * each.mean):,} of {each.n:,}" if each.n else MISSING
-
     def best_first(self) -> list[str]:
         """The estimators by their mean error over the arms, with silent days charged."""
 
         def error_h(name: str) -> float:
-            total_h = sum(self.statistic("charged_mae_h", arm, name).mean for arm in self.arms)
+            total_h = sum(self.statistic(ERROR.name, arm, name).mean for arm in self.arms)
             return total_h if math.isfinite(total_h) else math.inf
 
         return sorted(self.estimators, key=error_h)
-
-    def is_charged(self, estimator: str) -> bool:
-        """Whether days without an estimate part its charged error from its mean absolute error."""
-        return min(self.means("estimated_share", estimator), default=1) < 1
 
     def behind_best(self, arm: str, estimator: str) -> Statistic:
         """Its charged error minus that of the first of `best_first`, person by person."""
         return self.differences.get((arm, estimator, self.best_first()[0]), Statistic())
 
     @property
-    def timing(self) -> Timing:
-        return headline({metric for _, _, metric in self.statistics})
+    def timing(self) -> Metric:
+        """The time that a report leads with. Folders of release 0.1.0 have no time to align."""
+        return ALIGN if (self.arms[0], "", ALIGN.name) in self.statistics else ENTRAIN
 
     @property
     def tolerance_h(self) -> float:
         return self.scenario.get("tolerance_h", ENTRAINED_WITHIN_H)
 
-    def median_time(self, arm: str) -> tuple[str, str]:
-        """The median of `timing`, and its interval or nothing."""
-        (never, total), days = self.never_there(arm), self.statistic(self.timing.metric, arm)
-        median = median_days(days.median, never / total) if total else MISSING
-        return median, days.median_interval(1)
+    def median_time(self, arm: str) -> str:
+        """Of `timing`."""
+        never = self.never_there(arm)
+        return median_days(self.statistic(self.timing.name, arm).median, never.mean)
 
-    def never_there(self, arm: str) -> tuple[int, int]:
-        """How many have no `timing`, and how many had a new target to move to."""
-        each = self.statistic(self.timing.event, arm)
-        return (round(each.n * (1 - each.mean)) if each.n else 0), each.n
+    def never_there(self, arm: str) -> Statistic:
+        """The share who have no `timing`, of those who had a new target to move to."""
+        got_there = self.statistic(self.timing.event, arm)
+        return Statistic(got_there.n, 1 - got_there.mean)
 
     def controls(self, arm: str) -> bool:
         """Whether the arm has a controller at all."""
-        return (self.scenario["controllers"].get(arm) or {}).get("type", arm) != "none"
+        return self.types("controllers").get(arm, arm) != "none"
 
     def sees_truth(self, arm: str) -> bool:
-        """Whether an oracle feeds the arm's controller; by default the first estimator does."""
-        entry = self.scenario["controllers"].get(arm) or {}
-        named = self.scenario.get("estimators") or {}
-        feed = entry.get("estimator") or next(iter(named), None)
-        open_loop = entry.get("type", arm) in ("none", "schedule")
-        return not open_loop and feed in named and feed not in self.estimators
+        """Whether an oracle feeds the arm's controller. An open loop heeds no estimator."""
+        open_loop = self.types("controllers").get(arm, arm) in ("none", "schedule")
+        return (
+            not open_loop and self.types("estimators").get(feed_of(self.scenario, arm)) == "oracle"
+        )
 
     def night_shifts(self) -> list[str]:
         """The roster's letters that stand for night work."""
@@ -163,31 +133,53 @@ class CellSummary:
         return nights
 
 
-def cell_summaries(results: Results) -> list[CellSummary]:
-    """The cells of a run, in the order of its summary."""
-    differences: dict[str, Differences] = defaultdict(dict)
+Cells = list[CellSummary]
+
+
+def is_charged(cells: Cells) -> bool:
+    """Whether days without an estimate part any charged error from the mean absolute error."""
+    return any(
+        share < 1
+        for cell in cells
+        for name in cell.estimators
+        for share in cell.means("estimated_share", name)
+    )
+
+
+def feed_of(scenario: dict[str, Any], arm: str) -> str:
+    """The estimator that feeds an arm: by default the first."""
+    entry = scenario["controllers"].get(arm) or {}
+    return entry.get("estimator") or next(iter(scenario.get("estimators") or ()), "")
+
+
+def cell_summaries(results: Results) -> Cells:
+    """The cells of a run in which anyone has a result."""
+    statistics: dict[str, Statistics] = defaultdict(dict)
+    # Release 0.1.0 wrote fewer columns.
+    for cell, arm, estimator, metric, *numbers in results.summary.reindex(columns=COLUMNS).values:
+        statistics[cell][arm, estimator, metric] = statistic = Statistic(*numbers)
+        statistics[cell].setdefault((arm, "", metric), statistic)
+
+    differences: dict[str, Statistics] = defaultdict(dict)
     for row in results.estimator_differences.itertuples():
-        # The table has each pair once, and either may be the better.
-        opposite = Statistic(row.n, -row.mean, -row.median, -row.ci_high, -row.ci_low)
-        differences[row.cell][row.controller, row.estimator, row.against] = _statistic(row)
-        differences[row.cell][row.controller, row.against, row.estimator] = opposite
-    places = {name: index for index, name in enumerate(results.info["cells"])}
-    cells = []
-    for name, rows in results.summary.groupby("cell", sort=False):
-        swept = results.info["cells"][name]
-        scenario = with_swept_values(results.info["scenario"], swept)
-        statistics: dict[tuple[str, str | None, str], Statistic] = {}
-        for row in rows.itertuples():
-            statistics[row.controller, row.estimator, row.metric] = _statistic(row)
-            # An arm's own metrics are the same on each estimator's row.
-            statistics.setdefault((row.controller, None, row.metric), _statistic(row))
-        arms = list(rows["controller"].unique())
-        cells.append(
-            CellSummary(name, places[name], swept, scenario, arms, statistics, differences[name])
+        if row.metric == ERROR.name:
+            # The table has each pair once, and either may be the better.
+            own = differences[row.cell]
+            own[row.controller, row.estimator, row.against] = Statistic(
+                row.n, row.mean, row.median, row.ci_low, row.ci_high
+            )
+            own[row.controller, row.against, row.estimator] = Statistic(
+                row.n, -row.mean, -row.median, -row.ci_high, -row.ci_low
+            )
+    return [
+        CellSummary(
+            name,
+            index,
+            swept,
+            with_swept_values(results.info["scenario"], swept),
+            statistics[name],
+            differences[name],
         )
-    return cells
-
-
-def _statistic(row: Any) -> Statistic:
-    of_median = (getattr(row, end, math.nan) for end in MEDIAN_INTERVAL)  # not in release 0.1.0
-    return Statistic(row.n, row.mean, row.median, row.ci_low, row.ci_high, *of_median)
+        for index, (name, swept) in enumerate(results.info["cells"].items())
+        if name in statistics
+    ]

@@ -94,9 +94,12 @@ class Results:
             raise InputError(f"controller: there is no arm {controller!r}. Choose from: {arms}.")
         epoch_min = self._epoch_s(self._cell_name(cell)) // 60
         epochs = trace[trace["controller"] == (controller or arms[0])].iloc[::epoch_min]
-        activity, lux, heart_rate = (epochs[name].to_numpy(copy=True) for name in CHANNELS)
-        time_h = np.arange(len(epochs)) * epoch_min / 60
-        return Samples(time_h, 60.0 * epoch_min, activity * epoch_min, lux, heart_rate)
+        channels = {
+            name: epochs[name].to_numpy() * (epoch_min if channel.is_count else 1)
+            for name, channel in CHANNELS.items()
+            if name in epochs  # an earlier release may have had fewer
+        }
+        return Samples(np.arange(len(epochs)) * epoch_min / 60, 60.0 * epoch_min, **channels)
 
     def _epoch_s(self, cell: str) -> int:
         if "epoch_s" in self.info:

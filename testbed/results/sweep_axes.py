@@ -23,11 +23,15 @@ class Levels:
     clock: bool = False
 
 
+def are_numbers(values: list[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
 def levels(values: list[Any], most: int) -> Levels:
     """`values` has one for each cell. Over `most` different numbers go into bins of equal count."""
     texts = np.array([written(value) for value in values])
     clock = all(re.fullmatch(r"\d\d?:\d\d", text) for text in texts)
-    if not clock and not all(type(value) in (int, float) for value in values):
+    if not clock and not are_numbers(values):
         names = list(dict.fromkeys(texts.tolist()))
         return Levels(names, [texts == name for name in names], None)
     numbers = _on_a_line(texts) if clock else np.array(values, float)

@@ -1,129 +1,130 @@
 """What a sweep found about each outcome, ready to be worded and drawn."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from testbed.analysis.resampling import Interval, group_means, mean_known
+from testbed.analysis.resampling import EVERY_CELL, Interval, group_means, mean_known
 from testbed.core.samples import Floats
-from testbed.results.cell_summary import CellSummary
-from testbed.results.outcomes import ERROR, LAMP, MISALIGNMENT, Outcome, design_of, outcomes
+from testbed.metrics.catalogue import ALIGN, ENTRAIN, MISALIGNMENT
+from testbed.metrics.metric import Metric
+from testbed.results.cell_summary import Cells
+from testbed.results.outcomes import SweepOutcome, design_of, outcomes
 from testbed.results.results import Results
-from testbed.results.sweep_axes import Levels, levels
-from testbed.results.timings import ALIGN, ENTRAIN, TIMINGS, Timing
+from testbed.results.sweep_axes import levels
 from testbed.scenario.sweep import Design
 
-# For each metric, its name and its unit. The page says that the error is the charged one.
-NAMES = {
-    ERROR: ("DLMO error", "h"),
-    **{each.metric: (f"time to {each.verb}", "days") for each in TIMINGS.values()},
-    MISALIGNMENT: ("distance from the target", "h"),
-    LAMP: ("lamp light", "lux·h"),
-}
-_SHORT_NAMES = {ALIGN.metric: "Aligning", ENTRAIN.metric: "Entraining"}
-_SHORT_NAMES |= {MISALIGNMENT: "Off target", LAMP: "Lamp"}
 # With more cells than this, nobody reads a table of them all.
 MOST_LISTED_CELLS = 12
-_MOST_LEVELS, _BINS = 40, 6
+_MOST_LEVELS = 40
+_BINS = 6
 
 
-@dataclass(frozen=True)
-class Finding:
-    """`responses` has the mean at each level of each key, with the key that matters most first.
+@dataclass(frozen=True, eq=False)
+class SweepFinding(SweepOutcome):
+    """An outcome, and how it changes with the swept keys."""
 
-    `ranking` has its rows of `sensitivity.csv` in the same order, if there are any. `compared`
-    has the values that the cells are compared on: of people who lack no run, if there are any.
-    """
-
-    outcome: Outcome
-    mean: Interval
-    responses: dict[str, list[Interval]]
-    ranking: pd.DataFrame
-    compared: Floats
-
-    @property
-    def varies(self) -> bool:
-        return float(np.nanstd(mean_known(self.compared, 0))) > 1e-9
+    sweep: "Sweep"
 
     @property
     def name(self) -> str:
-        outcome = self.outcome
-        return f"{outcome.estimator or _SHORT_NAMES[outcome.metric]}, {outcome.controller}"
-
-
-@dataclass(frozen=True)
-class Findings:
-    """`misalignment_h` is by arm, whether or not that is among the outcomes of `each`."""
-
-    results: Results
-    cells: list[CellSummary]
-    design: Design
-    axes: dict[str, Levels]
-    each: list[Finding]
-    misalignment_h: dict[str, Floats]
-
-    def of(self, metric: str) -> list[Finding]:
-        return [finding for finding in self.each if finding.outcome.metric == metric]
+        return f"{self.estimator or self.metric.title}, {self.controller}"
 
     @property
-    def timing(self) -> Timing:
-        return self.cells[0].timing
+    def heading(self) -> str:
+        return f"{self.name} ({self.metric.unit})"
+
+    @cached_property
+    def mean(self) -> Interval:
+        return group_means(self.values, [EVERY_CELL], self.sweep.design.samples)[0]
+
+    @cached_property
+    def compared(self) -> Floats:
+        """What the cells are compared on: the values of those who lack no run, if any."""
+        return self.values if np.isnan(self.balanced).all() else self.balanced
 
     @property
-    def times(self) -> list[Finding]:
-        return self.of(self.timing.metric)
+    def varies(self) -> bool:
+        return np.nanstd(mean_known(self.compared, 0)) > 1e-9
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        """Its rows of `sensitivity.csv`, if any, with the key that matters most first."""
+        rows = self.own_rows(self.sweep.results.sensitivity)
+        return rows.sort_values("total", ascending=False, kind="stable") if len(rows) else rows
+
+    @cached_property
+    def responses(self) -> dict[str, list[Interval]]:
+        """The mean at each level of each key, with the key that matters most first."""
+        along = {
+            key: group_means(self.compared, axis.cells, self.sweep.design.samples)
+            for key, axis in self.sweep.axes.items()
+        }
+        by_spread = sorted(along, key=lambda key: -np.nanstd([mean.value for mean in along[key]]))
+        return {
+            key: along[key] for key in (self.ranking["key"] if len(self.ranking) else by_spread)
+        }
+
+    @property
+    def rivals(self) -> list["SweepFinding"]:
+        """Itself and those that share its figure: the estimators of one arm, or the arms."""
+        alike = self.sweep.of(self.metric)
+        return [each for each in alike if not self.estimator or each.controller == self.controller]
+
+
+class Sweep:
+    """A run with a sweep. `each` has the findings about `metric`, or else those that tell most."""
+
+    def __init__(
+        self, results: Results, cells: Cells, design: Design, metric: Metric | None
+    ) -> None:
+        self.results = results
+        self.cells = cells
+        self.design = design
+        self.timing = cells[0].timing
+        self.axes = {
+            key: levels(self.values_of(key), _MOST_LEVELS if key in design.grid else _BINS)
+            for key in design.keys
+        }
+        self.outcomes = [
+            SweepFinding(**vars(outcome), sweep=self)
+            for outcome in outcomes(results.subjects, results.failures, results.info)
+        ]
+        estimators = {name for cell in cells for name in cell.estimators}  # which has no oracle
+        untold = self._untold(bool(estimators))
+        self.each = [
+            outcome
+            for outcome in self.outcomes
+            if (outcome.metric is metric if metric else outcome.metric not in untold)
+            if outcome.estimator in {"", *estimators}
+        ]
+
+    def values_of(self, key: str) -> list[Any]:
+        """One for each cell."""
+        return [swept[key] for swept in self.results.info["cells"].values()]
+
+    def of(self, metric: Metric) -> list[SweepFinding]:
+        return [finding for finding in self.each if finding.metric is metric]
 
     @property
     def several_arms(self) -> bool:
-        return len({finding.outcome.controller for finding in self.each}) > 1
+        return len({finding.controller for finding in self.each}) > 1
+
+    def _untold(self, has_estimators: bool) -> list[Metric]:
+        """The other timing; and misalignment, unless the time taken says little or nothing."""
+        times = [each for each in self.outcomes if each.metric is self.timing]
+        controlled = any(cell.controls(arm) for cell in self.cells for arm in cell.arms)
+        censored = any(np.nanmean(each.failed) > 0.5 for each in times)
+        misaligned = censored or (not times and (controlled or not has_estimators))
+        other_timing = ENTRAIN if self.timing is ALIGN else ALIGN
+        return [other_timing] if misaligned else [other_timing, MISALIGNMENT]
 
 
-def findings(
-    results: Results, cells: list[CellSummary], metric: str | None = None
-) -> Findings | None:
-    """About `metric`, or else those that tell most. None without a sweep."""
+def findings(results: Results, cells: Cells, metric: Metric | None = None) -> Sweep | None:
+    """None without a sweep, or if nobody in it has a value."""
     design = design_of(results.info)
-    if not design:
-        return None
-    swept = results.info["cells"].values()
-    axes = {
-        key: levels([at[key] for at in swept], _MOST_LEVELS if key in design.grid else _BINS)
-        for key in design.keys
-    }
-    groups = [own for axis in axes.values() for own in axis.cells]
-    each, every = [], outcomes(results.subjects, results.failures, results.info)
-    for outcome in _telling(every, cells, metric):
-        (mean,) = group_means(outcome.values, [np.ones(design.cells, bool)], design.samples)
-        compared = outcome.values if np.isnan(outcome.balanced).all() else outcome.balanced
-        means = iter(group_means(compared, groups, design.samples))
-        responses = {key: [next(means) for _ in axis.cells] for key, axis in axes.items()}
-        ranking = own_rows(results.sensitivity, outcome)
-        if len(ranking):
-            ranking = ranking.sort_values("total", ascending=False, kind="stable")
-            order = list(ranking["key"])
-        else:
-            order = sorted(responses, key=lambda key: -np.nanstd([at[0] for at in responses[key]]))
-        responses = {key: responses[key] for key in order}
-        each.append(Finding(outcome, mean, responses, ranking, compared))
-    by_arm = {own.controller: own.values for own in every if own.metric == MISALIGNMENT}
-    return Findings(results, cells, design, axes, each, by_arm) if each else None
-
-
-def own_rows(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
-    if table.empty:
-        return table
-    return table[(table[list(outcome.names)] == list(outcome.names.values())).all(axis=1)]
-
-
-def _telling(found: list[Outcome], cells: list[CellSummary], metric: str | None) -> list[Outcome]:
-    """No oracle's error; and misalignment only where the time taken says little or nothing."""
-    estimators = {name for cell in cells for name in cell.estimators}
-    days = [each for each in found if each.metric == cells[0].timing.metric]
-    controlled = any(cell.controls(arm) for cell in cells for arm in cell.arms)
-    censored = any(np.nanmean(each.failed) > 0.5 for each in days)
-    misaligned = censored or (not days and (controlled or not estimators))
-    wanted = {LAMP: True, MISALIGNMENT: misaligned or metric is not None}
-    wanted |= {name: name in (metric, cells[0].timing.metric) for name in TIMINGS}
-    found = [each for each in found if metric in (None, each.metric)]
-    return [each for each in found if wanted.get(each.metric, each.estimator in estimators)]
+    sweep = design and Sweep(results, cells, design, metric)
+    return sweep if sweep and sweep.each else None

@@ -17,6 +17,7 @@ from testbed.analysis.resampling import limits, resampled_means
 from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.core.samples import Floats
 from testbed.results.cell_summary import CellSummary
+from testbed.results.comparisons import none_first
 
 POWER, LEVEL = 0.8, 0.05
 # The scatter of an onset by a fixed threshold around the true one, on simulated saliva evenings.
@@ -88,7 +89,7 @@ def trial_sizes(shifts: pd.DataFrame, arms: Sequence[str], sampled: bool) -> lis
     usable = [arm for arm in arms if shifts[arm].count() >= _FEWEST_PEOPLE]
     return [
         TrialSize(arm, against, *_size(shifts[[arm, against]].to_numpy(), noise_h2))
-        for against, arm in combinations(sorted(usable, key=lambda name: name != "none"), 2)
+        for against, arm in combinations(none_first(usable), 2)
     ]
 
 

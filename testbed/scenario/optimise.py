@@ -1,29 +1,19 @@
 """The `optimise` section of a scenario: which settings to search, and for what."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from testbed.core.errors import Misfit
 from testbed.core.settings import Count, Number, Settings, setting
+from testbed.metrics.catalogue import OF_ARM
+from testbed.metrics.metric import LESS
 from testbed.scenario.sweep import written
 
-# The metrics of an arm of which less is better.
-Objective = Literal[
-    "misalignment_h",
-    "misalignment_hour_days",
-    "days_to_align",
-    "lamp_lux_hours",
-    "glasses_h",
-    "advised_outdoors_h",
-    "advised_dim_h",
-    "advised_sleep_h",
-    "advised_pills",
-    "sleep_lost_h_per_day",
-    "kss_on_shift",
-    "kss_7_or_more_at_work_h",
-    "kss_on_way_home",
-]
+if TYPE_CHECKING:
+    Objective = str
+else:
+    Objective = Literal[tuple(name for name, metric in OF_ARM.items() if metric.better == LESS)]
 
 
 class Range(Settings):

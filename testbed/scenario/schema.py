@@ -5,11 +5,11 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from testbed.analysis.entrainment import ENTRAINED_WITHIN_H
 from testbed.core.distributions import Distribution
 from testbed.core.errors import Misfit, suggest
 from testbed.core.settings import Count, Number, Settings, setting
 from testbed.core.streams import Streams
+from testbed.metrics.entrainment import ENTRAINED_WITHIN_H
 from testbed.plugins.entries import ControllerEntry, EstimatorEntry, keys_as_types
 from testbed.scenario.optimise import Optimise
 from testbed.sensors.settings import WearableSettings

@@ -5,9 +5,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.stats import bootstrap
 
-from testbed.analysis import daily, metrics
+from testbed.analysis import daily
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.analysis.resampling import mean_interval
+from testbed.metrics.accuracy import ACCURACY, DlmoErrors
 from testbed.results.summary import summarise
 
 TIME_H = np.arange(5 * 1440) / 60
@@ -55,7 +56,7 @@ def test_zeros_in_place_of_nan_score_nothing():
 
 
 def test_a_day_without_an_estimate_is_a_miss():
-    found = metrics.estimator_metrics(np.array([0.5, -1.5, np.nan, 4]), np.full(4, np.nan))
+    found = ACCURACY.measure(DlmoErrors(np.array([0.5, -1.5, np.nan, 4]), np.full(4, np.nan)))
     assert list(found.values())[:6] == [2, 3, 1, 0.25, 0.5, 0.75]
 
 
@@ -78,5 +79,5 @@ def test_those_who_never_entrain_are_counted():
     subjects = pd.DataFrame({"days_to_entrain": [2, 4, np.nan], "entrained": [1, 1, 0]}).assign(
         cell="base", controller="none", estimator="none", follow_up_days=12, subject=[0, 1, 2]
     )
-    row = summarise(subjects, ["days_to_entrain"]).iloc[0]
+    row = summarise(subjects).iloc[0]
     assert (row["n"], row["mean"], row["median"]) == (3, 6, 4)

@@ -24,6 +24,6 @@ def test_in_the_summary_those_who_never_align_are_the_slowest():
     people = pd.DataFrame({"days_to_align": days, "aligned": np.isfinite(days) * 1.0}).assign(
         cell="base", controller="none", estimator="none", subject=range(10), follow_up_days=12
     )
-    row = summarise(people, ["days_to_align"]).iloc[0]
+    row = summarise(people).iloc[0]
     assert list(row[["n", "mean", "median"]]) == [10, 6.4, 5.5]
     assert list(row[["median_ci_low", "median_ci_high"]]) == [2, np.inf]

@@ -13,7 +13,6 @@ from testbed.documents.document import Document
 from testbed.jobs.run.report.sweep_answer import sweep_answer, sweep_cautions
 from testbed.jobs.run.report.sweep_page import sweep_parts
 from testbed.report.page import render
-from testbed.report.style import arm_pens, estimator_pens
 from testbed.results.cell_summary import cell_summaries
 from testbed.results.results import Results
 from testbed.results.sweep_findings import findings
@@ -197,7 +196,7 @@ def test_hundreds_of_cells_make_a_small_page_that_replays_the_worst():
     results = study(sweep, lambda s, roster, x, _: len(roster) + x + (s == 1), people=3)
     found = findings(results, cell_summaries(results))
     assert found.axes["population.bedtime"].names[0].startswith("22:")
-    parts = sweep_parts(found, estimator_pens(["kalman"]), arm_pens(["none"]))
+    parts = sweep_parts(found)
     assert len(render("run/report/sweep.html", sweep=parts)) < 500_000
     worst = results.cells.query("`life.roster` == 'DD-'")[X[0]].idxmax()
     assert shlex.split(parts["worst"][0].command) == [

@@ -11,8 +11,7 @@ import pandas as pd
 from testbed.files.folder import REPORT
 from testbed.files.store import Store
 from testbed.jobs.benchmark.protocol import CALIBRATED, CLOCKS, POOLED, UNCALIBRATED
-from testbed.results.cell_summary import Statistic
-from testbed.results.summary import STATISTICS, statistics
+from testbed.results.summary import STATISTICS, Statistic, statistics
 
 RANKED_BY = "charged_mae_h"
 CONDITION = ["scenario", "clock", "calibration"]
@@ -105,7 +104,7 @@ def summarise(subjects: pd.DataFrame) -> pd.DataFrame:
             groups = {name: own.assign(behind_first_h=math.nan) for name, own in groups.items()}
         for name, rank in errors_h.rank(method="min").sort_values(kind="stable").items():
             for metric in METRICS + _DIFFERENCES:
-                found = statistics(groups[name], metric)
+                found = statistics(groups[name], metric)[: len(STATISTICS)]
                 rows.append((*condition, rank, name, metric, *found))
     summary = pd.DataFrame(rows, columns=[*CONDITION, "rank", "estimator", "metric", *STATISTICS])
     return summary.astype({"rank": "Int64"})

@@ -1,39 +1,13 @@
 """What a search found, in plain words and as the rows of a table."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from testbed.core.wording import counted, listed, number
+from testbed.core.wording import counted, listed
 from testbed.files.shell import command_line
 from testbed.jobs.optimise.result import Optimisation
+from testbed.metrics.catalogue import METRICS
 from testbed.scenario.sweep import written
-
-
-class Measure(NamedTuple):
-    name: str
-    unit: str
-    decimals: int
-
-    @property
-    def heading(self) -> str:
-        return f"{self.name[0].upper()}{self.name[1:]} ({self.unit})"
-
-
-MEASURES = {
-    "misalignment_h": Measure("misalignment", "h", 2),
-    "misalignment_hour_days": Measure("integrated misalignment", "h·days", 1),
-    "days_to_align": Measure("time to align", "days", 1),
-    "lamp_lux_hours": Measure("lamp light", "lux·h", 0),
-    "glasses_h": Measure("dark glasses", "h", 0),
-    "advised_outdoors_h": Measure("time sent outdoors", "h", 0),
-    "advised_dim_h": Measure("time with the home dimmed", "h", 0),
-    "advised_sleep_h": Measure("directed sleep", "h", 0),
-    "advised_pills": Measure("melatonin", "pills", 1),
-    "sleep_lost_h_per_day": Measure("sleep lost", "h a day", 2),
-    "kss_on_shift": Measure("sleepiness on shift", "KSS", 2),
-    "kss_7_or_more_at_work_h": Measure("work at KSS 7 or more", "h", 1),
-    "kss_on_way_home": Measure("sleepiness on the way home", "KSS", 2),
-}
 
 
 def objectives(result: Optimisation) -> list[str]:
@@ -59,7 +33,7 @@ def answer(result: Optimisation) -> list[str]:
     first = (
         f"Of {counted(len(result.candidates), 'way')} to set “{result.info['controller']}”"
         f"{truth or ','} the search kept {counted(best, 'best trade-off')} between "
-        f"{listed([MEASURES[metric].name for metric in objectives(result)])}."
+        f"{listed([METRICS[metric].words for metric in objectives(result)])}."
     )
     if not front:
         return [first, "None has a result on fresh people."]
@@ -81,11 +55,13 @@ def as_written(result: Optimisation) -> list[str]:
 
 def cautions(result: Optimisation) -> list[str]:
     info, failures, paragraphs = result.info, result.failures, []
-    if "days_to_align" in objectives(result) and (result.subjects["aligned"] == 0).any():
-        paragraphs.append(
-            "Some people never aligned. They count with the days until the run ended, which "
-            "shortens the mean time. The column `aligned` of the CSV files has the share who did."
-        )
+    for event in (METRICS[metric].event for metric in objectives(result)):
+        if event and (result.subjects[event] == 0).any():
+            paragraphs.append(
+                f"Some people never {event}. They count with the days until the run ended, which "
+                f"shortens the mean time. The column `{event}` of the CSV files has the share who "
+                "did."
+            )
     if len(failures):
         lost = len(failures[["controller", "candidate"]].drop_duplicates())
         paragraphs.append(
@@ -117,6 +93,6 @@ def set_options(result: Optimisation, row: Mapping[str, Any]) -> str:
 
 
 def _scores(result: Optimisation, row: Mapping[str, Any]) -> str:
-    measures = ((MEASURES[metric], row[metric]) for metric in objectives(result))
-    first, *rest = (f"{m.name} of {number(value, m.decimals)} {m.unit}" for m, value in measures)
+    measures = ((METRICS[metric], row[metric]) for metric in objectives(result))
+    first, *rest = (f"{m.words} of {m.amount(value)}" for m, value in measures)
     return f"{first} with {listed(rest)}"

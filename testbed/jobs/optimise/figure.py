@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from testbed.jobs.optimise.answer import MEASURES
 from testbed.jobs.optimise.result import Optimisation
+from testbed.metrics.catalogue import METRICS
 from testbed.report.style import INK, Entries, arm_pens, dress, legend_below
 
 _FRONT, _TRIED = "#0072b2", "#c3cad2"
@@ -33,7 +33,7 @@ def draw_front(ax: Axes, result: Optimisation, x: str, y: str) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    dress(ax, MEASURES[x].heading, MEASURES[y].heading)
+    dress(ax, METRICS[x].heading, METRICS[y].heading)
     legend_below(ax, entries)
 
 

@@ -5,15 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from testbed.analysis.metrics import mean
-from testbed.analysis.resampling import mean_interval
-from testbed.arms.scoring import harmed
+from testbed.analysis.resampling import mean_interval, mean_known
 from testbed.arms.subject_run import draw_subject
 from testbed.core.samples import Floats
 from testbed.jobs.optimise.scorer import Scorer
 from testbed.jobs.optimise.search import Hopeless, Means, Searched, search
 from testbed.jobs.optimise.space import Space
-from testbed.results.summary import with_follow_up
+from testbed.metrics.burden import BesideUntreated, harmed
+from testbed.results.summary import summarised_metrics, with_follow_up
 from testbed.scenario.study import Cell
 
 Row = dict[str, Any]
@@ -49,7 +48,6 @@ def find_front(space: Space, scorer: Scorer) -> tuple[dict[str, pd.DataFrame], l
     fresh = scorer.score([*best, *arms], others)
     if untreated := [at for at in arms if at in fresh and _is_untreated(scorer.cells[at])]:
         _add_harm(fresh, untreated[0], scorer.cells[untreated[0]])
-    metrics = [*scorer.metrics, "harmed"]
 
     def whose(place: int) -> Row:
         (arm,) = scorer.cells[place].scenario.controllers
@@ -62,7 +60,7 @@ def find_front(space: Space, scorer: Scorer) -> tuple[dict[str, pd.DataFrame], l
         means = found.means[place] or [np.nan] * len(objectives)
         return {f"search_{metric}": each for metric, each in zip(objectives, means, strict=True)}
 
-    scores = {at: _scores(people, objectives, metrics) for at, people in fresh.items()}
+    scores = {at: _scores(people, objectives) for at, people in fresh.items()}
     kept = [at for at in best if at in fresh]
     still = unbeaten(np.array([[scores[at][metric] for metric in objectives] for at in kept]))
     front = [
@@ -126,21 +124,22 @@ def _add_harm(fresh: People, untreated: int, cell: Cell) -> None:
     for row, against in enumerate(fresh[untreated].to_dict("records")):
         subject = draw_subject(cell, against["subject"])[0]
         for place, people in fresh.items():
-            marks[place].append(harmed(subject, people.iloc[row].to_dict(), against))
+            marks[place].append(
+                harmed(BesideUntreated(subject, people.iloc[row].to_dict(), against))
+            )
     for place, people in fresh.items():
         people["harmed"] = marks[place]
 
 
-def _scores(people: pd.DataFrame, objectives: list[Any], metrics: list[str]) -> Row:
+def _scores(people: pd.DataFrame, objectives: list[Any]) -> Row:
     """The objectives with their intervals, and then the mean of each other metric."""
     row: Row = {"n": len(people)}
     for metric in objectives:
         values = with_follow_up(people, metric)[0]
         low, high = mean_interval(values[np.isfinite(values)])
         row |= {metric: _mean(people, metric), f"{metric}_low": low, f"{metric}_high": high}
-    known = [metric for metric in metrics if metric in people and metric != "follow_up_days"]
-    return row | {metric: _mean(people, metric) for metric in known}
+    return row | {metric: _mean(people, metric) for metric in summarised_metrics(people)}
 
 
 def _mean(people: pd.DataFrame, metric: str) -> float:
-    return mean(with_follow_up(people, metric)[0])
+    return mean_known(with_follow_up(people, metric)[0])

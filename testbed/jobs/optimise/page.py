@@ -9,7 +9,6 @@ import pandas as pd
 
 from testbed.core.wording import MISSING, counted, number, percent
 from testbed.jobs.optimise.answer import (
-    MEASURES,
     answer,
     cautions,
     objectives,
@@ -19,15 +18,16 @@ from testbed.jobs.optimise.answer import (
 )
 from testbed.jobs.optimise.figure import draw_front
 from testbed.jobs.optimise.result import Optimisation
+from testbed.metrics.catalogue import METRICS
+from testbed.metrics.metric import EFFORT
 from testbed.report.page import Entry, Table, mean_entry, panel, png, render
-from testbed.results.cell_summary import ENOUGH_PEOPLE, Statistic
+from testbed.results.cell_summary import ENOUGH_PEOPLE
+from testbed.results.summary import Statistic
 
 _SIZE_IN = (5.0, 3.4)
 # Shown though they are not minimised, since a search shifts the burden to what it is not charged.
-_BURDENS = (
-    *("lamp_lux_hours", "glasses_h", "advised_outdoors_h", "advised_dim_h", "advised_sleep_h"),
-    *("advised_pills", "sleep_lost_h_per_day"),
-)
+_BURDENS = [name for name, metric in METRICS.items() if metric.table == EFFORT]
+_BURDENS.append("sleep_lost_h_per_day")
 
 
 def front_page(result: Optimisation) -> str:
@@ -43,7 +43,7 @@ def front_page(result: Optimisation) -> str:
         figures=[
             panel(
                 "",
-                f"{MEASURES[first].heading} against {MEASURES[x].name}, for each candidate",
+                f"{METRICS[first].heading} against {METRICS[x].words}, for each candidate",
                 partial(draw_front, result=result, x=x, y=first),
                 *_SIZE_IN,
             )
@@ -71,7 +71,7 @@ def _table(result: Optimisation) -> Table:
     def scores(row: Mapping[str, Any]) -> list[Entry]:
         return [
             *(_with_interval(row, metric) for metric in minimised),
-            *(Entry(number(row[metric], MEASURES[metric].decimals)) for metric in others),
+            *(Entry(number(row[metric], METRICS[metric].decimals)) for metric in others),
             *([Entry(percent(row["harmed"]))] if harms else []),
         ]
 
@@ -84,7 +84,7 @@ def _table(result: Optimisation) -> Table:
         [Entry(row["controller"], "as written"), *[Entry(MISSING)] * len(keys), *scores(row)]
         for row in result.arms.to_dict("records")
     ]
-    head = ["Candidate", *keys, *(MEASURES[metric].heading for metric in minimised + others)]
+    head = ["Candidate", *keys, *(METRICS[metric].heading for metric in minimised + others)]
     note = (
         "In brackets is the 95% bootstrap interval of the mean. A beaten candidate was among the "
         "best in the search, but on the fresh people another does better in all that is minimised. "
@@ -100,4 +100,4 @@ def _table(result: Optimisation) -> Table:
 def _with_interval(row: Mapping[str, Any], metric: str) -> Entry:
     low, high = row[f"{metric}_low"], row[f"{metric}_high"]
     statistic = Statistic(row["n"], row[metric], ci_low=low, ci_high=high)
-    return mean_entry(statistic, MEASURES[metric].decimals)
+    return mean_entry(statistic, METRICS[metric].decimals)

@@ -29,7 +29,6 @@ class Scorer:
     planned: int
     done: int = 0
     cells: list[Cell] = field(default_factory=list)
-    metrics: dict[str, None] = field(default_factory=dict)
     failures: list[tuple[Task, str]] = field(default_factory=list)
 
     def add(self, cells: list[Cell]) -> range:
@@ -54,7 +53,6 @@ class Scorer:
                     self.done += 1
                     self.progress(self.done, self.planned)
         for task in tasks:
-            self.metrics |= dict.fromkeys(results[task].metrics)
             if failure := results[task].failure:
                 self.failures.append((task, failure.cause))
         by_place = {at: [results[Task(at, subject)] for subject in subjects] for at in places}

@@ -171,7 +171,7 @@ def _tables(merged: Merged, info: dict[str, Any]) -> dict[str, pd.DataFrame]:
             "summary": pd.DataFrame(columns=COLUMNS),
         }
     return tables | {
-        "summary": summarise(subjects, merged.metrics),
+        "summary": summarise(subjects),
         "comparisons": compare_arms(subjects),
         "estimator_differences": compare_estimators(subjects),
         **sweep_tables(subjects, merged.failures, info),

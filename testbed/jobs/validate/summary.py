@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from testbed.analysis.metrics import charged_h, covered_90
 from testbed.analysis.resampling import limits, resampled_means, share
 from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.core.samples import Floats
 from testbed.jobs.validate.result import Score, clock_h
+from testbed.metrics.accuracy import charged_h, covered_90
 
 _SDS_IN_95 = 1.96
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from math import isfinite
 
-from testbed.analysis.metrics import BLIND_GUESS_H
 from testbed.core.wording import MISSING, number, percent
 from testbed.jobs.validate.entrants import BASELINES
 from testbed.jobs.validate.result import Score, Validation
+from testbed.metrics.accuracy import BLIND_GUESS_H
 from testbed.report.page import Entry, Table
 
 _PLAIN, _SIGNED = partial(number, decimals=2), partial(number, decimals=2, signed=True)

@@ -14,9 +14,10 @@ from pandas.testing import assert_frame_equal
 import testbed
 from testbed.core.errors import FailedSubjects
 from testbed.execution.subject_result import pack, unpack
-from testbed.jobs.optimise.answer import MEASURES, set_options
+from testbed.jobs.optimise.answer import set_options
 from testbed.jobs.optimise.page import front_page
 from testbed.jobs.optimise.space import Space
+from testbed.metrics.catalogue import METRICS
 from testbed.scenario.optimise import Objective
 from testbed.scenario.study import overridden
 
@@ -190,7 +191,8 @@ def test_those_whom_a_candidate_harms_are_counted(scenario):
 
 
 def test_every_objective_has_a_name():
-    assert list(MEASURES) == list(get_args(Objective))
+    assert {"misalignment_h", "advised_pills"} <= set(get_args(Objective))
+    assert all(METRICS[name].words for name in get_args(Objective))
 
 
 def test_failed_and_refused_candidates_are_named_and_left_out(scenario):

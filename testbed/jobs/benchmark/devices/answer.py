@@ -6,7 +6,7 @@ from testbed.core.wording import listed, number
 from testbed.jobs.benchmark import protocol
 from testbed.jobs.benchmark.devices.ranking import HEART_RATE_CHANGE, ByDevice
 from testbed.jobs.benchmark.devices.wears import ALL_SENSORS, Wear
-from testbed.results.cell_summary import Statistic
+from testbed.results.summary import Statistic
 
 
 def about_devices(devices: ByDevice, ranking: list[str]) -> list[str]:

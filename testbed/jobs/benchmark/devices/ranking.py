@@ -8,8 +8,7 @@ import pandas as pd
 from testbed.jobs.benchmark.devices.wears import ALL_SENSORS, WITHOUT_HEART_RATE, Wear
 from testbed.jobs.benchmark.protocol import POOLED
 from testbed.jobs.benchmark.ranking import DEVICE_COLUMNS, RANKED_BY, pools
-from testbed.results.cell_summary import Statistic
-from testbed.results.summary import STATISTICS, statistics
+from testbed.results.summary import STATISTICS, Statistic, statistics
 
 DEVICE_METRICS = [RANKED_BY, "dlmo_mae_h", "dlmo_bias_h", "estimated_share", "coverage_90"]
 HEART_RATE_CHANGE = "heart_rate_change_h"
@@ -46,7 +45,7 @@ def summarise_devices(
             errors_h = pd.Series({name: own[RANKED_BY].mean() for name, own in groups.items()})
             for name, rank in errors_h.rank(method="min").sort_values(kind="stable").items():
                 for metric in _REPORTED:
-                    found = statistics(groups[name], metric)
+                    found = statistics(groups[name], metric)[: len(STATISTICS)]
                     rows.append((*wear, *place, rank, name, metric, *found, reasons.get(name, "")))
     return pd.DataFrame(rows, columns=DEVICE_COLUMNS).astype({"rank": "Int64"})
 

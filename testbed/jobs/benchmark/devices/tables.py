@@ -9,20 +9,20 @@ from testbed.jobs.benchmark.devices.answer import about_inapplicable
 from testbed.jobs.benchmark.devices.ranking import HEART_RATE_CHANGE, ByDevice
 from testbed.jobs.benchmark.devices.wears import ALL_SENSORS, Wear
 from testbed.jobs.benchmark.protocol import POOLED
-from testbed.report.page import Entry, Table, mean_entry
+from testbed.report.page import Entry, Table, bracketed, mean_entry
 from testbed.report.style import estimator_pens
-from testbed.results.cell_summary import CHARGE, Statistic
+from testbed.results.cell_summary import CHARGE
+from testbed.results.summary import Statistic, interval_text
 
 _NOT_APPLICABLE = Entry("n/a")
 _POOL = "over all scenarios and clocks, without calibration"
 
 
 def share_entry(statistic: Statistic) -> Entry:
-    mean, low, high = (
-        percent(share).removesuffix("%")
-        for share in (statistic.mean, statistic.ci_low, statistic.ci_high)
-    )
-    return Entry(mean, f"({low} to {high})" if statistic.has_interval else "")
+    def show(share: float) -> str:
+        return percent(share).removesuffix("%")
+
+    return bracketed(show(statistic.mean), interval_text(statistic.ci_low, statistic.ci_high, show))
 
 
 def apart_table(

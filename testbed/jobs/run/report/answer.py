@@ -1,21 +1,20 @@
 """What a run found, in plain words. The report's tables have the detail."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Sequence
 from statistics import fmean
 
-from testbed.analysis.entrainment import DAYS_RUNNING, ENTRAINED_WITHIN_H
 from testbed.core.wording import counted, listed, number, percent, span
 from testbed.jobs.run.replay import replay_command
-from testbed.results.cell_summary import AMPLE_DAYS_SHARE, CellSummary
+from testbed.metrics.catalogue import ENTRAIN
+from testbed.metrics.entrainment import DAYS_RUNNING, ENTRAINED_WITHIN_H
+from testbed.results.cell_summary import AMPLE_DAYS_SHARE, Cells, CellSummary
 from testbed.results.results import Results
-from testbed.results.timings import ENTRAIN
 
-_MOST_RUNNERS_UP, _MOST_ARMS = 3, 5
+_MOST_RUNNERS_UP = 3
+_MOST_ARMS = 5
 
 
-def answer(cells: Sequence[CellSummary]) -> list[str]:
+def answer(cells: Cells) -> list[str]:
     """Two sentences on the first cell. A sweep with outcomes has an answer of its own."""
     first = cells[0]
     arms, estimators = _about_arms(first), _about_estimators(first)
@@ -55,34 +54,32 @@ def about_failures(results: Results) -> list[str]:
     return [f"{text} For a traceback: {command}" if command and not info["only"] else text]
 
 
-def meaning_of_timing(cells: Sequence[CellSummary]) -> str:
+def meaning_of_timing(cells: Cells) -> str:
     """When someone has aligned, or in an older folder, entrained."""
-    if cells[0].timing == ENTRAIN:
+    if cells[0].timing is ENTRAIN:
         return f"the day from which DLMO stays within {ENTRAINED_WITHIN_H:g} h of the target"
     within = {f"{cell.tolerance_h:g} h" for cell in cells}
     tolerance = within.pop() if len(within) == 1 else "the cell's tolerance"
     return f"the first of {DAYS_RUNNING} days running with DLMO within {tolerance} of the target"
 
 
-def about_calibration(cells: Sequence[CellSummary]) -> list[str]:
+def about_calibration(cells: Cells) -> list[str]:
     """Said whenever it failed, or an uncalibrated error would pass for a calibrated one."""
-    totals: dict[str, Counter[str]] = defaultdict(Counter)
-    for cell in cells:
-        for (_, name, metric), each in cell.statistics.items():
-            if name and each.n and metric == "calibrated":
-                totals[name].update(runs=each.n, without=round(each.n * (1 - each.mean)))
-            elif name and each.n and metric == "calibrations_unsettled":
-                totals[name].update(early=round(each.n * each.mean))
     paragraphs = []
-    for name, total in totals.items():
+    for name in dict.fromkeys(name for cell in cells for name in cell.types("estimators")):
+        used, unsettled = (
+            [cell.statistic(metric, arm, name) for cell in cells for arm in cell.arms]
+            for metric in ("calibrated", "calibrations_unsettled")
+        )
+        runs = sum(each.n for each in used)
         parts = []
-        if total["without"]:
+        if without := runs - sum(each.total for each in used):
             parts.append(
-                f"had no usable measurement, and stayed uncalibrated, in {total['without']:,} of "
-                f"{counted(total['runs'], 'simulation')}"
+                f"had no usable measurement, and stayed uncalibrated, in {without:,} of "
+                f"{counted(runs, 'simulation')}"
             )
-        if total["early"]:
-            parts.append(f"had not settled in time for {counted(total['early'], 'measured DLMO')}")
+        if early := sum(each.total for each in unsettled):
+            parts.append(f"had not settled in time for {counted(early, 'measured DLMO')}")
         if parts:
             paragraphs.append(f"The estimator “{name}” {'. It '.join(parts)}.")
     return paragraphs
@@ -100,7 +97,10 @@ def _about_arms(cell: CellSummary) -> list[str]:
         parts = [f"{number(h, 2)} h {with_arm(cell, arm)}" for arm, h in distances_h.items()]
         sentences.append(f"The mean distance of DLMO from its target was {listed(parts)}.")
     if cell.has("reached_target"):
-        parts = [f"{cell.how_many('reached_target', arm)} {with_arm(cell, arm)}" for arm in arms]
+        parts = [
+            f"{cell.statistic('reached_target', arm).how_many} {with_arm(cell, arm)}"
+            for arm in arms
+        ]
         sentences.append(f"The target DLMO was reached and held by {listed(parts)}.")
     if sentences and len(arms) < len(cell.arms):
         more = counted(len(cell.arms) - len(arms), "more treatment")
@@ -109,14 +109,15 @@ def _about_arms(cell: CellSummary) -> list[str]:
 
 
 def _time_taken(cell: CellSummary, arms: list[str]) -> str:
-    timing, taken, never = cell.timing, [], []
+    timing = cell.timing
+    taken = []
+    never = []
     for arm in arms:
-        count, total = cell.never_there(arm)
-        if math.isfinite(days := cell.statistic(timing.metric, arm).median):
+        if math.isfinite(days := cell.statistic(timing.name, arm).median):
             taken.append(f"{number(days)} days {with_arm(cell, arm)}")
         else:
-            never.append(f"{count:,} of {total:,} {with_arm(cell, arm)}")
-    alone = all(cell.never_there(arm)[1] == 1 for arm in arms)
+            never.append(f"{cell.never_there(arm).how_many} {with_arm(cell, arm)}")
+    alone = all(cell.never_there(arm).n == 1 for arm in arms)
     if not taken:
         return f"The body clock never {timing.event} to its new target in {listed(never)}."
     return (

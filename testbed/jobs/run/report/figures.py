@@ -7,19 +7,28 @@ from matplotlib.axes import Axes
 
 from testbed.report.actogram import activity_scale, draw_actogram
 from testbed.report.day_by_day import draw_distance_from_target
-from testbed.report.style import arm_pens, estimator_pens
-from testbed.results.cell_summary import CellSummary, cell_summaries
+from testbed.report.style import Pens, arm_pens, estimator_pens
+from testbed.results.cell_summary import Cells, CellSummary, cell_summaries
 from testbed.results.results import Results
+
+
+def pens_by_estimator(cells: Cells) -> Pens:
+    return estimator_pens(name for cell in cells for name in cell.estimators)
+
+
+def pens_by_arm(cells: Cells) -> Pens:
+    return arm_pens(arm for cell in cells for arm in cell.arms)
 
 
 class RunView:
     """The first cell of a run, with pens that are the same in every cell."""
 
     def __init__(self, results: Results) -> None:
-        self.results, self.cells = results, cell_summaries(results)
+        self.results = results
+        self.cells = cell_summaries(results)
         self.cell = self.cells[0]
-        self.by_estimator = estimator_pens(name for cell in self.cells for name in cell.estimators)
-        self.by_arm = arm_pens(arm for cell in self.cells for arm in cell.arms)
+        self.by_estimator = pens_by_estimator(self.cells)
+        self.by_arm = pens_by_arm(self.cells)
 
     @property
     def subjects(self) -> pd.DataFrame:

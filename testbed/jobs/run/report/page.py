@@ -15,6 +15,7 @@ from testbed.jobs.run.report.sweep_page import sweep_parts
 from testbed.jobs.run.report.tables import (
     advice_table,
     arm_table,
+    arms_matter,
     cell_table,
     cost_table,
     estimator_table,
@@ -37,8 +38,11 @@ def run_page(results: Results) -> str:
     if results.subjects.empty:
         return render("run/report/failed.html", title=title, answer=about_failures(results))
     run = RunView(results)
-    cells, cell, people, by_arm = run.cells, run.cell, run.people, run.by_arm
-    days, traces = run.select("days", people[:_MOST_DRAWN]), run.select("traces", people[:1])
+    cells = run.cells
+    cell = run.cell
+    people = run.people
+    days = run.select("days", people[:_MOST_DRAWN])
+    traces = run.select("traces", people[:1])
     seeds = list(dict.fromkeys(each.swept.get("seed", info["seed"]) for each in cells))
     found = findings(results, cells)
     listed = [cell] if found and len(cells) > MOST_LISTED_CELLS else cells
@@ -50,16 +54,16 @@ def run_page(results: Results) -> str:
         answer=sweep_answer(found) if found else answer(cells),
         failures=about_failures(results),
         calibration=about_calibration(cells),
-        sweep=sweep_parts(found, run.by_estimator, by_arm) if found else None,
+        sweep=sweep_parts(found) if found else None,
         only_first_cell=len(listed) < len(cells),
-        several_arms=len(by_arm) > 1,
+        several_arms=len(run.by_arm) > 1,
         cells=cell_table(listed),
-        arms=arm_table(listed, by_arm),
-        advice=advice_table(listed, by_arm),
-        costs=cost_table(listed, by_arm),
-        estimators=estimator_table(listed, run.by_estimator),
-        differences=paired_table(results.comparisons, listed, by_arm),
-        pairs=paired_panels(run.subjects, cell, by_arm) if len(cell.arms) > 1 else [],
+        arms=arm_table(listed) if arms_matter(listed) else None,
+        advice=advice_table(listed),
+        costs=cost_table(listed),
+        estimators=estimator_table(listed),
+        differences=paired_table(results.comparisons, listed),
+        pairs=paired_panels(run),
         real_trial=real_trial_table(run, days),
         several_people=results.subjects["subject"].nunique() > 1,
         few_people=len(people) < ENOUGH_PEOPLE,

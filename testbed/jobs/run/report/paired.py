@@ -1,120 +1,109 @@
 """Arms compared on the same people: a table of differences, and a figure with a mark a person."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from testbed.core.wording import MISSING, number, percent, shortened
-from testbed.jobs.run.report.tables import Row, cell_entry, table_of
+from testbed.core.wording import number, percent, shortened
+from testbed.jobs.run.report.figures import RunView, pens_by_arm
+from testbed.jobs.run.report.tables import Row, asked_of_people, cell_entry, table_of
+from testbed.metrics.catalogue import MISALIGNMENT
+from testbed.metrics.metric import Metric
 from testbed.report.page import Entry, Panel, Table, mean_entry, panel
-from testbed.report.style import MUTED, Pens, dress, legend_below
-from testbed.results.cell_summary import CellSummary, Statistic
-from testbed.results.comparisons import by_arm
-from testbed.results.summary import STATISTICS, with_follow_up
-from testbed.results.timings import TIMINGS
-
-# Heading, decimals, and the heading of the shares better and worse off where they are shown.
-_COLUMNS = {
-    **{each.metric: (f"Days to {each.verb}", 1, "Sooner / later") for each in TIMINGS.values()},
-    "misalignment_h": ("Misalignment (h)", 2, "Closer / further"),
-    "lamp_lux_hours": ("Lamp light (lux·h)", 0, ""),
-    "glasses_h": ("Dark glasses (h)", 0, ""),
-}
+from testbed.report.style import MUTED, dress, legend_below
+from testbed.results.cell_summary import Cells
+from testbed.results.comparisons import none_first, same_people
+from testbed.results.summary import STATISTICS, Statistic, with_follow_up
 
 
-def paired_table(
-    comparisons: pd.DataFrame, cells: Sequence[CellSummary], pens: Pens
-) -> Table | None:
+def paired_table(comparisons: pd.DataFrame, cells: Cells) -> Table | None:
     """One row for each pair of arms in each of `cells`; None with one arm."""
     named = {cell.name: cell_entry(cell) for cell in cells}
     if comparisons.empty or (comparisons := comparisons[comparisons["cell"].isin(named)]).empty:
         return None
     timing = cells[0].timing
-    shown = (metric for metric in _COLUMNS if metric == timing.metric or metric not in TIMINGS)
-    metrics = [metric for metric in shown if (comparisons["metric"] == metric).any()]
+    pens = pens_by_arm(cells)
+    compared = set(comparisons["metric"])
+    metrics = [m for m in (timing, MISALIGNMENT, *asked_of_people(cells)) if m.name in compared]
     rows = []
     for (cell, *arms), own in comparisons.groupby(["cell", "controller", "against"], sort=False):
         arm, against = (Entry(name, colour=pens[name].colour) for name in arms)
-        rows.append({"Cell": named[cell], "Arm": arm, "Against": against})
+        row = {"Cell": named[cell], "Arm": arm, "Against": against}
         for metric in metrics:
-            rows[-1] |= _entries(own[own["metric"] == metric], metric)
+            row |= _entries(own, metric)
+        rows.append(row)
     notes = [
         "Each value is the arm minus the one it is set against, so below zero is sooner, closer or "
-        "less light. The shares are of people, by any margin; the rest are tied."
+        "less asked of people. The shares are of people, by any margin; the rest are tied.",
+        f"Someone who never {timing.event} is counted with the days until the run ended, so later "
+        f"days make no difference. Those who {timing.event} in neither arm are tied."
+        * (timing in metrics),
     ]
-    if timing.metric in metrics:
-        notes.append(
-            f"Someone who never {timing.event} is counted with the days until the run ended, so "
-            f"later days make no difference. Those who {timing.event} in neither arm are tied."
-        )
     return table_of(rows, notes, {"Cell": len(cells) > 1})
 
 
-def _entries(found: pd.DataFrame, metric: str) -> Row:
-    heading, decimals, shares = _COLUMNS[metric]
-    if found.empty:
-        return {name: Entry(MISSING) for name in (heading, shares) if name}
-    row = found.iloc[0]
-    entries = {heading: mean_entry(Statistic(*row[STATISTICS]), decimals, signed=True)}
-    if shares:
+def _entries(pair: pd.DataFrame, metric: Metric) -> Row:
+    """The difference, and for an aim of the treatment also the shares better and worse off."""
+    row = pair.set_index("metric").reindex([metric.name]).iloc[0]  # all NaN if nobody has it
+    entries = {
+        metric.heading: mean_entry(Statistic(*row[STATISTICS]), metric.decimals, signed=True)
+    }
+    if metric.event or metric is MISALIGNMENT:
         neither = row["neither_entrained"]
-        entries[shares] = Entry(
+        entries["Sooner / later" if metric.event else "Closer / further"] = Entry(
             f"{percent(row['better_share'])} / {percent(row['worse_share'])}",
             f"{number(neither, 0)} never in either" if neither > 0 else "",
         )
     return entries
 
 
-def paired_panels(people: pd.DataFrame, cell: CellSummary, pens: Pens) -> list[Panel]:
-    """Each arm against the first, on common axes. `people` are the cell's rows of `subjects`."""
-    metric, (against, *others) = telling_metric(people, cell), by_arm(people)
-    if not largest(people, metric) > 0:
-        return []
+def paired_panels(run: RunView) -> list[Panel]:
+    """Each arm against the first, on common axes."""
+    metric = telling_metric(run)
+    against, *others = none_first(run.cell.arms)
     return [
         panel(
             f"{arm} against {against}",
-            f"{_COLUMNS[metric][0]} of each person in the arms {arm} and {against}",
-            partial(draw_pairs, people=people, metric=metric, names=(against, arm), pens=pens),
+            f"{metric.heading} of each person in the arms {arm} and {against}",
+            partial(draw_pairs, run=run, metric=metric, arm=arm, against=against),
             2.2,
             2.2,
         )
         for arm in others
+        if largest(run, metric) > 0
     ]
 
 
-def largest(people: pd.DataFrame, metric: str) -> float:
-    return pd.Series(with_follow_up(people, metric)[0]).max()
+def largest(run: RunView, metric: Metric) -> float:
+    return pd.Series(with_follow_up(run.subjects, metric.name)[0]).max()
 
 
-def telling_metric(subjects: pd.DataFrame, cell: CellSummary) -> str:
+def telling_metric(run: RunView) -> Metric:
     """A set DLMO has to be held, of which the time to get there says nothing."""
-    timed = (subjects[cell.timing.event] == 1).any() and not cell.has("reached_target")
-    return cell.timing.metric if timed else "misalignment_h"
+    timing = run.cell.timing
+    timed = run.subjects[timing.event].any() and not run.cell.has("reached_target")
+    return timing if timed else MISALIGNMENT
 
 
-def draw_pairs(
-    ax: Axes, people: pd.DataFrame, metric: str, names: Sequence[str], pens: Pens
-) -> None:
-    """One mark a person, with the first of the two arms in `names` along and the second up."""
-    arms, pen, limit = by_arm(people), pens[names[1]], largest(people, metric) or 1
-    ours, theirs = arms[names[1]].align(arms[names[0]], join="inner", axis=0)
-    (x, x_ranked), (y, y_ranked) = with_follow_up(theirs, metric), with_follow_up(ours, metric)
+def draw_pairs(ax: Axes, run: RunView, metric: Metric, arm: str, against: str) -> None:
+    """One mark a person, with `against` along and `arm` up."""
+    (x, x_ranked), (y, y_ranked) = (
+        with_follow_up(people, metric.name)
+        for people in same_people(run.subjects, "controller", against, arm)
+    )
     never = np.isinf(x_ranked) | np.isinf(y_ranked)
+    colour = run.by_arm[arm].colour
     ax.axline((0, 0), slope=1, color=MUTED, linewidth=0.8)
     size, alpha = (5, 0.8) if len(x) <= 200 else (2.5, 0.4)
-    for chosen, fill in ((~never, pen.colour), (never, "none")):
-        ax.plot(x[chosen], y[chosen], "o", c=pen.colour, mfc=fill, ms=size, alpha=alpha)
-    ax.set(xlim=(0, 1.05 * limit), ylim=(0, 1.05 * limit))
-    dress(ax, "", "")
-    for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=True):
-        label = f"{_COLUMNS[metric][0]}: {shortened(name, 18)}"
-        axis.label.set(text=label, parse_math=False, usetex=False)
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    for chosen, fill in ((~never, colour), (never, "none")):
+        ax.plot(x[chosen], y[chosen], "o", c=colour, mfc=fill, ms=size, alpha=alpha)
+    limits = (0, 1.05 * (largest(run, metric) or 1))
+    ax.set(xlim=limits, ylim=limits)
+    dress(ax, *(f"{metric.heading}: {shortened(name, 18)}" for name in (against, arm)))
+    ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
     if never.any():
         hollow = Line2D([], [], ls="", marker="o", ms=5, c=MUTED, mfc="none")
         legend_below(ax, [("never, in one arm or both", hollow)])

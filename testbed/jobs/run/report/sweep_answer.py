@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from testbed.analysis.metrics import BLIND_GUESS_H
-from testbed.analysis.resampling import groups_differ, share
-from testbed.core.wording import counted, listed, number, percent
+from testbed.analysis.resampling import groups_differ, mean_known, share
+from testbed.core.wording import counted, listed, percent
 from testbed.jobs.run.report.answer import about_calibration, with_arm
-from testbed.results.cell_summary import ENOUGH_PEOPLE
-from testbed.results.outcomes import ERROR, FAILS_ABOVE_H, LAMP, MISALIGNMENT
-from testbed.results.sweep_findings import NAMES, Finding, Findings
+from testbed.metrics.accuracy import BLIND_GUESS_H
+from testbed.metrics.catalogue import ERROR, MISALIGNMENT
+from testbed.results.cell_summary import ENOUGH_PEOPLE, is_charged
+from testbed.results.outcomes import FAILS_ABOVE_H
+from testbed.results.sweep_findings import Sweep, SweepFinding
 
 _MOST_OF_A_KIND = 3
 _WIDE_SHARE = 0.3
@@ -16,37 +17,42 @@ _LEAST_EFFECT = 0.05  # in hours or days; less is of no interest, however sure
 _MASKING = "wearable.activity.masking"
 
 
-def leading(found: Findings) -> Finding:
+def leading(found: Sweep) -> SweepFinding:
     """What the page opens with: the best estimator, unless the sweep changes only treatments."""
     told = _told(found) or found.each
-    treated = [each for each in told if found.cells[0].controls(each.outcome.controller)]
+    treated = [each for each in told if found.cells[0].controls(each.controller)]
     choices = (told[:1] if found.of(ERROR) else []) + treated + told
     return next((each for each in choices if each.varies), choices[0])
 
 
-def sweep_answer(found: Findings) -> list[str]:
+def sweep_answer(found: Sweep) -> list[str]:
     """How often it failed, and what mattered."""
     first = leading(found)
-    return [_failures(first, found), _cause(first, found) or "No swept setting changed that."]
+    return [_failures(first), _cause(first) or "No swept setting changed that."]
 
 
-def other_findings(found: Findings) -> list[str]:
+def other_findings(found: Sweep) -> list[str]:
     """The same of the next estimators and arms."""
     return [
-        " ".join(filter(None, [_failures(each, found), _cause(each, found)]))
+        f"{_failures(each)} {_cause(each)}".strip()
         for each in _told(found)
         if each is not leading(found)
     ]
 
 
-def _told(found: Findings) -> list[Finding]:
-    errors = sorted(_in_first_arm(found.of(ERROR)), key=lambda each: each.mean[0])
-    return errors[:_MOST_OF_A_KIND] + (found.times or found.of(MISALIGNMENT))[:_MOST_OF_A_KIND]
+def _told(found: Sweep) -> list[SweepFinding]:
+    errors = sorted(_errors_in_first_arm(found), key=lambda each: each.mean.value)
+    arms = found.of(found.timing) or found.of(MISALIGNMENT)
+    return errors[:_MOST_OF_A_KIND] + arms[:_MOST_OF_A_KIND]
 
 
-def sweep_cautions(found: Findings) -> list[str]:
+def _errors_in_first_arm(found: Sweep) -> list[SweepFinding]:
+    return (errors := found.of(ERROR)) and errors[0].rivals
+
+
+def sweep_cautions(found: Sweep) -> list[str]:
     """For the terminal. The page has each kind beside what it concerns."""
-    people = len(found.each[0].outcome.values)
+    people = len(found.each[0].values)
     few = f"With only {counted(people, 'person', 'people')}, the intervals are too narrow."
     return [
         *about_totals(found),
@@ -56,10 +62,10 @@ def sweep_cautions(found: Findings) -> list[str]:
     ]
 
 
-def about_totals(found: Findings) -> list[str]:
-    cells, outcome, cautions = found.cells, found.each[0].outcome, [_masking(found)]
-    if outcome.missing.any():
-        whole = int((~outcome.missing.any(axis=1)).sum())
+def about_totals(found: Sweep) -> list[str]:
+    cautions = _about_masking(found)
+    if (missing := found.each[0].missing).any():
+        whole = (~missing.any(axis=1)).sum()
         cautions.append(
             "A simulation that ended in an error counts as a failure, and as the worst result, for "
             "the estimator or treatment that caused it. "
@@ -70,8 +76,7 @@ def about_totals(found: Findings) -> list[str]:
                 "not ranked."
             )
         )
-    shares = [each for c in cells for e in c.estimators for each in c.means("estimated_share", e)]
-    if min(shares, default=1) < 1:
+    if is_charged(found.cells):
         cautions.append(
             f"Some days have no estimate. Each counts as {BLIND_GUESS_H:g} h of error, which is "
             "that of a blind guess."
@@ -81,12 +86,13 @@ def about_totals(found: Findings) -> list[str]:
             "Each seed gives other people, so what seems its effect is chance, and n counts the "
             "people of one seed. For surer figures, raise population.size instead."
         )
-    return list(filter(None, cautions))
+    return cautions
 
 
-def about_rankings(found: Findings) -> list[str]:
-    cautions, design = [], found.design
-    if empty := int(np.isnan(found.each[0].outcome.values).all(axis=0).sum()):
+def about_rankings(found: Sweep) -> list[str]:
+    design = found.design
+    cautions = []
+    if empty := np.isnan(found.each[0].values).all(axis=0).sum():
         cautions.append(
             f"The settings are not ranked, because there is no result for {empty:,} of their "
             "combinations."
@@ -110,101 +116,93 @@ def about_rankings(found: Findings) -> list[str]:
     return cautions
 
 
-def _failures(finding: Finding, found: Findings) -> str:
-    outcome = finding.outcome
-    treatment = with_arm(found.cells[0], outcome.controller)
-    if outcome.metric == MISALIGNMENT:
-        off_h = number(finding.mean[0], 2)
-        return f"The mean distance of DLMO from its target was {off_h} h {treatment}."
-    if outcome.metric == LAMP:
-        return f"On average, the lamp gave {number(finding.mean[0], 0)} lux·h {treatment}."
-    shares = f"{percent(share(outcome.failed, found.design.samples)[0])} of the simulations"
-    or_lost = ", or the simulation failed," if outcome.lost.any() else ""
-    if outcome.metric == found.timing.metric:
-        return (
-            f"The body clock never {found.timing.event} to its new target{or_lost} in {shares} "
-            f"{treatment}."
-        )
-    count = len(_in_first_arm(found.of(ERROR)))
-    who = f"The estimator “{outcome.estimator}”"
+def _failures(finding: SweepFinding) -> str:
+    found = finding.sweep
+    metric = finding.metric
+    treatment = with_arm(found.cells[0], finding.controller)
+    if not finding.criterion:
+        return f"The mean {metric.words} was {metric.amount(finding.mean.value)} {treatment}."
+    or_lost = ", or the simulation failed," if finding.lost.any() else ""
+    failed = percent(share(finding.failed, found.design.samples).value)
+    how_often = f"{or_lost} in {failed} of the simulations"
+    if metric.event:
+        return f"The body clock never {metric.event} to its new target{how_often} {treatment}."
+    count = len(finding.rivals)
+    who = f"The estimator “{finding.estimator}”"
     if count > 1 and finding is _told(found)[0]:
-        who = f"The best of {count} estimators, “{outcome.estimator}”,"
+        who = f"The best of {count} estimators, “{finding.estimator}”,"
     where = f" {treatment}" if found.several_arms else ""
-    return f"{who} had a mean DLMO error of over {FAILS_ABOVE_H:g} h{or_lost} in {shares}{where}."
+    return f"{who} had a mean DLMO error of over {FAILS_ABOVE_H:g} h{how_often}{where}."
 
 
-def _in_first_arm(errors: list[Finding]) -> list[Finding]:
-    return [each for each in errors if each.outcome.controller == errors[0].outcome.controller]
+def told_key(finding: SweepFinding) -> tuple[str, bool]:
+    """The key that matters most of those with a clear effect, or else of all, and which it is."""
+    keys = list(finding.responses)
+    clear = [key for key in keys if finding.varies and _has_effect(finding, key)]
+    return (clear or keys)[0], bool(clear)
 
 
-def clear_key(finding: Finding, found: Findings) -> str | None:
-    """The key that matters most of those with a clear effect."""
-    keys = finding.responses if finding.varies else ()
-    return next((key for key in keys if _has_effect(finding, found, key)), None)
-
-
-def _cause(finding: Finding, found: Findings) -> str:
+def _cause(finding: SweepFinding) -> str:
     if not finding.varies:
         return ""
-    what, rows = NAMES[finding.outcome.metric][0], finding.ranking
-    first, clear = next(iter(finding.responses)), clear_key(finding, found)
-    key = clear or first
-    best, worst = (_at_level(finding, found, key, level) for level in _ends(finding, key))
-    along = f"the mean {what} was {best} and {worst}"
-    if not clear:
+    key, is_clear = told_key(finding)
+    best, worst = (_at_level(finding, key, level) for level in _ends(finding, key))
+    along = f"the mean {finding.metric.words} was {best} and {worst}"
+    if not is_clear:
         return f"No setting alone changed it clearly: along {key}, {along}."
-    if len(rows) < 2 or key != first:
+    rows = finding.ranking
+    if len(rows) < 2 or key != rows["key"].iloc[0]:
         return f"Along {key}, {along}."
     text = f"What mattered most was {key}: {along}"
-    rivals = list(rows["key"][~(rows["total_high"] < rows["total_low"].iloc[0])])
-    if len(rivals := [rival for rival in rivals if rival != key]) > 2:
-        return f"{text}, but {len(rivals)} other settings may matter as much."
-    return f"{text}, but {listed(rivals)} may matter as much." if rivals else f"{text}."
+    overlap = ~(rows["total_high"] < rows["total_low"].iloc[0])
+    close = [other for other in rows["key"][overlap] if other != key]
+    others = f"{len(close)} other settings" if len(close) > 2 else listed(close)
+    return f"{text}, but {others} may matter as much." if close else f"{text}."
 
 
-def _ends(finding: Finding, key: str) -> tuple[int, int]:
+def _ends(finding: SweepFinding, key: str) -> tuple[int, int]:
     """The best level of a key, and the worst."""
-    means = [mean for mean, _, _ in finding.responses[key]]
+    means = [mean.value for mean in finding.responses[key]]
     return int(np.nanargmin(means)), int(np.nanargmax(means))
 
 
-def _has_effect(finding: Finding, found: Findings, key: str) -> bool:
-    (best, worst), response = _ends(finding, key), finding.responses[key]
-    large = response[worst][0] - response[best][0] >= _LEAST_EFFECT
-    cells = found.axes[key].cells
-    return large and groups_differ(
-        finding.compared, cells[best], cells[worst], found.design.samples
+def _has_effect(finding: SweepFinding, key: str) -> bool:
+    best, worst = _ends(finding, key)
+    response = finding.responses[key]
+    cells = finding.sweep.axes[key].cells
+    return response[worst].value - response[best].value >= _LEAST_EFFECT and groups_differ(
+        finding.compared, cells[best], cells[worst], finding.sweep.design.samples
     )
 
 
-def _at_level(finding: Finding, found: Findings, key: str, level: int) -> str:
-    outcome, axis = finding.outcome, found.axes[key]
-    unit = NAMES[outcome.metric][1]
-    mean = number(finding.responses[key][level][0], 2 if unit == "h" else 1)
+def _at_level(finding: SweepFinding, key: str, level: int) -> str:
+    axis = finding.sweep.axes[key]
+    mean = finding.metric.amount(finding.responses[key][level].value)
     # Whoever never got there counts only with their follow-up.
-    timed = outcome.metric == found.timing.metric
-    never = timed and (outcome.failed[:, axis.cells[level]] == 1).any()
+    never = finding.metric.event and (finding.failed[:, axis.cells[level]] == 1).any()
     where = "for values from" if " to " in axis.names[level] and axis.binned else "at"
-    return f"{'at least ' if never else ''}{mean} {unit} {where} {axis.names[level]}"
+    return f"{'at least ' if never else ''}{mean} {where} {axis.names[level]}"
 
 
-def _masking(found: Findings) -> str:
+def _about_masking(found: Sweep) -> list[str]:
     """A mean over cells in which activity gives the clock away would pass for a real one."""
-    cells, errors = found.cells, _in_first_arm(found.of(ERROR))
-    lifelike = np.array(
-        [c.scenario.get("wearable", {}).get("activity", {}).get("masking", 1) == 1 for c in cells]
-    )
-    if lifelike.all() or not errors:
-        return ""
+    cells = found.cells
+    errors = _errors_in_first_arm(found)
+    lifelike = [
+        cell.scenario.get("wearable", {}).get("activity", {}).get("masking", 1) == 1
+        for cell in cells
+    ]
+    if all(lifelike) or not errors:
+        return []
     text = (
         f"Where {_MASKING} is below 1, activity is in part a copy of the clock, as on no real "
         "wrist. That can flatter or mislead an estimator, and every total here includes it."
     )
-    if not lifelike.any() or len(cells) < found.design.cells or _MASKING not in found.design.grid:
-        return text
-    parts = [
-        f"“{outcome.estimator}” in {percent(float(np.nanmean(outcome.failed[:, lifelike])))}"
-        for outcome in (each.outcome for each in errors)
-    ]
-    treatment = with_arm(cells[0], errors[0].outcome.controller)
-    return f"{text} At 1, {treatment}, these failed: {listed(parts[:8])} of the simulations."
+    if any(lifelike) and len(cells) == found.design.cells and _MASKING in found.design.grid:
+        parts = [
+            f"“{each.estimator}” in {percent(mean_known(each.failed[:, lifelike]))}"
+            for each in errors[:8]
+        ]
+        treatment = with_arm(cells[0], errors[0].controller)
+        text += f" At 1, {treatment}, these failed: {listed(parts)} of the simulations."
+    return [text]

@@ -11,20 +11,25 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from testbed.analysis.resampling import mean_known
 from testbed.core.hours import clock_text
 from testbed.core.wording import number, shortened
-from testbed.report.style import INK, MUTED, RULE, Entries, Pens, dress, legend_below
+from testbed.jobs.run.report.figures import pens_by_arm, pens_by_estimator
+from testbed.report.style import AS_TYPED, INK, RULE, Entries, dress, legend_below, ruled
 from testbed.results.sweep_axes import levels
-from testbed.results.sweep_findings import NAMES, Finding, Findings
+from testbed.results.sweep_findings import SweepFinding
 
 _MOST_TICKS = 8
-_TOTAL, _ALONE = "#332288", "#44aa99"
+_TOTAL = "#332288"
+_ALONE = "#44aa99"
 
 
-def draw_along(ax: Axes, found: Findings, group: list[Finding], key: str, pens: Pens) -> None:
+def draw_along(ax: Axes, group: list[SweepFinding], key: str) -> None:
     """For each finding of `group`, which share a metric, its mean and interval at each level.
 
     Levels that have no place on a scale are not joined by a line.
     """
-    metric, axis = group[0].outcome.metric, found.axes[key]
+    found = group[0].sweep
+    metric = group[0].metric
+    pens = (pens_by_estimator if group[0].estimator else pens_by_arm)(found.cells)
+    axis = found.axes[key]
     places = axis.places
     # A grid such as 0.1, 1, 10 is meant as a logarithmic scale.
     wide = places is not None and not axis.clock and 0 < 30 * places[0] <= places[-1]
@@ -34,7 +39,7 @@ def draw_along(ax: Axes, found: Findings, group: list[Finding], key: str, pens: 
     gap = np.diff(x).min() if len(x) > 1 else 1.0
     entries: Entries = []
     for index, finding in enumerate(group):
-        name = finding.outcome.estimator or finding.outcome.controller
+        name = finding.estimator or finding.controller
         mean, low, high = np.transpose(finding.responses[key])
         beside = x + (index - (len(group) - 1) / 2) * gap * min(0.05, 0.4 / len(group))
         colour, marker = pens[name]
@@ -52,26 +57,26 @@ def draw_along(ax: Axes, found: Findings, group: list[Finding], key: str, pens: 
     # One scale for a metric, so that a flat line looks flat.
     top = _top([i for each in found.of(metric) for r in each.responses.values() for i in r])
     ax.set_ylim(0, 1.05 * top)
-    ax.grid(axis="y", color=RULE)
-    ax.set_axisbelow(True)
-    _dress(ax, key, "Mean {} ({})".format(*NAMES[metric]).replace(" from the target", ""))
+    ruled(ax, "y")
+    dress(ax, shortened(key, 44), f"Mean {metric.words} ({metric.unit})")
     if ax.get_xticklabels()[0].get_rotation():
         ax.xaxis.set_label_position("top")  # the legend needs the room
     legend_below(ax, entries)
 
 
-def draw_over(ax: Axes, found: Findings, finding: Finding, keys: tuple[str, str]) -> None:
+def draw_over(ax: Axes, finding: SweepFinding, keys: tuple[str, str]) -> None:
     """One finding's mean at each pair of levels, dark where it is bad. The first key is across."""
-    swept = found.results.info["cells"].values()
+    found = finding.sweep
     across, up = (
-        levels([at[key] for at in swept], 4) if key in found.design.drawn else found.axes[key]
+        levels(found.values_of(key), 4) if key in found.design.drawn else found.axes[key]
         for key in keys
     )
     # One scale for a metric, on which the darkest is a bad cell.
-    alike = [mean_known(each.compared, 0) for each in found.of(finding.outcome.metric)]
-    top, cell_means = _top(np.nanquantile(alike, 0.95)), mean_known(finding.compared, 0)
+    alike = [mean_known(each.compared, 0) for each in found.of(finding.metric)]
+    top = _top(np.nanquantile(alike, 0.95))
+    cell_means = mean_known(finding.compared, 0)
     means = np.array(
-        [[mean_known(cell_means[row & own], 0) for own in across.cells] for row in up.cells]
+        [[mean_known(cell_means[row & own]) for own in across.cells] for row in up.cells]
     )
     ax.pcolormesh(means, cmap="YlOrRd", vmin=0, vmax=top, edgecolors="white", linewidth=1)
     if max(means.shape) <= _MOST_TICKS:
@@ -84,10 +89,10 @@ def draw_over(ax: Axes, found: Findings, finding: Finding, keys: tuple[str, str]
     names = [name.replace(" to ", " to\n") if across.binned else name for name in across.names]
     _ticks(ax, "x", np.arange(len(names)) + 0.5, names)
     _ticks(ax, "y", np.arange(len(up.names)) + 0.5, up.names)
-    _dress(ax, *keys)
+    dress(ax, shortened(keys[0], 44), shortened(keys[1], 36))
 
 
-def draw_ranking(ax: Axes, rows: pd.DataFrame) -> None:
+def draw_sensitivity(ax: Axes, rows: pd.DataFrame) -> None:
     """One outcome's rows of `sensitivity.csv`. Estimates outside 0 to 1 are shown as they are."""
     rows = rows.sort_values("total", kind="stable")
     y = np.arange(len(rows))
@@ -101,7 +106,7 @@ def draw_ranking(ax: Axes, rows: pd.DataFrame) -> None:
     for at, key in zip(y, rows["key"], strict=True):
         ax.axhline(at - 0.42, color=RULE, linewidth=0.8, zorder=0)
         where = ax.get_yaxis_transform()
-        ax.text(0.06, at + 0.2, shortened(key, 40), transform=where, color=INK, parse_math=False)
+        ax.text(0.06, at + 0.2, shortened(key, 40), transform=where, color=INK, **AS_TYPED)
     left, right = ax.get_xlim()
     ax.set(xlim=(min(left, -0.02), max(right, 1.02)), ylim=(-0.42, len(rows) - 0.42), yticks=[])
     for edge in (0, 1):
@@ -120,10 +125,4 @@ def _ticks(ax: Axes, which: str, places: np.ndarray, names: list[str]) -> None:
     shown = [shortened(name, 18) for name in names[::step]]
     longest = max(len(line) for name in shown for line in name.split("\n"))
     slanted = {"rotation": 25, "ha": "right"} if which == "x" and longest * len(shown) > 40 else {}
-    getattr(ax, f"set_{which}ticks")(places[::step], shown, parse_math=False, **slanted)
-
-
-def _dress(ax: Axes, xlabel: str, ylabel: str) -> None:
-    dress(ax, "", "")
-    ax.set_xlabel(shortened(xlabel, 44), color=MUTED, parse_math=False)
-    ax.set_ylabel(shortened(ylabel, 36), color=MUTED, parse_math=False)
+    getattr(ax, f"set_{which}ticks")(places[::step], shown, **AS_TYPED, **slanted)

@@ -1,35 +1,41 @@
 """The part of a run's report that answers "where does it break?"."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from testbed.analysis.resampling import SUBJECTS_TO_BOUND_TAIL, Interval
+from testbed.analysis.resampling import SUBJECTS_TO_BOUND_TAIL
 from testbed.core.wording import MISSING, number, percent
 from testbed.jobs.run.replay import replay_command
+from testbed.jobs.run.report.figures import pens_by_arm
 from testbed.jobs.run.report.sweep_answer import (
     about_rankings,
     about_totals,
-    clear_key,
     leading,
     other_findings,
+    told_key,
 )
-from testbed.jobs.run.report.sweep_figures import draw_along, draw_over, draw_ranking
+from testbed.jobs.run.report.sweep_figures import draw_along, draw_over, draw_sensitivity
 from testbed.jobs.run.report.tables import table_of
-from testbed.report.page import Entry, Panel, Table, panel
-from testbed.report.style import Pens
-from testbed.results.outcomes import ERROR, FAILS_ABOVE_H, LAMP, MISALIGNMENT
-from testbed.results.sweep_findings import NAMES, Finding, Findings, own_rows
-from testbed.results.sweep_tables import ALL
+from testbed.metrics.catalogue import ERROR, MISALIGNMENT
+from testbed.report.page import Entry, Panel, Table, bracketed, panel
+from testbed.results.outcomes import FAILS_ABOVE_H
+from testbed.results.summary import interval_text
+from testbed.results.sweep_findings import Sweep, SweepFinding
+from testbed.results.sweep_tables import ALL, with_limits
 from testbed.scenario.sweep import label
 
 # These keep the page to a few megabytes; the tables in the folder have everything.
-_MOST_KEYS, _MOST_ARMS, _MOST_PANELS, _MOST_ROWS = 9, 3, 12, 30
+_MOST_KEYS = 9
+_MOST_ARMS = 3
+_MOST_PANELS = 12
+_MOST_ROWS = 30
 _WORST = 2
 
 
-class Case(NamedTuple):
+class WorstCase(NamedTuple):
     """One subject in one cell, and how to see them again."""
 
     what: str
@@ -37,167 +43,158 @@ class Case(NamedTuple):
     command: str
 
 
-def sweep_parts(found: Findings, by_estimator: Pens, by_arm: Pens) -> dict[str, Any]:
+def sweep_parts(found: Sweep) -> dict[str, Any]:
     """What `sweep.html` shows."""
+    aims = found.of(found.timing) + found.of(MISALIGNMENT)
+    errors = found.of(ERROR)
+    # Such as lamp light. They are neither ranked nor mapped.
+    costs = [each for each in found.each if each not in aims + errors]
     # The arms' outcomes are few, and must not be crowded out by the estimators'.
-    arms = (found.times + found.of(MISALIGNMENT))[: _MOST_PANELS // 2]
-    shown = found.of(ERROR)[: _MOST_PANELS - len(arms)] + arms
-    several, lamps = len(found.axes) > 1, found.of(LAMP)
+    aims = aims[: _MOST_PANELS // 2]
+    shown = errors[: _MOST_PANELS - len(aims)] + aims
+    several_keys = len(found.axes) > 1
+    arms = list(pens_by_arm(found.cells))
+    first = leading(found)
     return {
-        "picture": [_picture(found, by_estimator, by_arm)],
+        "picture": [_along(first.rivals, told_key(first)[0], 5, 2.5)],
         "others": other_findings(found),
         "overview": _overview(found),
         "about_totals": about_totals(found),
         "about_rankings": about_rankings(found),
-        "rankings": [_ranking(each) for each in shown if several and len(each.ranking)],
-        "responses": _responses(found, by_estimator, by_arm),
-        "maps": [_map(each, found) for each in shown if several and each.varies],
-        "differences": _differences(found, shown + lamps[:_MOST_ARMS]),
-        "worst": [case for each in shown for case in _worst_cases(each, found)],
-        "drawn": bool(found.design.drawn),
+        "rankings": [_ranking(each) for each in shown if several_keys and len(each.ranking)],
+        "responses": _responses(found, arms[:_MOST_ARMS]),
+        "maps": [_map(each) for each in shown if several_keys and each.varies],
+        "differences": _differences(found, shown + costs[:_MOST_ARMS]),
+        "worst": [case for each in shown for case in _worst_cases(each)],
+        "drawn": found.design.drawn,
         "paired": "seed" not in found.axes,
-        "cut": len(shown) + len(lamps) < len(found.each)
+        "cut": len(shown + costs) < len(found.each)
         or len(found.axes) > _MOST_KEYS
-        or len(by_arm) > _MOST_ARMS,
+        or len(arms) > _MOST_ARMS,
     }
 
 
-def _picture(found: Findings, by_estimator: Pens, by_arm: Pens) -> Panel:
-    """The outcome and the key that the answer speaks of."""
-    first = leading(found)
-    key, metric = clear_key(first, found) or next(iter(first.responses)), first.outcome.metric
-    group, pens = found.of(metric), by_arm
-    if metric == ERROR:
-        group = [each for each in group if each.outcome.controller == first.outcome.controller]
-        pens = by_estimator
-    draw = partial(draw_along, found=found, group=group, key=key, pens=pens)
-    return panel("", f"Mean {NAMES[metric][0]} against {key}", draw, 5, 2.5)
+def _along(group: list[SweepFinding], key: str, *size_in: float) -> Panel:
+    draw = partial(draw_along, group=group, key=key)
+    return panel("", f"Mean {group[0].metric.words} against {key}", draw, *size_in)
 
 
-def _overview(found: Findings) -> Table:
+def _overview(found: Sweep) -> Table:
     rows = []
-    for finding in found.each:
-        outcome, tails = finding.outcome, own_rows(found.results.tails, finding.outcome)
-        what, unit = NAMES[outcome.metric]
-        mean, tail, failures = _entry(finding.mean), Entry(MISSING), Entry(MISSING)
-        if len(tails):
+    for each in found.each:
+        mean = _entry(each.mean)
+        tail = failures = Entry(MISSING)
+        if len(tails := each.own_rows(found.results.tails)):
             whole = tails.iloc[0]
-            bound = outcome.metric == found.timing.metric and whole["failure_share"] > 0
-            mean = mean._replace(text=f"≥ {mean.text}") if bound else mean
-            tail = _entry(whole[["p95", "p95_low", "p95_high"]], beyond="never" if bound else "")
-            shares = whole[["failure_share", "failure_share_low", "failure_share_high"]]
-            value, low, high = map(percent, shares)
-            failures = Entry(value, f"({low} to {high})" if high != MISSING else "")
-        name = Entry(f"{outcome.estimator or what.capitalize()} ({unit})")
-        numbers = {"Mean": mean, "95th percentile": tail, "Failures": failures}
-        rows.append({"Outcome": name, "Arm": Entry(outcome.controller)} | numbers)
+            never = each.metric.event and whole["failure_share"] > 0
+            mean = mean._replace(text=f"≥ {mean.text}") if never else mean
+            tail = _entry(whole[with_limits("p95")], beyond="never" if never else "failed to run")
+            failed, low, high = whole[with_limits("failure_share")]
+            failures = bracketed(percent(failed), interval_text(low, high, percent))
+        rows.append(
+            {
+                "Outcome": Entry(f"{each.estimator or each.metric.title} ({each.metric.unit})"),
+                "Arm": Entry(each.controller),
+                "Mean": mean,
+                "95th percentile": tail,
+                "Failures": failures,
+            }
+        )
     notes = [
         "A simulation is one person in one cell, and this table is over all of them.",
         "An estimator's row is its DLMO error, and it fails where a person's mean error is over "
         f"{FAILS_ABOVE_H:g} h." * bool(found.of(ERROR)),
         f"An arm fails where a person never {found.timing.event}. In every mean, such a person "
         "counts with the days until the run ended, so the true mean is longer (≥)."
-        * bool(found.times),
+        * bool(found.of(found.timing)),
         f"Fewer than {SUBJECTS_TO_BOUND_TAIL} people put no upper limit on a 95th percentile.",
         "tails.csv has each cell.",
     ]
     return table_of(rows, notes, {"Arm": found.several_arms})
 
 
-def _entry(interval: Interval, *, signed: bool = False, beyond: str = "") -> Entry:
+def _entry(interval: Iterable[float], *, signed: bool = False, beyond: str = "") -> Entry:
+    """`beyond` stands for an infinite value."""
     value, low, high = interval
     if np.isinf(value):
-        return Entry(beyond or "failed to run")
-    decimals = 0 if np.nanmax(np.abs([value, low]), initial=0) >= 1000 else 2
-    text, start, end = (number(each, decimals, signed=signed) for each in (value, low, high))
-    if np.isinf(high):
-        return Entry(text, f"({start} or more)")
-    return Entry(text, f"({start} to {end})" if high - low > 1e-9 else "")
+        return Entry(beyond)
+    decimals = 0 if abs(value) >= 1000 or abs(low) >= 1000 else 2
+    show = partial(number, decimals=decimals, signed=signed)
+    return bracketed(show(value), interval_text(low, high, show))
 
 
-def _ranking(finding: Finding) -> Panel:
-    rows, unit = finding.ranking.head(_MOST_KEYS), NAMES[finding.outcome.metric][1]
-    title = f"{finding.name} (SD {number(rows['sd'].iloc[0], 2)} {unit})"
+def _ranking(finding: SweepFinding) -> Panel:
+    rows = finding.ranking.head(_MOST_KEYS)
+    title = f"{finding.name} (SD {number(rows['sd'].iloc[0], 2)} {finding.metric.unit})"
     description = f"The swept keys by their share of the variance: {finding.name}"
-    return panel(title, description, partial(draw_ranking, rows=rows), 3.1, 0.42 * len(rows))
+    return panel(title, description, partial(draw_sensitivity, rows=rows), 3.1, 0.42 * len(rows))
 
 
-def _responses(found: Findings, by_estimator: Pens, by_arm: Pens) -> dict[str, list[Panel]]:
-    errors = found.of(ERROR)
+def _responses(found: Sweep, arms: list[str]) -> dict[str, list[Panel]]:
+    """Under each title a figure for each key, first those that matter most to any of its lines."""
     groups = {
-        f"DLMO error in the arm {arm}": [e for e in errors if e.outcome.controller == arm]
-        for arm in list(by_arm)[:_MOST_ARMS]
+        each.metric.title + f" in the arm {each.controller}" * bool(each.estimator): each.rivals
+        for each in found.each
+        if not each.estimator or each.controller in arms
     }
-    for metric in (found.timing.metric, MISALIGNMENT, LAMP):
-        groups[NAMES[metric][0].capitalize()] = found.of(metric)
-    panels: dict[str, list[Panel]] = {}
+    panels = {}
     for title, group in groups.items():
-        if not group:
-            continue
-        pens = by_estimator if group[0].outcome.metric == ERROR else by_arm
         places = {key: min(list(e.responses).index(key) for e in group) for key in found.axes}
-        for key in sorted(places, key=places.__getitem__)[:_MOST_KEYS]:
-            draw = partial(draw_along, found=found, group=group, key=key, pens=pens)
-            panels.setdefault(title, []).append(panel("", f"{title} against {key}", draw, 2.9, 1.9))
+        keys = sorted(places, key=places.__getitem__)[:_MOST_KEYS]
+        panels[title] = [_along(group, key, 2.9, 1.9) for key in keys]
     return panels
 
 
-def _map(finding: Finding, found: Findings) -> Panel:
-    what, unit = NAMES[finding.outcome.metric]
+def _map(finding: SweepFinding) -> Panel:
     # In the sweep's order, so that neighbouring maps of the same two keys can be compared.
-    across, up = (key for key in found.axes if key in list(finding.responses)[:2])
-    draw = partial(draw_over, found=found, finding=finding, keys=(across, up))
-    description = f"Mean {what} over {across} and {up}: {finding.name}"
-    return panel(f"{finding.name} ({unit})", description, draw, 2.7, 2.0)
+    across, up = (key for key in finding.sweep.axes if key in list(finding.responses)[:2])
+    draw = partial(draw_over, finding=finding, keys=(across, up))
+    description = f"Mean {finding.metric.words} over {across} and {up}: {finding.name}"
+    return panel(finding.heading, description, draw, 2.7, 2.0)
 
 
-def _differences(found: Findings, shown: list[Finding]) -> Table | None:
+def _differences(found: Sweep, shown: list[SweepFinding]) -> Table | None:
     table = found.results.cell_differences
     if table.empty:
         return None
-    table = table[table["others"] == ALL]
-    changes = list(dict.fromkeys(zip(table["key"], table["against"], table["value"], strict=True)))
-    columns = [
-        {
-            (row.key, row.against, row.value): _entry(
-                (row.mean, row.ci_low, row.ci_high), signed=True
-            )
-            for row in own_rows(table, each.outcome).itertuples()
-        }
-        for each in shown
-    ]
-    rows = [
-        [Entry(key, f"{against} → {value}")]
-        + [column.get((key, against, value), Entry(MISSING)) for column in columns]
-        for key, against, value in changes[:_MOST_ROWS]
-    ]
-    head = [f"{each.name} ({NAMES[each.outcome.metric][1]})" for each in shown]
+    changes = table[table["others"] == ALL].groupby(["key", "against", "value"], sort=False)
+    rows = []
+    for (key, against, value), change in list(changes)[:_MOST_ROWS]:
+        means = (each.own_rows(change)[["mean", "ci_low", "ci_high"]] for each in shown)
+        entries = (
+            _entry(own.iloc[0], signed=True) if len(own) else Entry(MISSING) for own in means
+        )
+        rows.append([Entry(key, f"{against} → {value}"), *entries])
     note = (
         "The change within each person, averaged over the other settings. Positive is worse, or "
         "more light. The intervals are not corrected for multiple comparisons. "
         "cell_differences.csv also has each combination."
     )
-    return Table(["Change", *head], rows, 1, note)
+    return Table(["Change", *(each.heading for each in shown)], rows, 1, note)
 
 
-def _worst_cases(finding: Finding, found: Findings) -> list[Case]:
+def _worst_cases(finding: SweepFinding) -> list[WorstCase]:
     """Different people, each in their worst cell. Of equals, the furthest off target is first."""
-    outcome, info = finding.outcome, found.results.info
-    what, unit = NAMES[outcome.metric]
-    off_h = found.misalignment_h.get(outcome.controller, outcome.values)
-    people, cells = np.nonzero(~np.isnan(outcome.values))
-    order = np.lexsort((-off_h[people, cells], -outcome.ranked[people, cells]))
+    info = finding.sweep.results.info
+    metric = finding.metric
+    by_arm = {e.controller: e.values for e in finding.sweep.outcomes if e.metric is MISALIGNMENT}
+    off_target_h = by_arm.get(finding.controller, finding.values)
+    runs = people, _ = np.nonzero(~np.isnan(finding.values))
+    order = np.lexsort((-off_target_h[runs], -finding.ranked[runs]))
     _, firsts = np.unique(people[order], return_index=True)
-    swept, cases = list(info["cells"].values()), []
-    for at in order[np.sort(firsts)[:_WORST]]:
-        subject, cell = int(people[at]), int(cells[at])
-        value = outcome.ranked[subject, cell]
+    cases = []
+    for subject, cell in np.transpose(runs)[order[np.sort(firsts)[:_WORST]]].tolist():
+        value = finding.ranked[subject, cell]
         how = (
-            f"had a {what} of {number(value)} {unit}"
+            f"had a {metric.words} of {number(value)} {metric.unit}"
             if value < np.inf
-            else f"never {found.timing.event}"
+            else f"never {metric.event}"
         )
-        command = replay_command(info, cell, subject)
-        where = f"Cell {cell}: {label(swept[cell])}"
-        cases.append(Case(f"{finding.name}: subject {subject} {how}", where, command))
+        cases.append(
+            WorstCase(
+                f"{finding.name}: subject {subject} {how}",
+                f"Cell {cell}: {label(list(info['cells'].values())[cell])}",
+                replay_command(info, cell, subject),
+            )
+        )
     return cases

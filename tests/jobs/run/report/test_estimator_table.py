@@ -5,22 +5,19 @@ import pytest
 from testbed import figures
 from testbed.cli.run_table import show_results
 from testbed.jobs.run.report.tables import estimator_table
-from testbed.report.style import estimator_pens
 from testbed.results.cell_summary import cell_summaries
 from testbed.results.comparisons import compare_estimators
 from testbed.results.summary import summarise
 
-METRICS = ["charged_mae_h", "dlmo_mae_h", "dlmo_bias_h", "estimated_share"]
-
 
 def scored_anew(results):
     people = results.subjects
-    summary, differences = summarise(people, METRICS), compare_estimators(people)
+    summary, differences = summarise(people), compare_estimators(people)
     return replace(results, summary=summary, estimator_differences=differences)
 
 
 def columns(results):
-    table = estimator_table(cell_summaries(results), estimator_pens("ab"))
+    table = estimator_table(cell_summaries(results))
     return dict(zip(table.head, zip(*table.rows, strict=True), strict=True))
 
 

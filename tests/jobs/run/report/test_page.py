@@ -12,7 +12,6 @@ from testbed.jobs.run.report.page import run_page
 from testbed.jobs.run.report.tables import arm_table, cost_table, estimator_table
 from testbed.plugins.lookup import CONTROLLERS, ESTIMATORS
 from testbed.report.methods import METHODS, about_methods
-from testbed.report.style import arm_pens, estimator_pens
 from testbed.results.cell_summary import cell_summaries
 from testbed.results.comparisons import compare_arms
 from testbed.results.summary import summarise
@@ -63,11 +62,11 @@ def test_every_built_in_method_is_explained():
 
 def test_those_who_never_align_are_counted_and_the_median_has_its_own_interval(make_results):
     results = make_results(arms=("none", "feedback"), subjects=7)
-    summary = summarise(results.subjects, list(results.summary["metric"].unique()))
+    summary = summarise(results.subjects)
     results = replace(results, summary=summary)
     # Of seven people, the interval runs from the first to the last.
     assert "was 8.0 days without treatment and 7.0 days with “feedback”." in words(results)
-    table = arm_table(cell_summaries(results), arm_pens(["none", "feedback"]))
+    table = arm_table(cell_summaries(results))
     assert [row[:3] for row in rows(table)] == [
         ["none", "8.0 (5.0 or more)", "1 of 7"],
         ["feedback", "7.0 (4.0 to 10.0)", "0 of 7"],
@@ -82,7 +81,7 @@ def test_an_oracle_is_no_finding_and_an_arm_it_feeds_says_so(make_results):
     results = make_results(arms=("ideal",), estimators=("truth", "kalman"))
     assert "“truth”" not in words(results)
     assert "“ideal” fed the true phase" in words(results)
-    assert rows(estimator_table(cell_summaries(results), estimator_pens(["kalman"]))) == [
+    assert rows(estimator_table(cell_summaries(results))) == [
         ["kalman", "2.00 (1.50 to 2.50)", "+2.00 (+1.50 to +2.50)", "33%", "67%", "100%"]
     ]
 
@@ -163,7 +162,7 @@ def test_the_page_is_inert_and_the_same_whatever_the_users_settings(make_results
 def test_a_target_that_never_changes_has_no_entrainment(make_results):
     results = make_results(arms=("none", "feedback"))
     results.subjects[["aligned", "days_to_align", "entrained", "days_to_entrain"]] = float("nan")
-    summary = summarise(results.subjects, list(results.summary["metric"].unique()))
+    summary = summarise(results.subjects)
     results = replace(results, summary=summary, comparisons=compare_arms(results.subjects))
     results.info["target_changes_day"] = []
     page = run_page(results)
@@ -173,10 +172,10 @@ def test_a_target_that_never_changes_has_no_entrainment(make_results):
 
 def test_sleepiness_is_shown_only_where_there_are_shifts(make_results):
     results = make_results()
-    assert "Sleepiness" not in str(cost_table(cell_summaries(results), arm_pens(["none"])))
+    assert "Sleepiness" not in str(cost_table(cell_summaries(results)))
     row = ["base", "none", "kalman", "sleepiness_on_shift", 3, 0.61, 0.6, 0.58, 0.64]
     results.summary.loc[len(results.summary)] = row
-    table = cost_table(cell_summaries(results), arm_pens(["none"]))
+    table = cost_table(cell_summaries(results))
     assert (table.head[-1], table.rows[0][-1].text) == ("Sleepiness on shift", "0.61")
 
 
@@ -193,9 +192,9 @@ def test_the_karolinska_scale_takes_the_place_of_sleepiness_without_a_unit(make_
             3,
             *[mean] * 4,
         ]
-    table = cost_table(cell_summaries(results), arm_pens(["none"]))
+    table = cost_table(cell_summaries(results))
     assert "Sleepiness on shift" not in table.head
-    assert [entry.text for entry in table.rows[0][-3:]] == ["5.5", "12.0", "7.1"]
+    assert [entry.text for entry in table.rows[0][-3:]] == ["5.50", "12.0", "7.10"]
 
 
 def test_with_many_estimators_the_answer_is_short_and_the_best_is_first(make_results):
@@ -209,7 +208,7 @@ def test_with_many_estimators_the_answer_is_short_and_the_best_is_first(make_res
     summary.loc[(summary["estimator"] == "f") & (summary["metric"] == "dlmo_mae_h"), "mean"] = 0.1
     assert "best of 8 estimators, “c”, missed the true DLMO by 1.00 h" in words(results)
     assert "Then came “g” (2.00 h), “a” (3.00 h), “h” (4.00 h) and 4 more" in words(results)
-    table = estimator_table(cell_summaries(results), estimator_pens("abcdefgh"))
+    table = estimator_table(cell_summaries(results))
     assert "".join(row[0] for row in rows(table)) == "cgahbdef"
 
 

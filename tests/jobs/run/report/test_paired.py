@@ -2,9 +2,10 @@ from dataclasses import replace
 
 from testbed.cli.run_table import show_results, show_short_tables
 from testbed.jobs.run.report.answer import answer
+from testbed.jobs.run.report.figures import RunView
 from testbed.jobs.run.report.page import run_page
 from testbed.jobs.run.report.paired import draw_pairs, paired_table
-from testbed.report.style import arm_pens
+from testbed.metrics.catalogue import ALIGN
 from testbed.results.cell_summary import cell_summaries
 
 ARMS = ("none", "schedule", "feedback", "mpc", "mpc-oracle", "mpc-kalman")
@@ -12,15 +13,15 @@ ARMS = ("none", "schedule", "feedback", "mpc", "mpc-oracle", "mpc-kalman")
 
 def test_the_table_has_every_pair_and_each_person_once(make_results):
     results = make_results(arms=ARMS, estimators=("kalman", "notch"))
-    table = paired_table(results.comparisons, cell_summaries(results), arm_pens(ARMS))
+    table = paired_table(results.comparisons, cell_summaries(results))
     assert len(table.rows) == 15
     texts = [entry.text for entry in table.rows[0][:4]]
     assert texts == ["schedule", "none", "−2.0", "33% / 0%"]
 
 
 def test_the_figure_has_one_mark_a_person_and_shows_who_never_aligned(make_results, ax):
-    people = make_results(arms=ARMS[:2], estimators=("kalman", "notch")).subjects
-    draw_pairs(ax, people, "days_to_align", ARMS[:2], arm_pens(ARMS))
+    run = RunView(make_results(arms=ARMS[:2], estimators=("kalman", "notch")))
+    draw_pairs(ax, run, ALIGN, "schedule", "none")
     _, filled, hollow = ax.lines
     assert filled.get_xydata().tolist() == [[5, 5], [6, 6]]
     assert hollow.get_xydata().tolist() == [[10, 4]]

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from testbed.analysis import daily
-from testbed.analysis.entrainment import Course, entrainment_metrics
 from testbed.core.agenda import Target
+from testbed.metrics.entrainment import ENTRAINMENT, DlmoCourse
 
 
 def follow(clock_h, steps, amplitude=None, is_set=False, end_h=None, tolerance_h=1.0):
@@ -16,7 +16,7 @@ def follow(clock_h, steps, amplitude=None, is_set=False, end_h=None, tolerance_h
     target = Target(np.array([-np.inf, *steps]), aims_h, from_usual, tuple(steps))
     amplitude = np.ones(len(dlmo_h)) if amplitude is None else np.array(amplitude)
     end_h = end_h or 12 + 24 * np.ceil((dlmo_h[-1] - 12) / 24)
-    return entrainment_metrics(Course(dlmo_h, amplitude, target, 22.0, end_h), tolerance_h)
+    return ENTRAINMENT.measure(DlmoCourse(dlmo_h, amplitude, target, 22.0, end_h, tolerance_h))
 
 
 @pytest.mark.parametrize(

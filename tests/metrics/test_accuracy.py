@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from testbed.analysis.metrics import days_to_recover, estimator_metrics
+from testbed.metrics.accuracy import ACCURACY, DlmoErrors, SinceMove
 from testbed.results.summary import statistics
 
 NAN = np.nan
 
 
-def measured(error_h, sd_h=NAN):
-    return estimator_metrics(np.array(error_h, float), np.broadcast_to(sd_h, len(error_h)))
+def measured(error_h, sd_h=NAN, since_move=None):
+    sd_h = np.broadcast_to(sd_h, len(error_h))
+    return ACCURACY.measure(DlmoErrors(np.array(error_h, float), sd_h, since_move))
 
 
 def test_silence_is_charged_and_is_a_miss():
@@ -51,9 +52,9 @@ def test_an_honest_interval_covers_nine_in_ten_and_a_withheld_one_misses():
     ],
 )
 def test_recovery_must_last(after_h, days):
-    error_h = np.array([5, 5, *after_h], float)
-    found = days_to_recover(21 + 24 * np.arange(12.0), error_h, change_h=57)
-    assert found == pytest.approx(days, nan_ok=True)
+    found = measured([5, 5], since_move=SinceMove(0.5 + np.arange(10), np.array(after_h, float)))
+    assert found["days_to_recover"] == pytest.approx(days, nan_ok=True)
+    assert found["recovered"] == np.isfinite(days)
 
 
 def test_those_who_never_recover_are_counted():
