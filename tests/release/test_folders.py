@@ -124,7 +124,7 @@ def test_a_users_clock_runs_through_a_protocol_with_every_lever(path):
     for results in (testbed.load(path.parents[1] / "protocol"), testbed.run(path, traces=0)):
         arms = results.subjects.groupby("controller")[[*pulled, "advised_sleep_h"]].sum()
         assert (arms.loc["everything"] > 0).all()
-        assert (arms.loc["placebo"] == 0).all()
+        assert (arms.loc["placebo"].drop("glasses_h") == 0).all()  # the protocol has glasses
 
 
 def test_the_benchmark_has_its_devices(release):
