@@ -3,15 +3,17 @@
 python -m benchmarks.evidence benchmark
 """
 
+from typing import Any
+
 import pandas as pd
 
 import testbed
 from benchmarks.cohorts import with_interval
 from benchmarks.makers import OPTIONS, kept, maker
 from testbed.core.wording import median_days, number, percent
-from testbed.jobs.benchmark.devices.ranking import HEART_RATE_CHANGE, ByDevice
+from testbed.jobs.benchmark.devices import WITHOUT_HEART_RATE
 from testbed.jobs.benchmark.protocol import CALIBRATED, CLOCKS, FITTED_CLOCK, POOLED, SCENARIOS
-from testbed.jobs.benchmark.ranking import RANKED_BY, Benchmark
+from testbed.jobs.benchmark.ranking import HEART_RATE_CHANGE, RANKED_BY, Benchmark
 from testbed.results.summary import Statistic
 
 SUBJECTS = 100
@@ -25,7 +27,7 @@ def result() -> Benchmark:
     return testbed.benchmark(subjects=SUBJECTS, jobs=OPTIONS.jobs)
 
 
-def of(name: str, metric: str = RANKED_BY, **where: str) -> Statistic:
+def of(name: str, metric: str = RANKED_BY, **where: Any) -> Statistic:
     return result().statistic(name, metric, **{"clock": FITTED_CLOCK} | where)
 
 
@@ -112,14 +114,13 @@ def lead_by_clock() -> pd.DataFrame:
 
 
 def on_devices(names: list[str], scenario: str) -> pd.DataFrame:
-    devices = ByDevice(result().devices)
 
     def row(head: str, name: str, metric: str) -> dict[str, str]:
         cells = {"Estimator": head}
-        for wear in devices.wears:
-            found = devices.statistic(name, wear, metric, scenario, FITTED_CLOCK)
+        for mode in result().not_applicable:
+            found = of(name, metric, scenario=scenario, mode=mode)
             text = number(found.mean, 2) if metric == RANKED_BY else percent(found.mean)
-            cells[wear.label().replace(wear.device, f"`{wear.device}`")] = text
+            cells[mode.label().replace(mode.device, f"`{mode.device}`")] = text
         return cells
 
     return pd.DataFrame(
@@ -156,15 +157,12 @@ def coverage() -> pd.DataFrame:
 
 @maker
 def heart_rate() -> pd.DataFrame:
-    devices = ByDevice(result().devices)
     return pd.DataFrame(
-        {"Estimator": f"`{name}`", "Device": f"`{wear.device}`"}
+        {"Estimator": f"`{name}`", "Device": f"`{mode.device}`"}
         | {
-            head: mean(
-                devices.statistic(name, wear, HEART_RATE_CHANGE, life, FITTED_CLOCK), signed=True
-            )
+            head: mean(of(name, HEART_RATE_CHANGE, scenario=life, mode=mode), signed=True)
             for head, life in LIVES.items()
         }
         for name in WITH_INTERVALS
-        for wear in devices.paired
+        for mode in WITHOUT_HEART_RATE
     )

@@ -25,7 +25,7 @@ def trials(
     jobs: Jobs = None,
 ) -> None:
     """Replay published trials, and compare the virtual people's shifts with the real ones."""
-    with progress_bar("Trials") as progress:
+    with progress_bar("Simulations") as progress:
         result = testbed.trials(out, clock=clock, subjects=subjects, jobs=jobs, progress=progress)
     show_trials(result, out)
 

@@ -15,7 +15,10 @@ Executor = Callable[[Workload, deque[Task]], Finished]
 
 
 @contextmanager
-def executor(jobs: int | None, scheduler: str | None, client: Any) -> Iterator[Executor]:
+def executor(
+    jobs: int | None, scheduler: str | None = None, client: Any = None
+) -> Iterator[Executor]:
+    """Enter this before taking a folder, in any job that may start workers."""
     if jobs is not None and jobs < 1:
         raise InputError("--jobs must be 1 or more.")
     if (scheduler is not None) + (client is not None) + (jobs not in (None, 1)) > 1:

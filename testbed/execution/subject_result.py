@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from testbed.arms.subject_run import SubjectRun
+from testbed.core.errors import InputError
 
 FORMAT = 1
 KEYS = ["cell", "subject", "controller", "estimator"]
@@ -42,6 +43,17 @@ class Failure(NamedTuple):
     estimator: str
     cause: str
     bad_input: bool = False
+
+
+class Refused(InputError):
+    """The first subjects of a run all failed on bad input, so the rest would too."""
+
+    def __init__(self, failure: Failure) -> None:
+        super().__init__(failure)
+        self.failure = failure
+
+    def __str__(self) -> str:
+        return self.failure.cause
 
 
 @dataclass(frozen=True)

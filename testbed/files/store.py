@@ -66,6 +66,18 @@ class Store(Generic[Result]):
         with folder.held(path, identity):
             yield save
 
+    def check(self, out: Out, identity: dict[str, Any]) -> None:
+        """Refuse as `open` would. This is for slow work that is needed to know the identity."""
+        with self.open(out, identity):
+            pass
+
+    def earlier(self, out: Out) -> dict[str, Any]:
+        """The `run.json` that this command left in `out`. If none, its `identity` is empty."""
+        match record := {} if out is None else folder.read_record(Path(out)):
+            case {"format": folder.FORMAT, "identity": {"command": self.command}}:
+                return record
+        return {"identity": {}}
+
     def _write(self, out: Path, result: Result) -> None:
         for name in self.tables():
             table = getattr(result, name)

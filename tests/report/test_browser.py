@@ -61,8 +61,7 @@ def recording(out):
 def benchmark(out):
     # One scenario makes every kind of table and figure, in a quarter of the time.
     with pytest.MonkeyPatch.context() as patch:
-        for module in ("answer", "tables", "protocol"):  # import the others before it changes
-            patch.setattr(f"testbed.jobs.benchmark.{module}.SCENARIOS", ("jet-lag-east",))
+        patch.setattr("testbed.jobs.benchmark.protocol.SCENARIOS", ("jet-lag-east",))
         testbed.benchmark(out, estimators=ESTIMATORS | {"constant": {"type": PLUGIN}}, subjects=1)
     assert "“constant” is the score to beat" in (out / "report.html").read_text("utf-8")
 

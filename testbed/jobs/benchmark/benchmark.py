@@ -1,34 +1,32 @@
 """Running the benchmark."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
-from os import PathLike
 from typing import Any
 
-from testbed.core.errors import InputError
 from testbed.core.progress import Progress
+from testbed.execution.executors import executor
+from testbed.files.store import Out
 from testbed.jobs.benchmark import protocol
 from testbed.jobs.benchmark.cost import costs
-from testbed.jobs.benchmark.devices.ranking import summarise_devices
-from testbed.jobs.benchmark.devices.runs import DeviceRuns
-from testbed.jobs.benchmark.devices.wears import WEARS, chosen_wears
-from testbed.jobs.benchmark.entrants import checked, entrants
-from testbed.jobs.benchmark.ranking import BENCHMARK, METRICS, Benchmark, summarise
-from testbed.jobs.benchmark.runs import Runner, Runs, refuse_failures, stacked
-from testbed.jobs.benchmark.training import trained
+from testbed.jobs.benchmark.device_runs import DeviceRuns
+from testbed.jobs.benchmark.devices import MODES, DeviceMode, chosen_modes
+from testbed.jobs.benchmark.entrants import checked, digests, entrants, learners, trained
+from testbed.jobs.benchmark.protocol import Entries
+from testbed.jobs.benchmark.ranking import BENCHMARK, Benchmark
+from testbed.jobs.benchmark.summary import METRICS, Runs, stacked, summarise, summarise_devices
+from testbed.jobs.run.series import Series
 from testbed.plugins.factory import Factory
 from testbed.plugins.named import Names
 from testbed.results.cell_summary import cell_summaries
-from testbed.scenario.study import Study, prepare
+from testbed.scenario.study import prepare
 
 _DAILY = ["day", "shift", "true_dlmo", "measured_dlmo", "estimated_dlmo", "error_h", "sd_h"]
 
 
 def benchmark(
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     estimators: Names | None = None,
     devices: str | Sequence[str] | None = None,
@@ -43,52 +41,65 @@ def benchmark(
     `estimators`. `devices` names those to compare with `all-sensors`, by default all. `jobs` and
     `progress` are as in `run`.
     """
-    if jobs is not None and jobs < 1:
-        raise InputError("--jobs must be 1 or more.")
     subjects = protocol.SUBJECTS if subjects is None else subjects
     seed = protocol.SEED if seed is None else seed
     prepare(protocol.SCENARIOS[0], subjects, seed)  # a wrong number shows before any training
-    wears = chosen_wears(devices)
-    entries, trained_on = trained(entrants(estimators), seed)
+    modes = chosen_modes(devices)
+    names = list(dict.fromkeys(mode.device for mode in modes))
+    entries = entrants(estimators)
+    asked = digests(entries)
+    identity: dict[str, Any] = {"subjects": subjects, "seed": seed}
+    if len(modes) < len(MODES):
+        identity["device"] = names
+    with executor(jobs):
+        foreseen = asked | _trained_earlier(out, entries, asked)
+        BENCHMARK.check(out, identity | {"estimator": foreseen})
+        entries, trained_on = trained(entries, seed)
+        with BENCHMARK.open(out, identity | {"estimator": digests(entries)}) as save:
+            options = {"subjects": subjects, "seed": seed, "jobs": jobs}
+            result = _ranked(entries, trained_on, modes, options, progress)
+            result.info.update(trained_on=trained_on, devices=names, before_training=asked)
+            save(result)
+    return result
+
+
+def _trained_earlier(out: Out, entries: Entries, asked: dict[str, str]) -> dict[str, str]:
+    """The digests that the folder holds for those who are about to be trained as they were then.
+
+    A digest covers what was learned, and the folder is to be checked before that is known.
+    """
+    record = BENCHMARK.earlier(out)
+    untrained = learners(entries)
+    return {
+        name: digest
+        for name, digest in record["identity"].get("estimator", {}).items()
+        if name in untrained and record.get("before_training", asked).get(name) == asked[name]
+    }
+
+
+def _ranked(
+    entries: Entries,
+    trained_on: dict[str, Any],
+    modes: list[DeviceMode],
+    options: dict[str, Any],
+    progress: Progress | None,
+) -> Benchmark:
     factories = checked(entries)
+    on_devices = DeviceRuns(modes, entries, factories, trained_on)
     scenarios = {
         key: protocol.scenario(*key, entries)
         for key in product(protocol.SCENARIOS, protocol.CALIBRATIONS)
     }
-    studies = [prepare(scenario, subjects, seed) for scenario in scenarios.values()]
-    on_devices = DeviceRuns(wears, entries, factories, trained_on)
-    names = list(dict.fromkeys(wear.device for wear in wears))
-    identity = {
-        "subjects": subjects,
-        "seed": seed,
-        "estimator": _digests(factories, studies[0]),
-        **({"device": names} if len(wears) < len(WEARS) else {}),
-    }
-    runner = Runner(subjects, seed, jobs, progress, planned=len(scenarios) + len(on_devices))
-    runs: Runs = {}
-    with BENCHMARK.open(out, identity) as save:
-        for key, scenario in scenarios.items():
-            runs[key] = runner.run(scenario)
-            refuse_failures(key[0], runs[key])
-        people = stacked(runs, "subjects", [*METRICS, "follow_up_days"])
-        worn = on_devices.run(runner, people)
-        cost = costs(factories, seed)
-        days = stacked(runs, "days", [*_DAILY, "scored"])
-        info = _describe(runs, factories) | {"trained_on": trained_on, "devices": names}
-        result = Benchmark(summarise(people), people, days, cost, info)
-        result = replace(result, devices=summarise_devices(worn, result.ranking(), result.summary))
-        save(result)
-    return result
-
-
-def _digests(factories: dict[str, Factory], study: Study) -> dict[str, str]:
-    """Each changes with the estimator's settings, its model, and the user's file."""
-    digests = {}
-    for name, factory in factories.items():
-        settings = [factory.identity(), study.scenario.estimators[name].retune_every_days]
-        content = json.dumps(settings).encode() + (factory.plugin.source or b"")
-        digests[name] = hashlib.sha256(content).hexdigest()[:16]
-    return digests
+    for scenario in scenarios.values():  # a fault in the last shows before the first is run
+        prepare(scenario, options["subjects"], options["seed"])
+    series = Series("the benchmark", options, progress, len(scenarios) + len(on_devices))
+    runs = {key: series.accept(key[0], series.attempt(each)) for key, each in scenarios.items()}
+    people = stacked(runs, "subjects", [*METRICS, "follow_up_days"])
+    scores = on_devices.run(series, people)
+    days = stacked(runs, "days", [*_DAILY, "scored"])
+    cost = costs(factories, options["seed"])
+    result = Benchmark(summarise(people), people, days, cost, _describe(runs, factories))
+    return replace(result, devices=summarise_devices(scores, result.ranking(), people))
 
 
 def _describe(runs: Runs, factories: dict[str, Factory]) -> dict[str, Any]:

@@ -1,16 +1,23 @@
-"""Which estimators are ranked."""
+"""Which estimators are ranked, and training those that ask for it."""
 
+import hashlib
 import inspect
+import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from testbed.arms.cohort import TRAINING_SEED, virtual_cohort
 from testbed.core.errors import InputError
+from testbed.core.progress import silent
+from testbed.documents.document import Document
 from testbed.estimators import constant
 from testbed.estimators.base import Estimator
-from testbed.jobs.benchmark.protocol import Entries
+from testbed.jobs.benchmark.protocol import TRAINING_SCENARIO, TRAINING_SUBJECTS, Entries
+from testbed.plugins.entries import EstimatorEntry
 from testbed.plugins.factory import Factory
 from testbed.plugins.lookup import ESTIMATORS, find_plugin
-from testbed.plugins.named import Names, as_entries, estimators_named
+from testbed.plugins.named import Names, as_entries, entries_in, estimators_named
 
 _YARDSTICKS = {
     "constant": {"type": constant.PLUGIN},
@@ -55,6 +62,40 @@ def checked(entries: Entries) -> dict[str, Factory]:
             for key, entry in entries.items()
         }
     )
+
+
+def digests(entries: Entries) -> dict[str, str]:
+    """Each changes with the estimator's settings, its model, and the user's file."""
+    factories = checked(entries)
+    as_run = entries_in(Document.from_data({"estimators": entries}, "--estimator"), EstimatorEntry)
+    found = {}
+    for name, factory in factories.items():
+        settings = [factory.identity(), as_run[name].retune_every_days]
+        content = json.dumps(settings).encode() + (factory.plugin.source or b"")
+        found[name] = hashlib.sha256(content).hexdigest()[:16]
+    return found
+
+
+def learners(entries: Entries) -> dict[str, Estimator]:
+    """Those that the benchmark has to train."""
+    made = {name: make() for name, make in checked(entries).items()}
+    return {name: one for name, one in made.items() if one.benchmark_trains and not one.learned()}
+
+
+def trained(entries: Entries, seed: int) -> tuple[Entries, dict[str, Any]]:
+    """The entries with what they learned as settings, and whom each was trained on.
+
+    They learn from day workers who are not ranked.
+    """
+    if not (untrained := learners(entries)):
+        return entries, {}
+    other_seed = TRAINING_SEED + (seed == TRAINING_SEED)
+    cohort, record = virtual_cohort(TRAINING_SCENARIO, TRAINING_SUBJECTS, other_seed)
+    entries = dict(entries)
+    for name, learner in untrained.items():
+        learner.train(cohort, silent)
+        entries[name] = {**entries[name], **learner.learned()}
+    return entries, dict.fromkeys(untrained, record)
 
 
 def _ready(name: str) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 from testbed.documents.document import read_document
 from testbed.files.shipped import shipped_scenarios
-from testbed.jobs.benchmark.devices.wears import ALL_SENSORS, Wear
+from testbed.jobs.benchmark.devices import ALL_SENSORS, DeviceMode
 
 SUBJECTS = 150
 # Not the shipped scenarios' seed: estimators are developed and trained on those people.
@@ -27,7 +27,7 @@ Entries = Mapping[str, Mapping[str, Any]]
 
 
 def scenario(
-    name: str, calibration: str, estimators: Entries, wear: Wear = ALL_SENSORS
+    name: str, calibration: str, estimators: Entries, mode: DeviceMode = ALL_SENSORS
 ) -> dict[str, Any]:
     """The shipped scenario without control, with one sweep cell for each clock.
 
@@ -39,7 +39,7 @@ def scenario(
     return shipped | {
         "warm_up_days": WARM_UP_DAYS,
         "life": shipped["life"] | saliva,
-        "wearable": shipped.get("wearable", {}) | wear.settings(),
+        "wearable": shipped.get("wearable", {}) | mode.settings(),
         "estimators": {key: {**entry, "calibrate": calibrate} for key, entry in estimators.items()},
         "controllers": {"none": {}},
         "sweep": {"population.clock": list(CLOCKS)},

@@ -1,7 +1,7 @@
-"""The benchmark's tables, and the summary that pools scenarios and clocks."""
+"""What a benchmark found, and looking it up."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,24 +10,19 @@ import pandas as pd
 
 from testbed.files.folder import REPORT
 from testbed.files.store import Store
-from testbed.jobs.benchmark.protocol import CALIBRATED, CLOCKS, POOLED, UNCALIBRATED
-from testbed.results.summary import STATISTICS, Statistic, statistics
+from testbed.jobs.benchmark.devices import DeviceMode
+from testbed.jobs.benchmark.protocol import POOLED, UNCALIBRATED
+from testbed.results.summary import STATISTICS, Statistic
 
 RANKED_BY = "charged_mae_h"
+# Paired differences of it: from the leader, and by a measured DLMO or heart rate.
+BEHIND_FIRST = "behind_first_h"
+CALIBRATION_CHANGE = "calibration_change_h"
+HEART_RATE_CHANGE = "heart_rate_change_h"
+
 CONDITION = ["scenario", "clock", "calibration"]
-# With fewer runs calibrated, a number would be mostly an uncalibrated one under another name.
-LEAST_CALIBRATED_SHARE = 0.5
-_ABOUT_CALIBRATION = ["calibrated", "calibrations_unsettled"]
-METRICS = [
-    *(RANKED_BY, "dlmo_mae_h", "dlmo_bias_h", "within_1h", "within_2h", "estimated_share"),
-    *("shift_mae_h", "coverage_90", "recovered", "days_to_recover"),
-    *_ABOUT_CALIBRATION,
-]
-_DIFFERENCES = ["behind_first_h", "calibration_change_h"]
-DEVICE_COLUMNS = [
-    *("device", "heart_rate", "scenario", "clock", "rank", "estimator", "metric"),
-    *(*STATISTICS, "not_applicable"),
-]
+RANKING_COLUMNS = ["rank", "estimator", "metric", *STATISTICS]
+DEVICE_COLUMNS = [*DeviceMode._fields, "scenario", "clock", *RANKING_COLUMNS, "not_applicable"]
 
 
 @dataclass(frozen=True)
@@ -48,13 +43,27 @@ class Benchmark:
     @property
     def clocks(self) -> list[str]:
         """Those that were run. A folder of release 0.1.0 has no `jfk-fitted`."""
-        return [clock for clock in CLOCKS if (self.summary["clock"] == clock).any()]
+        return [name for name in self.summary["clock"].unique() if name != POOLED]
 
-    def ranking(self, calibration: str = UNCALIBRATED) -> list[str]:
-        """The estimators over all scenarios and clocks, best first; any without a score last."""
+    @property
+    def scenarios(self) -> list[str]:
+        return [name for name in self.summary["scenario"].unique() if name != POOLED]
+
+    @cached_property
+    def not_applicable(self) -> dict[DeviceMode, dict[str, str]]:
+        """Each device that was tried, with the estimators that have no score on it, and why."""
+        reasons = defaultdict[DeviceMode, dict[str, str]](dict)
+        for row in self.devices.itertuples():
+            on_device = reasons[DeviceMode(row.device, row.heart_rate)]
+            if row.not_applicable:
+                on_device[row.estimator] = row.not_applicable
+        return dict(reasons)
+
+    def ranking(self, calibration: str = UNCALIBRATED, **where: Any) -> list[str]:
+        """The estimators, best first; any without a score last. `where` is as in `statistic`."""
 
         def error_h(name: str) -> float:
-            error = self.statistic(name, calibration=calibration)
+            error = self.statistic(name, calibration=calibration, **where)
             return error.mean if error.n else math.inf
 
         return sorted(self.summary["estimator"].unique(), key=error_h)
@@ -71,14 +80,15 @@ class Benchmark:
         scenario: str = POOLED,
         clock: str = POOLED,
         calibration: str = UNCALIBRATED,
+        mode: DeviceMode | None = None,
     ) -> Statistic:
-        """One row of `summary`."""
-        return self._rows.get((scenario, clock, calibration, estimator, metric), Statistic())
+        """One row of `summary`. With a device's `mode`, one of `devices` instead."""
+        key = (*(mode or [calibration]), scenario, clock, estimator, metric)
+        return self._rows.get(key, Statistic())
 
     @cached_property
-    def _rows(self) -> dict[tuple[str, ...], Statistic]:
-        table = self.summary[[*CONDITION, "estimator", "metric", *STATISTICS]]
-        return {row[:5]: Statistic(*row[5:]) for row in table.itertuples(index=False, name=None)}
+    def _rows(self) -> dict[tuple[Any, ...], Statistic]:
+        return _by_key(self.summary, "calibration") | _by_key(self.devices, *DeviceMode._fields)
 
 
 BENCHMARK = Store[Benchmark](
@@ -93,21 +103,9 @@ BENCHMARK = Store[Benchmark](
 )
 
 
-def summarise(subjects: pd.DataFrame) -> pd.DataFrame:
-    """A subject number is one person in every run, so their runs are averaged, then resampled."""
-    rows = []
-    first = _first(subjects)
-    for condition, runs in pools(_with_differences(subjects, first)):
-        groups = {name: _withheld(own) for name, own in runs.groupby("estimator", sort=False)}
-        errors_h = pd.Series({name: own[RANKED_BY].mean() for name, own in groups.items()})
-        if math.isnan(errors_h[first]):
-            groups = {name: own.assign(behind_first_h=math.nan) for name, own in groups.items()}
-        for name, rank in errors_h.rank(method="min").sort_values(kind="stable").items():
-            for metric in METRICS + _DIFFERENCES:
-                found = statistics(groups[name], metric)[: len(STATISTICS)]
-                rows.append((*condition, rank, name, metric, *found))
-    summary = pd.DataFrame(rows, columns=[*CONDITION, "rank", "estimator", "metric", *STATISTICS])
-    return summary.astype({"rank": "Int64"})
+def _by_key(table: pd.DataFrame, *first: str) -> dict[tuple[Any, ...], Statistic]:
+    rows = table.set_index([*first, "scenario", "clock", "estimator", "metric"])[STATISTICS]
+    return {key: Statistic(*values) for key, *values in rows.itertuples()}
 
 
 def mean_errors(summary: pd.DataFrame, calibration: str, scenario: str = POOLED) -> pd.DataFrame:
@@ -125,38 +123,3 @@ def calendars(info: dict[str, Any]) -> dict[str, dict[str, Any]]:
         }
         for run in info["runs"]
     }
-
-
-def _withheld(runs: pd.DataFrame) -> pd.DataFrame:
-    """One estimator's runs, without their scores if too few took in the measured DLMO."""
-    if not runs["calibrated"].mean() < LEAST_CALIBRATED_SHARE:  # NaN without a saliva evening
-        return runs
-    scores = [metric for metric in METRICS + _DIFFERENCES if metric not in _ABOUT_CALIBRATION]
-    return runs.assign(**dict.fromkeys(scores, math.nan))
-
-
-def _first(subjects: pd.DataFrame) -> str:
-    plain = subjects[subjects["calibration"] == UNCALIBRATED]
-    return plain.groupby("estimator", sort=False)[RANKED_BY].mean().idxmin()
-
-
-def _with_differences(subjects: pd.DataFrame, first: str) -> pd.DataFrame:
-    """Person by person: two intervals can overlap although one estimator wins in everyone."""
-    plain = subjects["calibration"] == UNCALIBRATED
-
-    def minus(reference: pd.Series, keys: list[str]) -> pd.Series:
-        theirs_h = subjects[reference].set_index(keys)[RANKED_BY]
-        return subjects[RANKED_BY] - subjects[keys].join(theirs_h, on=keys)[RANKED_BY]
-
-    change_h = minus(plain, ["scenario", "clock", "subject", "estimator"])
-    return subjects.assign(
-        behind_first_h=minus(subjects["estimator"] == first, [*CONDITION, "subject"]),
-        calibration_change_h=change_h.where(subjects["calibration"] == CALIBRATED),
-    )
-
-
-def pools(subjects: pd.DataFrame) -> Iterator[tuple[tuple[str, str, str], pd.DataFrame]]:
-    for calibration, runs in subjects.groupby("calibration", sort=False):
-        for scenario, lives in [(POOLED, runs), *runs.groupby("scenario", sort=False)]:
-            for clock, own in [(POOLED, lives), *lives.groupby("clock", sort=False)]:
-                yield (scenario, clock, calibration), own

@@ -22,7 +22,7 @@ from testbed.execution import provenance
 from testbed.execution.executors import Executor
 from testbed.execution.merging import Merged, joined, merge
 from testbed.execution.parts import Parts
-from testbed.execution.subject_result import KEYS, Task, unpack
+from testbed.execution.subject_result import KEYS, Refused, Task, unpack
 from testbed.execution.workload import Workload
 from testbed.files import disk, folder
 from testbed.jobs.run.run_folder import RUN, trace_path
@@ -31,10 +31,6 @@ from testbed.results.results import Results
 from testbed.results.summary import COLUMNS, summarise
 from testbed.results.sweep_tables import sweep_tables
 from testbed.scenario.size import rough_size
-
-
-class _Refused(InputError):
-    pass
 
 
 @dataclass(frozen=True)
@@ -82,7 +78,7 @@ class StudyRun:
             parts = Parts(out, workload.made_by)
             try:
                 self._run(deque(filterfalse(parts.has, workload.tasks())), parts.put)
-            except _Refused:
+            except Refused:
                 if not any(map(parts.has, workload.tasks())):
                     parts.clear()  # so that the mended code can use the folder
                 raise
@@ -102,16 +98,16 @@ class StudyRun:
         total = len(self.workload)
         done = total - len(tasks)
         self.progress(done, total)
-        first = dict.fromkeys(islice(self.workload.tasks(), ENOUGH_TO_REFUSE), "")
+        first: dict[Task, Any] = dict.fromkeys(islice(self.workload.tasks(), ENOUGH_TO_REFUSE))
         with closing(self.execute(self.workload, tasks)) as finished:
             for task, data in finished:
                 keep(task, data)
                 done += 1
                 self.progress(done, total)
                 if task in first and (failure := unpack(data).failure) and failure.bad_input:
-                    first[task] = failure.cause
+                    first[task] = failure
                     if all(first.values()):
-                        raise _Refused(next(iter(first.values())))
+                        raise Refused(next(iter(first.values())))
 
     def _describe(self, merged: Merged) -> dict[str, Any]:
         workload, study, changes_h = self.workload, self.workload.study, []

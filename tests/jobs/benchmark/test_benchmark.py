@@ -8,9 +8,8 @@ from scipy.stats import bootstrap
 
 import testbed
 from testbed.files.store import Store
-from testbed.jobs.benchmark.entrants import entrants
-from testbed.jobs.benchmark.ranking import METRICS, summarise
-from testbed.jobs.benchmark.training import trained
+from testbed.jobs.benchmark.entrants import entrants, trained
+from testbed.jobs.benchmark.summary import METRICS, summarise
 from testbed.plugins.lookup import ESTIMATORS
 
 WRITE = Store._write
@@ -164,7 +163,7 @@ def test_built_in_estimators_join_unless_they_need_a_model(tmp_path, monkeypatch
 
 @pytest.mark.parametrize(("ranked", "other"), [(1000, 2000), (2000, 2001)])
 def test_a_learner_is_first_trained_on_other_people(monkeypatch, ranked, other):
-    monkeypatch.setattr("testbed.jobs.benchmark.training.TRAINING_SUBJECTS", 3)
+    monkeypatch.setattr("testbed.jobs.benchmark.entrants.TRAINING_SUBJECTS", 3)
     entries, record = trained({"armax": {"inputs": ["activity"]}, "kalman": {}}, ranked)
     alone = testbed.train(
         "day-worker", "armax", subjects=3, seed=other, settings={"armax.inputs": ["activity"]}

@@ -8,11 +8,12 @@ import pytest
 
 import testbed
 from testbed.jobs.benchmark import protocol
-from testbed.jobs.benchmark.devices.answer import about_devices
-from testbed.jobs.benchmark.devices.ranking import DEVICE_METRICS, ByDevice, Worn, summarise_devices
-from testbed.jobs.benchmark.devices.wears import WEARS, Wear, ignores_heart_rate, why_unsuited
+from testbed.jobs.benchmark.answer import BY_DEVICE, findings
+from testbed.jobs.benchmark.devices import MODES, DeviceMode, ignores_heart_rate, why_unsuited
 from testbed.jobs.benchmark.entrants import checked, entrants
-from testbed.jobs.benchmark.runs import Runner
+from testbed.jobs.benchmark.ranking import Benchmark
+from testbed.jobs.benchmark.summary import METRICS, DeviceScores, summarise, summarise_devices
+from testbed.jobs.run.series import Series
 
 KEYS = ["device", "heart_rate", "scenario", "clock", "estimator", "metric"]
 MINE = """
@@ -42,10 +43,9 @@ class Fussy(Brittle):
 @pytest.fixture
 def scenarios_run(monkeypatch):
     """One kind of life, for speed. The list fills with each scenario that is run."""
-    for module in ("answer", "tables", "protocol"):
-        monkeypatch.setattr(f"testbed.jobs.benchmark.{module}.SCENARIOS", ("day-worker",))
-    seen, run = [], Runner.run
-    monkeypatch.setattr(Runner, "run", lambda self, given: seen.append(given) or run(self, given))
+    monkeypatch.setattr(protocol, "SCENARIOS", ("day-worker",))
+    seen, attempt = [], Series.attempt
+    monkeypatch.setattr(Series, "attempt", lambda *given: seen.append(given[1]) or attempt(*given))
     return seen
 
 
@@ -72,8 +72,8 @@ def test_each_device_agrees_with_a_plain_run_and_nothing_is_run_twice(scenarios_
     expected = {("smartwatch", True): watch_h, ("smartwatch", False): bare_h}
     expected |= {("actigraph", False): plain_h(device="actigraph")}
     expected |= {("band", True): plain_h(device="band")}
-    for (wear, errors_h), name in product(expected.items(), ["fusion", "midsleep"]):
-        assert ours(*wear, name)["mean"] == pytest.approx(errors_h[name])
+    for (mode, errors_h), name in product(expected.items(), ["fusion", "midsleep"]):
+        assert ours(*mode, name)["mean"] == pytest.approx(errors_h[name])
     change = ours("smartwatch", True, "fusion", "heart_rate_change_h")
     assert change["mean"] == pytest.approx(watch_h.fusion - bare_h.fusion) != 0
     pooled = rows.loc["all-sensors", True, "all", "all", "fusion", "charged_mae_h"]
@@ -134,27 +134,34 @@ def test_a_model_stays_with_the_unit_it_was_trained_on(tmp_path, activity, unsui
     )
     factory = checked({"kalman": {"model": str(file)}})["kalman"]
     for device in ("actigraph", "band"):
-        reason = why_unsuited(factory, None, Wear(device, False))
+        reason = why_unsuited(factory, None, DeviceMode(device, False))
         assert ("trained on" in reason) == (device == unsuited)
+
+
+def benchmark_of(worn, ranking):
+    people = worn[MODES[0]].people
+    devices = summarise_devices(worn, ranking, people)
+    return Benchmark(summarise(people), people, pd.DataFrame(), pd.DataFrame(), {}, devices)
 
 
 def test_the_answer_says_where_the_leader_is_beaten_and_where_heart_rate_harms():
     keys = ["scenario", "clock", "subject", "estimator"]
     runs = pd.DataFrame(product(protocol.SCENARIOS, "jh", range(30), "ab"), columns=keys)
-    runs = runs.reindex(columns=[*keys, *DEVICE_METRICS]).assign(calibration="none")
+    runs = runs.reindex(columns=[*keys, *METRICS, "follow_up_days"]).assign(calibration="none")
     own_h = np.random.default_rng(0).uniform(2, 4, 30)[runs.subject]
     on_nights = runs.scenario == "night-shift"
     gains_h = {"all-sensors": -0.5, "smartwatch": 0.75, "band": np.where(on_nights, 0.2, -0.6)}
     worn = {}
-    for wear in WEARS:
-        ahead_h = (gains_h[wear.device] if wear.heart_rate else 0) - 0.25
-        worn[wear] = Worn(runs.assign(charged_mae_h=own_h + ahead_h * (runs.estimator == "a")), {})
-    places = pd.DataFrame({"scenario": ["all", *protocol.SCENARIOS], "clock": "all"})
-    devices = ByDevice(summarise_devices(worn, ["a", "b"], places))
+    for mode in MODES:
+        ahead_h = (gains_h[mode.device] if mode.heart_rate else 0) - 0.25
+        worn[mode] = DeviceScores(
+            runs.assign(charged_mae_h=own_h + ahead_h * (runs.estimator == "a")), {}
+        )
+    result = benchmark_of(worn, ["a", "b"])
 
-    change = devices.statistic("a", Wear("band", True), "heart_rate_change_h")
+    change = result.statistic("a", "heart_rate_change_h", mode=DeviceMode("band", True))
     assert [change.n, change.ci_low, change.ci_high] == pytest.approx([30, -0.4, -0.4])
-    leader, heart = about_devices(devices, ["a", "b"])
+    leader, heart = findings(result)[BY_DEVICE]
     assert "first only on all-sensors, actigraph, smartwatch without heart rate, band and" in leader
     assert f"on smartwatch (where “b” had {own_h.mean():.2f} h)" in leader
     assert "−0.50 h on all-sensors, which helps; +0.75 h on smartwatch, which harms" in heart
@@ -164,14 +171,15 @@ def test_the_answer_says_where_the_leader_is_beaten_and_where_heart_rate_harms()
 def test_the_answer_names_a_harm_that_only_one_clock_has():
     keys = ["scenario", "clock", "subject", "estimator"]
     runs = pd.DataFrame(product(protocol.SCENARIOS, "jh", range(30), "a"), columns=keys)
-    runs = runs.reindex(columns=[*keys, *DEVICE_METRICS]).assign(calibration="none")
+    runs = runs.reindex(columns=[*keys, *METRICS, "follow_up_days"]).assign(calibration="none")
     gain_h = np.where((runs.scenario == "night-shift") & (runs.clock == "h"), 0.2, -0.6)
-    worn = {w: Worn(runs.assign(charged_mae_h=2 + gain_h * w.heart_rate), {}) for w in WEARS[:2]}
-    places = product(["all", *protocol.SCENARIOS], ["all", "j", "h"])
-    devices = ByDevice(summarise_devices(worn, ["a"], pd.DataFrame(places, columns=keys[:2])))
+    worn = {
+        w: DeviceScores(runs.assign(charged_mae_h=2 + gain_h * w.heart_rate), {}) for w in MODES[:2]
+    }
+    result = benchmark_of(worn, ["a"])
 
-    assert devices.clocks == ["j", "h"]
-    heart = about_devices(devices, ["a"])[1]
+    assert result.clocks == ["j", "h"]
+    heart = findings(result)[BY_DEVICE][1]
     assert heart.endswith("apart, it harms “a” with h on all-sensors in night-shift.")
 
 

@@ -9,7 +9,9 @@ from testbed.plugins.factory import Factory
 from testbed.sensors.settings import DEVICES, WearableSettings
 
 
-class Wear(NamedTuple):
+class DeviceMode(NamedTuple):
+    """A device, with its heart rate or without."""
+
     device: str
     heart_rate: bool
 
@@ -20,31 +22,31 @@ class Wear(NamedTuple):
         return {"device": self.device, "channels": kept}
 
     def label(self) -> str:
-        left_out = not self.heart_rate and Wear(self.device, True) in WEARS
+        left_out = not self.heart_rate and DeviceMode(self.device, True) in MODES
         return self.device + " without heart rate" * left_out
 
 
-ALL_SENSORS = Wear("all-sensors", True)
-# Each wear with heart rate, and the one that differs from it in nothing else.
+ALL_SENSORS = DeviceMode("all-sensors", True)
+# Each mode with heart rate, and the one that differs from it in nothing else.
 WITHOUT_HEART_RATE = {
-    ALL_SENSORS: Wear("actigraph", False),
-    Wear("smartwatch", True): Wear("smartwatch", False),
-    Wear("band", True): Wear("band", False),
+    ALL_SENSORS: DeviceMode("actigraph", False),
+    DeviceMode("smartwatch", True): DeviceMode("smartwatch", False),
+    DeviceMode("band", True): DeviceMode("band", False),
 }
-WEARS = tuple(wear for pair in WITHOUT_HEART_RATE.items() for wear in pair)
+MODES = tuple(mode for pair in WITHOUT_HEART_RATE.items() for mode in pair)
 
 
-def chosen_wears(devices: str | Sequence[str] | None) -> list[Wear]:
+def chosen_modes(devices: str | Sequence[str] | None) -> list[DeviceMode]:
     """All-sensors is always among them, since the other tables describe it."""
     if devices is None:
-        return list(WEARS)
+        return list(MODES)
     names = list(devices) if isinstance(devices, list | tuple | set) else [devices]
     for name in names:
         if name not in list(DEVICES):
             raise InputError(
                 f"--device: there is no device {name!r}. {suggest(str(name), DEVICES)}"
             )
-    return [wear for wear in WEARS if wear == ALL_SENSORS or wear.device in names]
+    return [mode for mode in MODES if mode == ALL_SENSORS or mode.device in names]
 
 
 def ignores_heart_rate(factory: Factory) -> bool:
@@ -52,9 +54,10 @@ def ignores_heart_rate(factory: Factory) -> bool:
     return not factory.plugin.is_own and "heart_rate" not in factory().needs()
 
 
-def why_unsuited(factory: Factory, trained_on: Mapping[str, Any] | None, wear: Wear) -> str:
+def why_unsuited(factory: Factory, trained_on: Mapping[str, Any] | None, mode: DeviceMode) -> str:
     """Empty if it suits. `trained_on` is the record of the benchmark's own training, if any."""
-    made, wearable = factory(), WearableSettings.model_validate(wear.settings())
+    made = factory()
+    wearable = WearableSettings.model_validate(mode.settings())
     absent = [name for name in made.needs() if name not in wearable.channels]
     if absent and (made.needs_all or len(absent) == len(made.needs())):
         return f"it needs {listed(made.needs()) if made.needs_all else ' or '.join(absent)}"

@@ -1,1 +1,0 @@
-"""The part of the benchmark that compares devices."""
