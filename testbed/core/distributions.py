@@ -9,6 +9,7 @@ from typing import Any
 from testbed.core.errors import Misfit, quotes_hint, suggest
 
 KEYS = {"normal": ("mean", "sd"), "lognormal": ("median", "sigma"), "uniform": ("low", "high")}
+_WIDTHS = ("sd", "sigma")
 _STANDARD = NormalDist()
 
 
@@ -59,6 +60,18 @@ def _cut_normal(share: float, mean: float, sd: float, low: float, high: float) -
     return min(max(mean + sd * _STANDARD.inv_cdf(inside), low), high)
 
 
+def distribution_schema(value: dict[str, Any], choice: dict[str, Any]) -> dict[str, Any]:
+    """Its JSON Schema, from that of a mean, median or limit, and that of an item of `choice`."""
+    closed = {"type": "object", "additionalProperties": False}
+    kinds = {"choice": {"type": "array", "items": choice, "minItems": 1}}
+    for kind, keys in KEYS.items():
+        width = {"type": "number", "minimum": 0}
+        numbers = {key: width if key in _WIDTHS else value for key in keys}
+        kinds[kind] = closed | {"properties": numbers, "required": list(keys)}
+    only_one = {"minProperties": 1, "maxProperties": 1}
+    return closed | only_one | {"title": "distribution", "properties": kinds}
+
+
 def read_distribution(
     written: dict[str, Any], read: Callable[[Any], float], low: float, high: float
 ) -> Distribution:
@@ -72,7 +85,7 @@ def read_distribution(
 
     def checked(key: str | int) -> float:
         value = body[key]
-        if key in ("sd", "sigma"):
+        if key in _WIDTHS:
             if isinstance(value, bool) or not isinstance(value, int | float) or value < 0:
                 raise Misfit(
                     f"Give a bare number of 0 or more, not {value!r}.{quotes_hint(value)}",

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
 from pydantic_core import core_schema
 
-from testbed.core.distributions import Distribution, read_distribution
+from testbed.core.distributions import Distribution, distribution_schema, read_distribution
 from testbed.core.errors import quotes_hint
 from testbed.core.hours import clock_text
 
@@ -32,7 +32,13 @@ def read_clock_time(value: Any) -> float:
     return hours
 
 
-ClockTime = Annotated[float, PlainValidator(read_clock_time), PlainSerializer(clock_text)]
+# For editors, which check a scenario by its JSON Schema.
+TIME_PATTERN = r"\s*(([01]?\d|2[0-3]):[0-5]\d|24:00)(:00)?\s*"
+CLOCK_TIME = {"type": "string", "$comment": "HH:MM", "pattern": f"^{TIME_PATTERN}$"}
+
+ClockTime = Annotated[
+    float, PlainValidator(read_clock_time), PlainSerializer(clock_text), WithJsonSchema(CLOCK_TIME)
+]
 Count = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
@@ -62,6 +68,13 @@ class Varies:
     def write(self, number: float) -> Any:
         return number
 
+    def value_schema(self) -> dict[str, Any]:
+        return {"type": "number", "minimum": self.low, "maximum": self.high}
+
+    def __get_pydantic_json_schema__(self, source: Any, handler: Any) -> dict[str, Any]:
+        value = self.value_schema()
+        return {"anyOf": [value, distribution_schema(value, value)]}
+
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         def check(value: Any) -> float | Distribution:
             if isinstance(value, dict):
@@ -75,7 +88,6 @@ class Varies:
 
         return core_schema.no_info_plain_validator_function(
             check,
-            metadata={"varies": self},  # for the JSON Schema
             serialization=core_schema.plain_serializer_function_ser_schema(written),
         )
 
@@ -96,9 +108,16 @@ class VariesByNight(Varies):
     def write(self, number: float) -> Any:
         return clock_text(number)
 
+    def value_schema(self) -> dict[str, Any]:
+        return CLOCK_TIME
+
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
+
+    def at_medians(self) -> Self:
+        """A copy with the median of each distribution in its place."""
+        return self.drawn(lambda _, spread: spread.quantile(0.5), "")
 
     def drawn(self, draw: Callable[[str, Distribution], float], path: str) -> Self:
         """A copy for one subject, with `draw(key path, distribution)` for each distribution."""

@@ -3,10 +3,10 @@
 import re
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from testbed.core.hours import clock_text
-from testbed.core.settings import read_clock_time
+from testbed.core.settings import TIME_PATTERN, read_clock_time
 
 
 class Hours(NamedTuple):
@@ -27,4 +27,10 @@ def read_hours(value: Any) -> Hours:
     return Hours(start_h, end_h if end_h > start_h else end_h + 24)
 
 
-DailyHours = Annotated[Hours, PlainValidator(read_hours), PlainSerializer(str)]
+_PATTERN = f"^{TIME_PATTERN}([-–—]| to ){TIME_PATTERN}$"
+DailyHours = Annotated[
+    Hours,
+    PlainValidator(read_hours),
+    PlainSerializer(str),
+    WithJsonSchema({"type": "string", "$comment": "HH:MM-HH:MM", "pattern": _PATTERN}),
+]

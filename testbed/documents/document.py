@@ -3,8 +3,9 @@
 import codecs
 import re
 import sys
-from collections.abc import Mapping, Sequence
-from copy import deepcopy
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date, time
 from pathlib import Path, PurePath
@@ -12,15 +13,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from testbed.core.errors import InputError
+from testbed.core.errors import InputError, Misfit
 from testbed.documents import strict_yaml
+from testbed.documents.schema_walk import Keys
 from testbed.documents.strict_yaml import MAX_DEPTH, MAX_VALUES, YamlError
 from testbed.files.small_file import read_small_file
 
 # Also bounds the text that aliases expand to. A long scenario is about 3,000 bytes.
 MAX_BYTES = 250_000
 
-Keys = tuple[str, ...]
 # Values by their dotted keys, or texts of the form `key.path=value`.
 Changes = Mapping[str, Any] | Sequence[str]
 
@@ -47,6 +48,13 @@ class Document:
             )
         return cls(_Copier().copy(mapping, (), name), name)
 
+    def at(self, loc: Keys) -> Any:
+        """The value under these keys, or None."""
+        value: Any = self.data
+        for key in loc:
+            value = children(value).get(key)
+        return value
+
     def where(self, loc: Sequence[str | int]) -> str:
         """The origin of the deepest part of `loc` that exists, such as 'trip.yaml, line 7'."""
         keys: Keys = ()
@@ -62,7 +70,16 @@ class Document:
 
     def error(self, loc: Sequence[str | int], problem: object) -> InputError:
         """As in 'trip.yaml, line 7: life.roster: PROBLEM'."""
-        return InputError(f"{self.where(loc)}: {'.'.join(map(str, loc))}: {problem}")
+        keys = f"{'.'.join(map(str, loc))}: " if loc else ""
+        return InputError(f"{self.where(loc)}: {keys}{problem}")
+
+    @contextmanager
+    def blaming(self, *loc: str | int) -> Iterator[None]:
+        """Gives an error that is raised inside the file, the line and the key of `loc`."""
+        try:
+            yield
+        except (InputError, Misfit) as problem:
+            raise self.error((*loc, *getattr(problem, "loc", ())), problem) from None
 
     def path_at(self, loc: Sequence[str | int], name: str) -> Path:
         """A path belongs to where it was written: the scenario's folder, or the current one."""
@@ -81,13 +98,15 @@ class Document:
                 "Join keys with single dots, as in population.size."
             )
         parts = [part.strip().strip('"') for part in re.findall(_KEY, key_path)]
-        if len(parts) > MAX_DEPTH:
-            raise InputError(f"{origin}: {strict_yaml.TOO_DEEP}")
         if parts[0] == "sweep" and len(parts) > 2 and '"' not in key_path:
             swept = ".".join(parts[1:])
             if not any(swept.startswith(f"{key}.") for key in children(self.data.get("sweep"))):
                 parts = ["sweep", swept]
-        data = deepcopy(self.data)
+        return self.with_value_at(parts, value, origin)
+
+    def with_value_at(self, parts: Sequence[str], value: Any, origin: str) -> Self:
+        """Only the sections on the way are copied, since a sweep does this thousands of times."""
+        data = copy(self.data)
         parent: Any = data
         keys: Keys = ()
         while True:
@@ -95,6 +114,7 @@ class Document:
             keys = (*keys, str(slot))
             if not parts or not isinstance(children(parent).get(str(slot)), dict | list):
                 break
+            parent[slot] = copy(parent[slot])
             parent = parent[slot]
         for part in reversed(parts):
             value = {part: value}
@@ -152,8 +172,8 @@ def children(value: Any) -> Mapping[str, Any]:
 
 
 def _next_slot(
-    parent: Any, parts: list[str], keys: Keys, origin: str
-) -> tuple[str | int, list[str]]:
+    parent: Any, parts: Sequence[str], keys: Keys, origin: str
+) -> tuple[str | int, Sequence[str]]:
     """The key or index in `parent` that `parts` start with, and the parts that remain."""
     if isinstance(parent, list):
         if parts[0] not in children(parent):
@@ -207,10 +227,12 @@ class _Copier:
         self.origins[keys] = origin
         self.values += 1
         self.characters += sum(len(text) for text in (*keys[-1:], value) if isinstance(text, str))
-        if self.values > MAX_VALUES or self.characters > MAX_BYTES:
-            many = self.values > MAX_VALUES
-            too_long = f"the text adds up to more than {MAX_BYTES:,} characters. Shorten it."
-            raise InputError(f"{origin}: {strict_yaml.TOO_MANY if many else too_long}")
+        if self.values > MAX_VALUES:
+            raise InputError(f"{origin}: {strict_yaml.TOO_MANY}")
+        if self.characters > MAX_BYTES:
+            raise InputError(
+                f"{origin}: the text adds up to more than {MAX_BYTES:,} characters. Shorten it."
+            )
         if len(keys) > MAX_DEPTH:
             raise InputError(f"{origin}: {strict_yaml.TOO_DEEP}")
         if isinstance(value, Mapping | list | tuple | range):

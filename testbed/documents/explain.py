@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from testbed.core.errors import InputError, quotes_hint, suggest
-from testbed.documents.document import Document, Keys, children
-from testbed.documents.schema_walk import fields_of, places, step
+from testbed.documents.document import Document, children
+from testbed.documents.schema_walk import Keys, Schema, dotted, keys_of, schema_of, sections, under
 from testbed.documents.units import number_hint, unit_of, without_unit
 
-M = TypeVar("M", bound=BaseModel)
+T = TypeVar("T")
+# Pydantic's way to a value: the user's keys, and between them a label for each member of a union.
+_Route = tuple[str | int, ...]
 
 MAX_PROBLEMS = 5
 
@@ -41,33 +43,30 @@ _KINDS = {
 
 
 @dataclass(frozen=True)
-class _Problem:
+class _Complaint:
     error: ErrorDetails
     keys: Keys
-    section: Any  # The annotation of what holds the last key.
-    forks: tuple[tuple[Keys, str], ...]  # The unions on the way, and the member tried in each.
+    known: list[str]  # The keys of the section that holds the last key.
+    members: list[_Route]  # The member that was tried in each union on the way.
 
 
-def validate(model: type[M], document: Document) -> M:
-    """The document as a `model`, or an InputError that says what to mend."""
+def validate(kind: type[T], document: Document, loc: Keys = ()) -> T:
+    """What stands at `loc` as a `kind`, or an InputError that says what to mend."""
     try:
-        return model.model_validate(deepcopy(document.data))
+        return TypeAdapter(kind).validate_python(deepcopy(document.at(loc)))
     except ValidationError as error:
-        raise explain(error, model, document) from None
+        raise explain(error, schema_of(kind), document, loc) from None
 
 
-def explain(
-    error: ValidationError, model: type, document: Document, prefix: tuple[str | int, ...] = ()
-) -> InputError:
-    """One message for an error that came from validating the data at `prefix` as `model`."""
-    start = tuple(map(str, prefix))
-    problems = _likeliest([_locate(each, model, document, start) for each in error.errors()])
-    distinct: dict[Keys, _Problem] = {}
+def explain(error: ValidationError, schema: Schema, document: Document, loc: Keys) -> InputError:
+    """One message for an error that came from checking the data at `loc` against `schema`."""
+    problems = _likeliest([_locate(each, schema, document, loc) for each in error.errors()])
+    distinct: dict[Keys, _Complaint] = {}
     for problem in _mistakes(problems):
         distinct.setdefault(problem.keys, problem)
     lines = [
-        ": ".join(filter(None, [document.where(keys), ".".join(keys), _say(p, model, start)]))
-        for keys, p in list(distinct.items())[:MAX_PROBLEMS]
+        str(document.error(keys, _say(problem, schema, loc)))
+        for keys, problem in list(distinct.items())[:MAX_PROBLEMS]
     ]
     if len(distinct) > MAX_PROBLEMS:
         lines.append(f"... and {len(distinct) - MAX_PROBLEMS} more.")
@@ -76,46 +75,39 @@ def explain(
     return InputError("\n  ".join(lines))
 
 
-def _locate(error: ErrorDetails, model: type, document: Document, keys: Keys) -> _Problem:
-    """Tell the user's keys in a location from the labels that pydantic gives a union's members."""
-    value: Any = document.data
-    for key in keys:
-        value = children(value).get(key)
-    section: Any = model
-    annotation: Any = model
-    forks = []
-    for number, part in enumerate(map(str, error["loc"]), start=1):
-        names_key = number == len(error["loc"]) and error["type"] in _UNKNOWN + _MISSING
+def _locate(error: ErrorDetails, schema: Schema, document: Document, keys: Keys) -> _Complaint:
+    """Tell the user's keys in a route from the labels of members."""
+    route, section, members = error["loc"], schema, []
+    for number, part in enumerate(map(str, route), start=1):
+        value = document.at(keys)
+        names_key = number == len(route) and error["type"] in _UNKNOWN + _MISSING
         # A field that is absent from the document is a default that failed, or else a label.
-        defaulted = part in fields_of(annotation) and isinstance(value, dict | None)
+        defaulted = part in keys_of(schema) and isinstance(value, dict | None)
         if names_key or defaulted or part in children(value):
-            keys, value = (*keys, part), children(value).get(part)
-            section, annotation = annotation, step(annotation, part)
+            keys += (part,)
+            section, schema = schema, under(schema, part)
         else:
-            forks.append((keys, part))
+            members.append(route[:number])
     further = getattr(error.get("ctx", {}).get("error"), "loc", ())
-    return _Problem(error, (*keys, *map(str, further)), section, tuple(forks))
+    return _Complaint(error, (*keys, *map(str, further)), list(keys_of(section)), members)
 
 
-def _likeliest(problems: list[_Problem], level: int = 0) -> list[_Problem]:
+def _likeliest(problems: list[_Complaint]) -> list[_Complaint]:
     """Every member of a union complains. Keep the one that the user came nearest to."""
-    unions: dict[Keys, dict[str, list[_Problem]]] = defaultdict(lambda: defaultdict(list))
-    kept = []
+    complaints = defaultdict(list)
     for problem in problems:
-        if len(problem.forks) > level:
-            keys, member = problem.forks[level]
-            unions[keys][member].append(problem)
-        else:
-            kept.append(problem)
-    for keys, members in unions.items():
-        kept += _likeliest(min(members.values(), key=lambda m: _distance(m, keys)), level + 1)
-    order = {id(problem): index for index, problem in enumerate(problems)}
-    return sorted(kept, key=lambda problem: order[id(problem)])
+        for member in problem.members:
+            complaints[member].append(problem)
 
+    def distance(member: _Route) -> tuple[bool, int]:
+        errors = [problem.error for problem in _mistakes(complaints[member])]
+        wrong_shape = all(error["loc"] == member and _is_wrong_shape(error) for error in errors)
+        return wrong_shape, sum(error["type"] in _UNKNOWN + _MISSING for error in errors)
 
-def _distance(problems: list[_Problem], keys: Keys) -> tuple[bool, int]:
-    wrong_shape = all(p.keys == keys and _is_wrong_shape(p.error) for p in problems)
-    return wrong_shape, sum(p.error["type"] in _UNKNOWN + _MISSING for p in _mistakes(problems))
+    nearest: dict[_Route, _Route] = {}  # by the route of its union
+    for member in sorted(complaints, key=distance):
+        nearest.setdefault(member[:-1], member)
+    return [problem for problem in problems if set(problem.members) <= set(nearest.values())]
 
 
 def _is_wrong_shape(error: ErrorDetails) -> bool:
@@ -123,42 +115,38 @@ def _is_wrong_shape(error: ErrorDetails) -> bool:
     return section_for_word or error["type"].endswith("_type")
 
 
-def _mistakes(problems: list[_Problem]) -> list[_Problem]:
+def _mistakes(problems: list[_Complaint]) -> list[_Complaint]:
     """A misspelt key is one mistake, though it also leaves the right key missing."""
-    missing = {p.keys[:-1] for p in problems if p.error["type"] in _MISSING}
-    unknown = [p for p in problems if p.error["type"] in _UNKNOWN and p.keys[:-1] in missing]
-    meant = {(*p.keys[:-1], _meant(p)) for p in unknown}
+    meant = {(*p.keys[:-1], _meant(p)) for p in problems if p.error["type"] in _UNKNOWN}
     return [p for p in problems if p.error["type"] not in _MISSING or p.keys not in meant]
 
 
-def _meant(problem: _Problem) -> str | None:
+def _meant(problem: _Complaint) -> str | None:
     """The valid key that an unknown one most likely stands for."""
-    key, known = problem.keys[-1][:100], list(fields_of(problem.section))
-    same = [name for name in known if without_unit(name) == without_unit(key)]
-    return next(iter(same or get_close_matches(key.lower(), known, n=1)), None)
+    key = problem.keys[-1][:100]
+    same = [name for name in problem.known if without_unit(name) == without_unit(key)]
+    return next(iter(same or get_close_matches(key.lower(), problem.known, n=1)), None)
 
 
-def _say(problem: _Problem, model: type, prefix: Keys) -> str:
+def _say(problem: _Complaint, schema: Schema, loc: Keys) -> str:
     kind, given = problem.error["type"], problem.error["input"]
     context = problem.error.get("ctx", {})
-    unit = unit_of(problem.keys[len(prefix) :])
+    unit = unit_of(problem.keys[len(loc) :])
     in_unit = f" (in {unit})" if unit else ""
     if kind in _UNKNOWN:
-        return f"unknown key. {_mend_key(problem, model, prefix)}"
+        return f"unknown key. {_mend_key(problem, schema, loc)}"
     if kind in _MISSING:
         return f"this is required but missing. Add it{in_unit}."
     if kind in ("value_error", "assertion_error"):
         return str(context.get("error", problem.error["msg"]))
     if kind in ("literal_error", "enum"):
         choices = [choice.strip("'") for choice in re.split(", | or ", context["expected"])]
-        mend = suggest(str(given)[:100], choices)
-        if given in choices:
-            mend = quotes_hint(given).strip() or mend
+        quotes = quotes_hint(given) if given in choices else ""
+        mend = quotes.strip() or suggest(str(given)[:100], choices)
         return f"{_show(given)} is not a choice here. {mend}"
     for name, words in _BOUNDS.items():
         if name in context:
-            bound = context[name]
-            limit = f"{words} {bound:.15g}" if isinstance(bound, float) else f"{words} {bound}"
+            limit = f"{words} {context[name]}".removesuffix(".0")
             check = f" This key is in {unit}; convert the value if it is not." if unit else ""
             return f"{_show(given)} is out of range. Give {limit}.{check}"
     if kind in ("too_short", "too_long", "string_too_short", "string_too_long"):
@@ -172,32 +160,29 @@ def _say(problem: _Problem, model: type, prefix: Keys) -> str:
     wanted, mend = _KINDS[family]
     if family in ("int", "float", "finite"):
         wanted += in_unit
-        mend = (isinstance(given, str) and number_hint(given, unit)) or mend
-        mend = quotes_hint(given).strip() or mend
+        mend = quotes_hint(given).strip() or number_hint(given, unit) or mend
     return f"this takes {wanted}, not {_show(given)}. {mend}"
 
 
-def _mend_key(problem: _Problem, model: type, prefix: Keys) -> str:
-    key, known, meant = problem.keys[-1], fields_of(problem.section), _meant(problem)
+def _mend_key(problem: _Complaint, schema: Schema, loc: Keys) -> str:
+    key, meant = problem.keys[-1], _meant(problem)
     if problem.error["input"] is None:  # Inside braces, YAML reads both slips as a bare key.
         if key[:1].isdigit():
             return "A comma ends a value here. Write numbers without commas, as in 24.2 or 5000."
         if ":" in key:
             return f"Put a space after the colon: {key.replace(':', ': ', 1)}."
-    hints = []
-    homes = [(*prefix, *path[:-1]) for path in places(model) if path[-1] == key]
+    homes = [
+        f"under '{dotted(path)}'" if path else "at the top level"
+        for path, section in sections(schema, loc)
+        if key in section["properties"]
+    ]
+    move = f"'{key}' belongs {' or '.join(homes[:3])}: move it there." if homes else ""
     if meant and without_unit(meant) == without_unit(key) and (unit := unit_of([meant])):
-        hints.append(f"Use '{meant}', and give the value in {unit}.")
-    elif meant and not homes:
-        hints.append(f"Did you mean '{meant}'?")
-    if homes:
-        names = dict.fromkeys(
-            f"under '{'.'.join(home)}'" if home else "at the top level" for home in homes
-        )
-        hints.append(f"'{key}' belongs {' or '.join(list(names)[:3])}: move it there.")
-    if hints:
-        return " ".join(hints)
-    return f"Remove it, or choose from: {', '.join(known)}." if known else "Remove it."
+        return f"Use '{meant}', and give the value in {unit}. {move}".strip()
+    if move or meant:
+        return move or f"Did you mean '{meant}'?"
+    known = ", ".join(problem.known)
+    return f"Remove it, or choose from: {known}." if known else "Remove it."
 
 
 def _show(value: Any) -> str:

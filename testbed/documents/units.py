@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-# Longest first, so that `_h_per_day` is not taken for a count of days.
+# By the last word of a key.
 _UNITS = {
-    "h_per_day": "hours per day",
+    "latitude": "degrees",
+    "longitude": "degrees",
     "days": "days",
     "lux": "lux",
     "bpm": "beats per minute",
@@ -31,11 +32,14 @@ _ANY_SUFFIX = re.compile(rf"_({'|'.join(_SECONDS)}|lux|lx|klux|bpm|hz)(_per_[a-z
 def unit_of(keys: Sequence[str]) -> str | None:
     """The unit named by the last key that has one: `tau_h.normal.mean` is in hours."""
     for key in reversed(keys):
-        if rate := re.search(r"([a-z]+)_per_(min|h|s)$", key):  # A rate is not a time.
-            return f"{_UNITS.get(rate[1], rate[1])} per {_UNITS[rate[2]].removesuffix('s')}"
-        for suffix, unit in _UNITS.items():
-            if f"_{key}".endswith(f"_{suffix}") and key != "min":  # Alone, `min` is a lower bound.
-                return unit
+        if rate := re.search(r"([a-z]+)_per_([a-z]+)$", key):  # A rate is not a time.
+            if rate[0] == "pg_per_ml":
+                return "pg/mL"
+            above, below = (_UNITS.get(word, word) for word in rate.groups())
+            return f"{above} per {below.removesuffix('s')}"
+        # Alone, `min` is a lower bound.
+        if key != "min" and (unit := _UNITS.get(key.rpartition("_")[2])):
+            return unit
     return None
 
 
@@ -44,9 +48,10 @@ def without_unit(key: str) -> str:
     return _ANY_SUFFIX.sub("", key.lower())
 
 
-def number_hint(text: str, unit: str | None) -> str | None:
+def number_hint(text: object, unit: str | None) -> str | None:
     """How to mend text that is nearly a number, such as `24,2` or `90 min`."""
-    match = re.fullmatch(r"\s*([-+]?[0-9][0-9.,]{0,30})\s*([^\W\d].*|%)?", text)
+    nearly = r"\s*([-+]?[0-9][0-9.,]{0,30})\s*([^\W\d].*|%)?"
+    match = isinstance(text, str) and re.fullmatch(nearly, text)
     if not match:
         return None
     number, written = match[1], (match[2] or "").strip().lower()

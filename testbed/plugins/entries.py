@@ -17,7 +17,7 @@ from testbed.subject.sections.protocol import ProtocolStep
 _AS_GIVEN = (WrapValidator(lambda given, _: given), PlainSerializer(lambda given: given))
 
 
-class Entry(Settings):
+class MethodEntry(Settings):
     """Keys that are not declared here go to the class that `type` names."""
 
     model_config = ConfigDict(extra="allow")
@@ -25,7 +25,7 @@ class Entry(Settings):
     type: str = setting("", "A built-in name or module:Class. By default the entry's key.")
 
 
-class ModelEntry(Entry):
+class ModelEntry(MethodEntry):
     model: str | None = setting(None, "A file of saved settings.")
 
 
@@ -53,8 +53,8 @@ class EstimatorEntry(ModelEntry):
         return value
 
 
-class ControllerEntry(Lamp, Entry):
-    model_config = Entry.model_config
+class ControllerEntry(Lamp, MethodEntry):
+    model_config = MethodEntry.model_config
 
     estimator: str | None = setting(None, "The estimator that feeds it. By default the first.")
     interval_min: Count = setting(30, "Time between decisions.", ge=1, le=1440)

@@ -1,32 +1,28 @@
 """The one way from an entry's name and settings to a fresh estimator or controller."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from testbed.control.lamp import Lamp
 from testbed.core.errors import InputError, suggest
-from testbed.core.settings import Settings, setting
 from testbed.documents.document import Document
-from testbed.documents.explain import explain
+from testbed.documents.explain import explain, validate
 from testbed.files.plugin import Plugin, is_own
-from testbed.plugins.entries import ControllerEntry, Entry, ModelEntry
-from testbed.plugins.lookup import find_plugin
+from testbed.plugins.entries import ControllerEntry, MethodEntry, ModelEntry
+from testbed.plugins.lookup import find_plugin, settings_schema
 from testbed.plugins.model_file import Model, read_model
 from testbed.subject.sections.protocol import ProtocolStep
 
 # Keys of an arm that mean the same to the loop and to a controller's constructor.
 _SHARED_KEYS = (*Lamp.model_fields, "interval_min")
-
-
-class _Protocol(Settings):
-    protocol: list[ProtocolStep] = setting(..., "", max_length=1000)
+_STEPS: Any = Annotated[list[ProtocolStep], Field(max_length=1000)]
 
 
 @dataclass(frozen=True)
@@ -34,17 +30,17 @@ class Factory:
     """Calling it makes a fresh one. It holds a model, not its path, so workers need no disk."""
 
     plugin: Plugin
-    entry: Entry
+    entry: MethodEntry
     model: Model | None = None
     shared: tuple[str, ...] = ()  # the arm's own keys that the constructor takes too
     protocol: tuple[ProtocolStep, ...] = ()  # of an arm
 
-    def __call__(self, drawn: Entry | None = None) -> Any:
+    def __call__(self, drawn: MethodEntry | None = None) -> Any:
         """`drawn` is the entry with one subject's numbers in place of its distributions."""
         entry = drawn or self.entry
         settings = {**(self.model.settings if self.model else {}), **(entry.model_extra or {})}
         if self.shared:
-            entry = entry.drawn(lambda _, spread: spread.quantile(0.5), "")
+            entry = entry.at_medians()
             settings |= {key: getattr(entry, key) for key in self.shared}
         # A copy, or one that learns in place would pass its lesson on to the next person.
         return self.plugin.load()(**deepcopy(settings))
@@ -63,16 +59,14 @@ class Factory:
 
 def checked_factory(
     role: type,
-    entry: Entry,
+    entry: MethodEntry,
     document: Document,
     loc: tuple[str, ...],
     read: Callable[[Path], Model] = read_model,
 ) -> Factory:
     """Make one, so that a wrong setting shows now and not in a worker."""
-    try:
+    with document.blaming(*loc):
         plugin = find_plugin(role, entry.type, document.folder)
-    except InputError as error:
-        raise document.error(loc, error) from None
     cls, settings = plugin.load(), entry.model_extra or {}
     parameters = inspect.signature(cls).parameters
     if key := _unknown_key(cls, settings):
@@ -87,36 +81,29 @@ def checked_factory(
         if clash := _clash(cls, parameters[key], entry):
             raise document.error((*loc, key), clash)
     model = None
-    if isinstance(entry, ModelEntry) and (name := entry.model) is not None:
-        path = document.path_at((*loc, "model"), name)
-        try:
+    if isinstance(entry, ModelEntry) and entry.model is not None:
+        path = document.path_at((*loc, "model"), entry.model)
+        with document.blaming(*loc, "model"):
             model = read(path)
             _check_fit(model, path, entry, cls)
-        except InputError as error:
-            raise document.error((*loc, "model"), error) from None
-    steps: list[ProtocolStep] = []
-    if (given := getattr(entry, "protocol", None)) is not None and isinstance(
-        entry, ControllerEntry
-    ):
-        if _unknown_key(cls, {"protocol": given}):
-            try:
-                steps = _Protocol(protocol=given).protocol
-            except ValidationError as error:
-                raise explain(error, _Protocol, document, loc) from None
+    steps = ()
+    if isinstance(entry, ControllerEntry) and entry.protocol is not None:
+        if _unknown_key(cls, ["protocol"]):
+            steps = tuple(validate(_STEPS, document, (*loc, "protocol")))
         else:
             shared += ("protocol",)
-    factory = Factory(plugin, entry, model, shared, tuple(steps))
+    factory = Factory(plugin, entry, model, shared, steps)
     try:
         factory()
     except Exception as error:
         if isinstance(error, ValidationError):
             first = error.errors()[0]
             if model is None or (first["loc"] and first["loc"][0] in settings):
-                raise explain(error, cls, document, loc) from None
+                raise explain(error, settings_schema(cls), document, loc) from None
         if model is None:
             taken = {**settings, **dict.fromkeys(shared)}
             raise document.error(loc, f"{cls.__name__} {why_not_made(cls, taken, error)}") from None
-        problem = f"{name}: {cls.__name__} cannot be made from this model ({_cause(error)})."
+        problem = f"{path}: {cls.__name__} cannot be made from this model ({_cause(error)})."
         raise document.error((*loc, "model"), f"{problem} Save it anew.") from None
     return factory
 
@@ -143,7 +130,7 @@ def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-def _clash(cls: type, parameter: inspect.Parameter, entry: Entry) -> str | None:
+def _clash(cls: type, parameter: inspect.Parameter, entry: MethodEntry) -> str | None:
     """What is wrong, if anything, with an argument that is named like a key of the entry."""
     key, name = parameter.name, cls.__name__
     if key not in _SHARED_KEYS:
@@ -161,12 +148,16 @@ def _clash(cls: type, parameter: inspect.Parameter, entry: Entry) -> str | None:
     )
 
 
-def _check_fit(model: Model, path: Path, entry: Entry, cls: type) -> None:
-    if model.estimator != entry.type:
+def check_model_is_for(types: list[str], model: Model, path: Path) -> None:
+    if model.estimator not in types:
         raise InputError(
-            f"{path}: this is a model for '{model.estimator}', not for '{entry.type}'. "
-            "Choose the estimator that saved it."
+            f"{path}: this is a model for '{model.estimator}', not for "
+            f"{' or '.join(map(repr, types))}. Choose the estimator that saved it."
         )
+
+
+def _check_fit(model: Model, path: Path, entry: MethodEntry, cls: type) -> None:
+    check_model_is_for([entry.type], model, path)
     if key := _unknown_key(cls, model.settings):
         raise InputError(f"{path}: '{key}' is no setting of {entry.type}. Save the model anew.")
     clock = model.settings.get("clock")
@@ -180,7 +171,7 @@ def _check_fit(model: Model, path: Path, entry: Entry, cls: type) -> None:
             raise InputError(f"{path}: this model has another {key}. Leave {key} out.")
 
 
-def _unknown_key(cls: Callable[..., Any], settings: Mapping[str, Any]) -> str | None:
+def _unknown_key(cls: Callable[..., Any], settings: Iterable[str]) -> str | None:
     parameters = inspect.signature(cls).parameters
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         return None

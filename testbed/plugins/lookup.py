@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from testbed.control.base import Controller
+from testbed.documents.schema_walk import Schema, keys_of, schema_of
 from testbed.estimators.base import Estimator
 from testbed.files.plugin import Plugin, load_plugin
 
@@ -28,12 +29,25 @@ CONTROLLERS = {
     "feedback": "testbed.control.feedback:Feedback",
     "mpc": "testbed.control.mpc:Mpc",
 }
-_BUILT_IN: dict[type, dict[str, str]] = {Estimator: ESTIMATORS, Controller: CONTROLLERS}
+BUILT_IN: dict[type, dict[str, str]] = {Estimator: ESTIMATORS, Controller: CONTROLLERS}
+# The role of the entries in each of these sections of a scenario.
+SECTIONS: dict[str, type] = {"estimators": Estimator, "controllers": Controller}
 
 
 def find_plugin(role: type, name: str, folder: Path | None) -> Plugin:
     """`role` is `Estimator` or `Controller`."""
-    return load_plugin(role, _BUILT_IN[role], name, folder)
+    return load_plugin(role, BUILT_IN[role], name, folder)
+
+
+def settings_schema(cls: type) -> Schema:
+    """What it is made with. Of a plain class we know only the names, and which are whole."""
+    declared = keys_of(schema_of(cls)) if hasattr(cls, "__pydantic_fields__") else {}
+    keys = {
+        name: declared.get(name, {"type": "integer"} if given.annotation in (int, "int") else {})
+        for name, given in inspect.signature(cls).parameters.items()
+        if given.kind not in (given.VAR_KEYWORD, given.VAR_POSITIONAL)
+    }
+    return {"properties": keys}
 
 
 def default_settings(cls: type) -> dict[str, Any]:

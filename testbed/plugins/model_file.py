@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,22 +39,23 @@ class Model:
 
     def seeds(self) -> list[Any]:
         """Those of the virtual people that it has seen, in this training or one `before` it."""
-        record, seeds = self.trained_on, []
-        while isinstance(record, Mapping):
-            seeds += [record["seed"]] if "seed" in record else []
-            record = record.get("before", ())
-        return seeds
+        return [training["seed"] for training in self._trainings() if "seed" in training]
 
     def recordings(self) -> list[str] | None:
         """Digests of the real recordings that it has seen, or None if the file does not say."""
-        record, digests = self.trained_on, list[str]()
-        while isinstance(record, Mapping):
-            if isinstance(record.get("recordings"), list):
-                digests += map(str, record["recordings"])
-            elif "seed" not in record:
+        digests: list[str] = []
+        for training in self._trainings():
+            if isinstance(training.get("recordings"), list):
+                digests += map(str, training["recordings"])
+            elif "seed" not in training:
                 return digests or None
-            record = record.get("before", ())
         return digests
+
+    def _trainings(self) -> Iterator[Mapping[str, Any]]:
+        training: Any = self.trained_on
+        while isinstance(training, Mapping):
+            yield training
+            training = training.get("before")
 
     def text(self) -> str:
         """The file. Floats keep every digit, so a model that is read back is the same model."""

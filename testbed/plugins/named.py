@@ -6,34 +6,38 @@ from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import create_model
+from pydantic import BeforeValidator, Field
 
 from testbed.core.errors import InputError
-from testbed.core.settings import Settings, setting
 from testbed.documents.document import Changes, Document
 from testbed.documents.explain import validate
 from testbed.estimators.base import Estimator
-from testbed.plugins.entries import Entry, RecordingEntry, keys_as_types
-from testbed.plugins.factory import Factory, checked_factory
+from testbed.plugins.entries import MethodEntry, RecordingEntry, keys_as_types
+from testbed.plugins.factory import Factory, check_model_is_for, checked_factory
 from testbed.plugins.lookup import ESTIMATORS
 from testbed.plugins.model_file import Model, read_model
 
 DEFAULT_ESTIMATOR = "particle"
+_ONLY_IN_SCENARIOS = {
+    "retune_every_days": "A recording is tuned to once, as a whole.",
+    "calibrate": "`testbed estimate` takes a measurement with --dlmo.",
+}
 
 Names = str | type | Sequence[str | type] | Mapping[Any, Mapping[str, Any]]
-E = TypeVar("E", bound=Entry)
+E = TypeVar("E", bound=MethodEntry)
 ModelPaths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
-def entries_in(document: Document, kind: type[E]) -> dict[str, E]:
-    """Those of a document that has one section, laid out as in a scenario."""
-    ((section, entries),) = document.data.items()
-    shape: Any = (dict[str, kind], setting(..., "", min_length=1))  # type: ignore[valid-type]
-    model = create_model("Entries", __base__=Settings, **{section: shape})
-    typed = replace(document, data={section: keys_as_types(entries)})
-    return dict(getattr(validate(model, typed), section))
+def entries_in(document: Document, kind: type[E], loc: tuple[str, ...] = ()) -> dict[str, E]:
+    """Those at `loc`, which are laid out as in a scenario's section."""
+    entries: Any = Annotated[
+        dict[str, kind],  # type: ignore[valid-type]
+        Field(min_length=1),
+        BeforeValidator(keys_as_types),
+    ]
+    return validate(entries, document, loc)
 
 
 def estimators_named(
@@ -59,14 +63,11 @@ def estimators_named(
     for name, entry in entries.items():
         if entry.type == "oracle":
             raise InputError(f"{origin}: name one that can read a recording; the oracle cannot.")
-        for key, mend in (
-            ("retune_every_days", "A recording is tuned to once, as a whole."),
-            ("calibrate", "`testbed estimate` takes a measurement with --dlmo."),
-        ):
+        for key, mend in _ONLY_IN_SCENARIOS.items():
             if key in (entry.model_extra or {}):
-                where = document.where(("estimators", name, key))
+                where = document.where((name, key))
                 raise InputError(f"{where}: {name}.{key} is only for scenarios. {mend}")
-        factories[name] = checked_factory(Estimator, entry, document, ("estimators", name), read)
+        factories[name] = checked_factory(Estimator, entry, document, (name,), read)
     return factories
 
 
@@ -94,7 +95,7 @@ def with_estimators(settings: Changes, names: Names | None) -> Changes:
 
 
 def _with_settings(listed: Document, settings: Changes) -> Document:
-    """Laid out as in a scenario. Each value remembers whether it came from `--set`."""
+    """Each value remembers whether it came from `--set`."""
     document = listed
     for change in settings:
         document = document.with_change(settings, change)
@@ -105,8 +106,7 @@ def _with_settings(listed: Document, settings: Changes) -> Document:
                 f"({', '.join(listed.data)}). Start the key with one of them, or add it with "
                 f"{listed.name}."
             )
-    origins = {("estimators", *keys): origin for keys, origin in document.origins.items()}
-    return replace(document, data={"estimators": document.data}, origins=origins)
+    return document
 
 
 def _built_in(model: Model, path: Path) -> str:
@@ -120,17 +120,12 @@ def _built_in(model: Model, path: Path) -> str:
 
 
 def _hand_out(model: Model, path: Path, entries: dict[str, RecordingEntry]) -> None:
-    takers = [name for name, entry in entries.items() if entry.type == model.estimator]
-    if not takers:
-        types = " or ".join(f"'{entry.type}'" for entry in entries.values())
-        raise InputError(
-            f"{path}: this is a model for '{model.estimator}', not for {types}. "
-            "Choose the estimator that saved it."
-        )
-    for name in takers:
-        if entries[name].model is not None:
-            raise InputError(f"{path}: {name} already has a model. Give it only one.")
-        entries[name] = entries[name].model_copy(update={"model": str(path)})
+    check_model_is_for([entry.type for entry in entries.values()], model, path)
+    for name, entry in entries.items():
+        if entry.type == model.estimator:
+            if entry.model is not None:
+                raise InputError(f"{path}: {name} already has a model. Give it only one.")
+            entries[name] = entry.model_copy(update={"model": str(path)})
 
 
 def make_estimator(name: str | type, **settings: Any) -> Estimator:
@@ -140,13 +135,5 @@ def make_estimator(name: str | type, **settings: Any) -> Estimator:
     """
     if "tune" in settings:
         raise InputError("make_estimator: it tunes nothing. Call tune(samples) on the result.")
-    return named(Estimator, name, settings, "make_estimator")()
-
-
-def named(role: type, name: str | type, settings: Mapping[str, Any], origin: str) -> Factory:
-    """One `Estimator` or `Controller`, with its constructor's arguments."""
-    if role is Estimator:
-        return next(iter(estimators_named({name: settings}, origin=origin).values()))
-    document = Document({"controllers": {name: dict(settings)}}, origin)
-    entry = entries_in(document, Entry)[str(name)]
-    return checked_factory(role, entry, document, ("controllers", str(name)))
+    (factory,) = estimators_named({name: settings}, origin="make_estimator").values()
+    return factory()

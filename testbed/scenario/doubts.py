@@ -6,11 +6,12 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from testbed.core.distributions import Distribution
-from testbed.core.errors import DoubtfulScenario, Misfit
+from testbed.core.errors import DoubtfulScenario
 from testbed.core.hours import wrap_h
 from testbed.core.settings import Settings
 from testbed.core.zone_rules import named_zone
-from testbed.documents.document import Document, Keys
+from testbed.documents.document import Document
+from testbed.documents.schema_walk import Keys
 from testbed.documents.units import unit_of
 from testbed.recordings.zones import is_abbreviation, zone_cities
 from testbed.scenario.schema import Scenario
@@ -37,7 +38,7 @@ def warn_if_too_wide(spread: Distribution, keys: Keys, document: Document) -> No
 def _warn(doubts: Iterable[tuple[Keys, str]], document: Document) -> None:
     for keys, doubt in doubts:
         if document.where(keys) != "--timezone":  # which gives a place with no coordinates
-            warnings.warn(str(document.error(keys, Misfit(doubt))), DoubtfulScenario, stacklevel=2)
+            warnings.warn(str(document.error(keys, doubt)), DoubtfulScenario, stacklevel=2)
 
 
 def _doubts(scenario: Scenario) -> Iterator[tuple[Keys, str]]:
@@ -46,7 +47,8 @@ def _doubts(scenario: Scenario) -> Iterator[tuple[Keys, str]]:
         if isinstance(value, Distribution):
             yield from _too_wide(value, keys)
         elif isinstance(value, Place):
-            yield from _misplaced(value, keys, datetime.combine(scenario.life.start, time(12)))
+            start = datetime.combine(scenario.life.start, time(12))
+            yield from _misplaced(value.at_medians(), keys, start)
 
 
 def _walk(value: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
@@ -84,10 +86,7 @@ def _too_wide(spread: Distribution, keys: Keys) -> Iterator[tuple[Keys, str]]:
 
 
 def _misplaced(place: Place, keys: Keys, start: datetime) -> Iterator[tuple[Keys, str]]:
-    north, east = (
-        each.quantile(0.5) if isinstance(each, Distribution) else each
-        for each in (place.latitude, place.longitude)
-    )
+    north, east = place.latitude, place.longitude
     if is_abbreviation(place.timezone):
         yield (
             (*keys, "timezone"),

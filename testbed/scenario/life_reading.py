@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from testbed.core.errors import InputError, Misfit
+from testbed.core.errors import InputError
 from testbed.documents.document import Document
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.read import read_recording
@@ -38,10 +38,8 @@ class LifeReader:
         if not filled:
             return scenario
         scenario = scenario.model_copy(update={"life": scenario.life.model_copy(update=filled)})
-        try:
+        with document.blaming():
             scenario.check_life()
-        except Misfit as misfit:
-            raise document.error(misfit.loc, misfit) from None
         return scenario
 
     def _content(self, named: LifeFile, path: Path, scenario: Scenario) -> Any:

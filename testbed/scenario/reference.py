@@ -3,13 +3,14 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from testbed.core.wording import listed
+from testbed.documents.schema_walk import Schema, dotted, is_distribution, options, sections
 from testbed.documents.units import unit_of
-from testbed.scenario.json_schema import Schema, scenario_schema
+from testbed.plugins.lookup import BUILT_IN, SECTIONS, find_plugin, settings_schema
+from testbed.scenario.json_schema import declared_schema
 
 _OPENING = """\
 # Scenario reference
@@ -26,84 +27,60 @@ The schema knows keys, types and limits; `testbed check` also checks sweeps and 
 together.
 """
 _HEAD = "| Key | Unit | Default | Takes | Meaning | Source |\n" + "| --- " * 6 + "|"
-_ENTRIES = {"estimators": "EstimatorEntry", "controllers": "ControllerEntry"}
 _TYPES = {"integer": "whole number", "boolean": "`true`, `false`", "string": "text"}
-_UNITS = {"pg_per_ml": "pg/mL", "latitude": "degrees", "longitude": "degrees", "share": "share"}
+_ENTRY = "Every entry takes these."
+_REMARKS = {
+    "estimators.NAME": _ENTRY,
+    "controllers.NAME": _ENTRY,
+    "sweep": "Any other key is a dotted path, with a list or a "
+    "[distribution](../guide/robustness.md).",
+}
 
 
 def reference_page() -> str:
-    schema = scenario_schema()
-    definitions = schema["$defs"]
-    paths: dict[str, str] = {}
-    parts = [_OPENING.strip(), *_sections(schema, "", definitions, paths)]
-    for section, entry in _ENTRIES.items():
-        common = definitions[entry]
-        heading, keys_of_all, *below = _sections(common, f"{section}.NAME", definitions, paths)
-        parts += [heading, "Every entry takes these.", keys_of_all]
-        # Those with the same settings share a table.
-        names_of: dict[str, list[str]] = {}
-        for key, own in definitions.items():
-            if key.startswith(f"{section}."):
-                keys = {k: v for k, v in own["properties"].items() if k not in common["properties"]}
-                table = _table(own | {"properties": keys}, {}) if keys else "No other settings."
-                names_of.setdefault(table, []).append(f"`{key.removeprefix(f'{section}.')}`")
-        for table, names in names_of.items():
-            parts += [f"### {listed(names)}", table]
-        parts += below
+    # A section that occurs twice, such as a place, has one table, where it is first met.
+    tabled, paths = {}, {}
+    for path, section in sections(declared_schema()):
+        if section["title"] not in paths:
+            paths[section["title"]] = dotted(path)
+            tabled[dotted(path)] = section
+    parts = [_OPENING.strip()]
+    for name, section in tabled.items():
+        parts.append(f"## `{name}`" if name else "## Top level")
+        if name in _REMARKS:
+            parts.append(_REMARKS[name])
+        if "string" in section["type"]:
+            parts.append("A path alone stands for `{file: PATH}`.")
+        parts.append(_table(section, paths))
+        if role := SECTIONS.get(name.removesuffix(".NAME")):
+            parts += _built_in_tables(role)
     return "\n\n".join(parts) + "\n"
 
 
-def _sections(model: Schema, path: str, definitions: Schema, paths: dict[str, str]) -> list[str]:
-    """The model's table, then those of the sections in it. `paths` has where each was first met."""
-    below = []
-    for key, field in model["properties"].items():
-        for name, suffix in _references(field):
-            if name not in paths and (path or key not in _ENTRIES):
-                paths[name] = f"{path}.{key}{suffix}".lstrip(".")
-                if "properties" in definitions[name]:
-                    below += _sections(definitions[name], paths[name], definitions, paths)
-    short = ["A path alone stands for `{file: PATH}`."] if model["type"] != "object" else []
-    if path == "sweep":
-        short = [
-            "Any other key is a dotted path, with a list or a "
-            "[distribution](../guide/robustness.md)."
-        ]
-    return [f"## `{path}`" if path else "## Top level", *short, _table(model, paths), *below]
+def _built_in_tables(role: type) -> list[str]:
+    """Those with the same settings share a table."""
+    names_of: dict[str, list[str]] = {}
+    for name in BUILT_IN[role]:
+        own = settings_schema(find_plugin(role, name, None).load())
+        table = _table(own, {}) if own["properties"] else "No other settings."
+        names_of.setdefault(table, []).append(f"`{name}`")
+    return [f"### {listed(names)}\n\n{table}" for table, names in names_of.items()]
 
 
-def _references(field: Any, suffix: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(field, dict):
-        if "$ref" in field:
-            yield field["$ref"].rpartition("/")[2], suffix
-        for option in field.get("anyOf", ()):
-            yield from _references(option, suffix)
-        yield from _references(field.get("items"), f"{suffix}[]")
-        yield from _references(field.get("additionalProperties"), f"{suffix}.NAME")
-
-
-def _table(model: Schema, paths: dict[str, str]) -> str:
+def _table(section: Schema, paths: dict[str, str]) -> str:
+    """`paths` has the path of each section that has a table, by its title."""
     lines = [_HEAD]
-    for key, field in model["properties"].items():
-        varies = any(option.get("title") == "distribution" for option in _options(field))
-        entries = [
-            f"`{key}`" + (" ~" if varies else ""),
-            _unit(key),
-            "required" if key in model.get("required", ()) else _default(field.get("default")),
+    for key, field in section["properties"].items():
+        cells = [
+            f"`{key}`" + (" ~" if any(map(is_distribution, options(field))) else ""),
+            "share" if key.endswith("share") else unit_of([key]) or "",
+            "required" if key in section.get("required", ()) else _default(field.get("default")),
             _takes(field, paths),
             field.get("description", ""),
             field.get("source", ""),
         ]
-        lines.append("| " + " | ".join(text.replace("|", r"\|") for text in entries) + " |")
+        lines.append("| " + " | ".join(text.replace("|", r"\|") for text in cells) + " |")
     return "\n".join(lines)
-
-
-def _unit(key: str) -> str:
-    for ending, unit in _UNITS.items():
-        if key.endswith(ending):
-            return unit
-    if rate := re.search(r"([a-z]+)_per_([a-z]+)$", key):
-        return f"{unit_of([rate[1]]) or rate[1]} per {rate[2]}"
-    return unit_of([key]) or ""
 
 
 def _default(value: Any) -> str:
@@ -111,34 +88,19 @@ def _default(value: Any) -> str:
 
 
 def _yaml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_yaml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_yaml, value))}]"
-    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
-
-
-def _options(field: Schema) -> list[Schema]:
-    if "anyOf" not in field:
-        return [field]
-    beside = {key: value for key, value in field.items() if key != "anyOf"}
-    return [leaf for option in field["anyOf"] for leaf in _options(beside | option)]
+    """JSON is YAML, and reads better without its quotes and its `.0`."""
+    return re.sub(r'"|\.0\b', "", json.dumps(value))
 
 
 def _takes(field: Schema, paths: dict[str, str]) -> str:
-    return " or ".join(
-        _one_kind(option, paths)
-        for option in _options(field)
-        if option.get("type") != "null" and option.get("title") != "distribution"
-    )
+    plain = [option for option in options(field) if not is_distribution(option)]
+    return " or ".join(_one_kind(option, paths) for option in plain)
 
 
 def _one_kind(field: Schema, paths: dict[str, str]) -> str:
-    if "$ref" in field:
-        name = field["$ref"].rpartition("/")[2]
-        if name not in _ENTRIES and name not in paths:
-            return f"`{name}`"  # It has no section to link to.
-        path = f"{name}.NAME" if name in _ENTRIES else paths[name]
+    if "properties" in field:
+        if not (path := paths.get(field["title"])):
+            return f"`{field['title']}`"  # It has no table to link to.
         return f"[`{path}`](#{re.sub(r'[^a-z0-9_]', '', path.lower())})"
     if "enum" in field or "const" in field:
         return ", ".join(f"`{_yaml(value)}`" for value in field.get("enum") or [field["const"]])

@@ -5,7 +5,6 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from testbed.core.distributions import Distribution
 from testbed.core.errors import Misfit, suggest
 from testbed.core.settings import Count, Number, Settings, setting
 from testbed.core.streams import Streams
@@ -91,11 +90,11 @@ class Scenario(Settings):
     def check_life(self, more_steps: Sequence[ProtocolStep] = ()) -> None:
         """Raise `Misfit` unless the median person has every move, target, evening and step."""
         try:
-            life = self.life.drawn(_median, "life")
+            life = self.life.at_medians()
             stays = itinerary(life)
-            steps = [*life.protocol, *(step.drawn(_median, "") for step in more_steps)]
+            steps = [*life.protocol, *(step.at_medians() for step in more_steps)]
             if steps or life.saliva or life.target != "local":
-                person = self.population.drawn(_median, "population")
+                person = self.population.at_medians()
                 routine = plan_routine(life, person, self.days, stays, Streams(self.seed, 0))
                 check_target(life, stays, routine.agenda.target, routine.end_min)
                 if life.saliva:
@@ -110,7 +109,3 @@ class Scenario(Settings):
     def scored_from_day(self) -> int:
         usual = min(_USUAL_WARM_UP_DAYS, self.days // 2, max(self.days - 2, 0))
         return 1 + (usual if self.warm_up_days is None else self.warm_up_days)
-
-
-def _median(_: str, spread: Distribution) -> float:
-    return spread.quantile(0.5)

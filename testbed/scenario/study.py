@@ -2,24 +2,23 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from testbed.clocks.catalogue import OwnName
+from testbed.clocks.catalogue import Catalogue, OwnName
 from testbed.clocks.names import CLOCK_CATALOGUE, clock_named
-from testbed.control.base import Controller
 from testbed.core.errors import InputError, Misfit, suggest
 from testbed.documents.document import Changes, Document, children, read_document
 from testbed.documents.explain import validate
+from testbed.documents.schema_walk import Keys
 from testbed.estimators.base import Estimator
 from testbed.files.plugin import Plugin
 from testbed.files.shipped import shipped_scenarios, trial_scenarios
 from testbed.plugins.factory import Factory, checked_factory
-from testbed.plugins.lookup import default_settings
+from testbed.plugins.lookup import SECTIONS, default_settings
 from testbed.plugins.model_file import Model, read_model
 from testbed.recordings.light_schedule import read_light_schedule
 from testbed.scenario.doubts import warn_of_doubts
@@ -127,58 +126,45 @@ def overridden(
 
 
 def study_of(document: Document) -> Study:
-    document = _with_models(_with_schedules(document))
+    document = _with_named_files(document)
     scenario = validate(Scenario, document)
     study = Study(scenario, list(_cells(document, scenario)))
     warn_of_doubts([cell.scenario for cell in study.cells], document)
     return study
 
 
-def _with_schedules(document: Document) -> Document:
-    """The rows of each schedule in place of its file's name, so that they travel with the study."""
-    for key, arm in children(children(document.data).get("controllers")).items():
-        name, loc = children(arm).get("steps"), ("controllers", key, "steps")
-        if isinstance(name, str) and arm.get("type", key) == "schedule":
-            try:
-                steps = read_light_schedule(document.path_at(loc, name))
-            except InputError as error:
-                raise document.error(loc, error) from None
-            document = document.with_value(".".join(loc), steps, name)
+def _with_named_files(document: Document) -> Document:
+    """With each schedule's rows, and each user's model with its file, so that workers need no disk.
+
+    A model's file is sought beside the scenario first.
+    """
+    models: dict[Keys, Catalogue] = {("population", key): of for key, of in CATALOGUES.items()}
+    for section in SECTIONS:
+        for key, entry in children(document.data.get(section)).items():
+            kind = str(children(entry).get("type", key))
+            if ":" not in kind:  # In a user's class `clock` may mean anything.
+                models[section, key, "clock"] = CLOCK_CATALOGUE
+            loc: Keys = (section, key, "steps")
+            if kind == "schedule" and isinstance(name := document.at(loc), str):
+                with document.blaming(*loc):
+                    steps = read_light_schedule(document.path_at(loc, name))
+                document = document.with_value_at(loc, steps, name)
+    for loc, catalogue in models.items():
+        if isinstance(name := document.at(loc), str) and ":" in name:
+            with document.blaming(*loc):
+                own = catalogue.found(name, document.folder)
+            document = document.with_value_at(loc, own, document.where(loc))
     return document
-
-
-def _with_models(document: Document) -> Document:
-    """Each user's model with its file, which is sought beside the scenario first."""
-    data = deepcopy(document.data)
-    for loc, owner, catalogues in _model_owners(data):
-        for key, catalogue in catalogues.items():
-            if isinstance(name := owner.get(key), str) and ":" in name:
-                try:
-                    owner[key] = catalogue.found(name, document.folder)
-                except InputError as error:
-                    raise document.error((*loc, key), error) from None
-    return replace(document, data=data)
-
-
-def _model_owners(data: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], Any, Any]]:
-    """The population, and the built-in entries. In a user's class `clock` may mean anything."""
-    yield ("population",), children(data.get("population")), CATALOGUES
-    for section in ("estimators", "controllers"):
-        for key, entry in children(data.get(section)).items():
-            if ":" not in str(children(entry).get("type", key)):
-                yield (section, key), children(entry), {"clock": CLOCK_CATALOGUE}
 
 
 def _check_own_models(population: Population, document: Document) -> None:
     for key, catalogue in CATALOGUES.items():
         if isinstance(name := getattr(population, key), OwnName):
-            try:
+            with document.blaming("population", key):
                 if key == "clock":
                     clock_named(name).check()
                 else:
                     checked_equations(catalogue.load(name))
-            except InputError as error:
-                raise document.error(("population", key), error) from None
 
 
 def _cells(whole: Document, swept: Scenario) -> Iterator[Cell]:
@@ -191,11 +177,11 @@ def _cells(whole: Document, swept: Scenario) -> Iterator[Cell]:
         document = unswept
         for key, value in values.items():
             document = document.with_value(key, value, origins[key])
-        document = _with_models(_with_schedules(document))
+        document = _with_named_files(document)
         scenario = reader.fill(validate(Scenario, document), document)
         _check_own_models(scenario.population, document)
         factories: dict[tuple[type, str], Factory] = {}
-        for role, section in ((Estimator, "estimators"), (Controller, "controllers")):
+        for section, role in SECTIONS.items():
             for key, entry in getattr(scenario, section).items():
                 if (same := (section, key, repr(entry))) not in checked:
                     factory = checked_factory(role, entry, document, (section, key), read)

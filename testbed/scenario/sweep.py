@@ -1,6 +1,5 @@
 """The layout of a sweep: a full grid of the listed values, crossed with samples of those drawn."""
 
-import copy
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,17 +8,21 @@ from math import prod
 from typing import Any, Literal, Self
 
 import numpy as np
+from pydantic import ConfigDict
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 from testbed.core.settings import Count, Settings, setting
 from testbed.core.streams import Streams
+from testbed.documents.document import Document
 
 MOST_CELLS = 10_000
 _NOBODY = -1  # The sweep's random numbers belong to no subject.
 
 
 class Sampling(Settings):
+    model_config = ConfigDict(extra="allow")  # the swept keys
+
     sampling: Literal["sobol", "latin-hypercube", "random"] = setting(
         "sobol", "How values are drawn. Only `sobol` ranks the drawn keys by their effect."
     )
@@ -44,8 +47,8 @@ class Design:
     @classmethod
     def of(cls, sweep: Mapping[str, Any]) -> Self:
         """From a scenario's `sweep`."""
-        how = Sampling(**{key: sweep[key] for key in Sampling.model_fields if key in sweep})
-        keys = {key: value for key, value in sweep.items() if key not in Sampling.model_fields}
+        how = Sampling.model_validate(sweep)
+        keys = how.model_extra or {}
         grid = {key: values for key, values in keys.items() if isinstance(values, list)}
         drawn = {key: spread for key, spread in keys.items() if key not in grid}
         return cls(grid, drawn, how.sampling, how.samples if drawn else 1)
@@ -97,15 +100,10 @@ def label(values: Mapping[str, Any]) -> str:
 
 def with_swept_values(scenario: dict[str, Any], swept: dict[str, Any]) -> dict[str, Any]:
     """One cell's scenario, from the plain data of both in a run's record."""
-    scenario = copy.deepcopy({key: value for key, value in scenario.items() if key != "sweep"})
-    for path, value in swept.items():
-        *parents, last = path.split(".")
-        section: Any = scenario
-        for key in parents:
-            section = section.get(key) if isinstance(section, dict) else None
-        if isinstance(section, dict):
-            section[last] = copy.deepcopy(value)  # a later key may lead into it
-    return scenario
+    cell = Document(scenario | {"sweep": {}}, "the run's record")
+    for key, value in swept.items():
+        cell = cell.with_value(key, value, cell.name)
+    return cell.data
 
 
 def cell_index(labels: list[str], cell: str | int | None) -> int:

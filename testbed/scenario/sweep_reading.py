@@ -6,16 +6,15 @@ from functools import partial
 from math import floor, inf
 from typing import Any
 
-from pydantic import ValidationError
-
 from testbed.core.distributions import KEYS, Distribution, read_distribution
 from testbed.core.errors import InputError, Misfit, suggest
 from testbed.core.hours import clock_text
 from testbed.core.settings import Varies, read_clock_time
 from testbed.documents.document import Document
-from testbed.documents.explain import explain
+from testbed.documents.explain import validate
+from testbed.documents.schema_walk import Schema, is_distribution
 from testbed.scenario.doubts import warn_if_too_wide
-from testbed.scenario.json_schema import Schema, schemas_at
+from testbed.scenario.json_schema import schemas_at
 from testbed.scenario.schema import Scenario
 from testbed.scenario.sweep import MOST_CELLS, Design, Sampling, label, written
 
@@ -29,20 +28,17 @@ _FORMS = "Give a list such as [1, 2], or a distribution such as {uniform: {low: 
 
 def sweep_points(scenario: Scenario, document: Document) -> dict[str, dict[str, Any]]:
     """Each cell's values, by its label."""
-    try:
-        design = Design.of(scenario.sweep)
-    except ValidationError as error:
-        raise explain(error, Sampling, document, ("sweep",)) from None
+    if scenario.sweep:
+        validate(Sampling, document, ("sweep",))
+    design = Design.of(scenario.sweep)
     quantiles = {}
     for key in scenario.sweep:
-        try:
+        with document.blaming("sweep", key):
             _check_key(key, scenario.sweep, design)
             if key in design.drawn:
                 schemas = schemas_at(key, scenario, document.folder)
                 check = partial(warn_if_too_wide, keys=("sweep", key), document=document)
                 quantiles[key] = _quantile(design.drawn[key], schemas, check)
-        except Misfit as misfit:
-            raise document.error(("sweep", key, *misfit.loc), misfit) from None
     if design.cells > MOST_CELLS:
         mend = "Sweep fewer values" + (", or lower sweep.samples." if design.drawn else ".")
         raise InputError(
@@ -96,18 +92,12 @@ def _check_key(key: str, sweep: dict[str, Any], design: Design) -> None:
 
 def _quantile(spread: dict[str, Any], schemas: list[Schema], check: Check) -> Quantile:
     """`schemas` has the kinds of value that the key takes. An unknown key is refused later."""
-    if len(spread) != 1:
+    inner_keys = [schema.get("properties", {}) for schema in schemas if not is_distribution(schema)]
+    if len(spread) != 1 or any(spread.keys() <= keys.keys() for keys in inner_keys):
         raise Misfit(f"{_FORMS} Write the whole key on one line, joined by dots.")
     ((kind, body),) = spread.items()
-    if kind == "choice":
-        if not isinstance(body, list) or not body:
-            raise Misfit("Give a list of values, such as [1, 2].", kind)
-        return lambda share: body[min(floor(share * len(body)), len(body) - 1)]
-    if kind not in KEYS:
-        mend = suggest(kind, [*KEYS, "choice"])
-        if any(kind in schema.get("properties", ()) for schema in schemas):
-            mend = "Write the whole key on one line, joined by dots."
-        raise Misfit(f"There is no distribution '{kind}'. {mend}", kind)
+    if kind not in KEYS:  # A choice may be among values of any kind, which each cell checks.
+        return read_distribution(spread, lambda value: value, -inf, inf).quantile
     texts = isinstance(body, dict) and any(":" in str(value) for value in body.values())
     if any(schema.get("$comment") == "HH:MM" for schema in schemas) or (texts and not schemas):
         return _clock_times(spread, check)

@@ -9,6 +9,7 @@ from pydantic.dataclasses import dataclass
 from testbed.core.errors import InputError
 from testbed.documents.document import Document, read_document
 from testbed.documents.explain import explain, validate
+from testbed.documents.schema_walk import schema_of
 
 
 class Strict(BaseModel):
@@ -113,7 +114,7 @@ def test_one_mistake_gives_one_line(complaint, entry, message):
         ("trips: [{dya: 1}]", "line 1: trips.0.dya: unknown key. Did you mean 'day'?"),
         ("trips: [{day: 1, form: x}]", "Did you mean 'from'?"),
         ("groups: {owls: {clok: jfk}}", "groups.owls.clok: unknown key. Did you mean 'clock'?"),
-        ("size: 3", "belongs under 'population' or under 'groups.*': move it there."),
+        ("size: 3", "belongs under 'population' or under 'groups.NAME': move it there."),
         ("off_wrist_min_per_day: 60", "and give the value in hours per day."),
         ("start: 02/03/2026", "Write year-month-day, as in 2026-03-02."),
         (
@@ -143,6 +144,25 @@ def test_dataclass_settings_under_a_prefix():
     document = Document.from_data({}).with_setting("estimators.kalman.ordr=2")
     with pytest.raises(ValidationError) as caught:
         Filter(**document.data["estimators"]["kalman"])
-    assert str(explain(caught.value, Filter, document, ("estimators", "kalman"))) == (
+    assert str(explain(caught.value, schema_of(Filter), document, ("estimators", "kalman"))) == (
         "--set estimators.kalman.ordr: estimators.kalman.ordr: unknown key. Did you mean 'order'?"
     )
+
+
+class Device:
+    """Of which no JSON Schema can be made."""
+
+
+class Branch(Strict):
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    device: Device = Device()
+    depth_h: float = 0
+    twigs: "list[Branch]" = []
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_users_settings_may_hold_any_type_and_themselves():
+    document = Document.from_data({"twigs": [{"twigs": [{"dept_h": 1}]}]})
+    with pytest.raises(InputError, match=r"twigs\.0\.twigs\.0\.dept_h: .*Did you mean 'depth_h'"):
+        validate(Branch, document)

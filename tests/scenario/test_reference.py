@@ -1,6 +1,8 @@
 from pathlib import Path
+from typing import get_args, get_origin
 
-from testbed.documents.schema_walk import places
+from pydantic import BaseModel
+
 from testbed.scenario.reference import reference_page
 from testbed.scenario.schema import Scenario
 
@@ -23,6 +25,17 @@ def rows():
             yield section + line.split("`")[1], [cell.strip() for cell in line[1:-1].split(" | ")]
 
 
+def places(annotation):
+    """The path of every key, from the annotations and so without the JSON Schema."""
+    origin = get_origin(annotation)
+    if origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for key, field in annotation.model_fields.items():
+            yield (key,)
+            yield from ((key, *rest) for rest in places(field.annotation))
+    for inner in get_args(annotation):
+        yield from (("*",) * (origin in (list, dict)) + rest for rest in places(inner))
+
+
 def test_the_reference_is_up_to_date():
     page = (Path(__file__).parents[2] / "docs/reference/scenario-keys.md").read_text(
         encoding="utf-8"
@@ -33,6 +46,7 @@ def test_the_reference_is_up_to_date():
 
 def test_every_key_is_listed_with_its_meaning():
     listed = {path.replace("[]", ".*").replace("NAME", "*"): cells for path, cells in rows()}
+    assert ("life", "trips", "*", "to", "latitude") in places(Scenario)
     for path in places(Scenario):
         above = [".".join(path[:i]) for i in range(1, len(path))]
         # A section that occurs twice, such as a place, has one table and a link to it.

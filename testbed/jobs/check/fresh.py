@@ -6,19 +6,25 @@ from copy import deepcopy
 from typing import Any
 
 from testbed.core.errors import InputError
+from testbed.documents.document import Document
 from testbed.estimators.base import Estimator
-from testbed.plugins.factory import why_not_made
-from testbed.plugins.named import named
+from testbed.plugins.entries import MethodEntry
+from testbed.plugins.factory import checked_factory, why_not_made
+from testbed.plugins.named import estimators_named
 
 
 def fresh_ones(role: type, make: Any, settings: Mapping[str, Any]) -> Callable[[], Any]:
     """`role` is `Estimator` or `Controller`. `make` is a name, a class or a function."""
     noun = role.__name__.lower()
+    check = f"check_{noun}"
     if isinstance(make, str):
         for key in settings.keys() & ({"tune", "type"} if role is Estimator else {"type"}):
-            raise InputError(f"check_{noun}: {key} has no meaning here. Leave it out.")
-        return named(role, make, settings, f"check_{noun}")
-    check, name = f"check_{noun}", getattr(make, "__name__", type(make).__name__)
+            raise InputError(f"{check}: {key} has no meaning here. Leave it out.")
+        if role is Estimator:  # which may have a model
+            return estimators_named({make: settings}, origin=check)[make]
+        document = Document({make: settings}, check)
+        return checked_factory(role, MethodEntry(type=make, **settings), document, (make,))
+    name = getattr(make, "__name__", type(make).__name__)
     not_fresh = InputError(f"{check} needs fresh {noun}s. Give it the class, not an object.")
     if isinstance(make, role) or not callable(make):
         raise not_fresh

@@ -104,7 +104,7 @@ def _factory(name: str, scenario: Document | None, changes: Changes) -> Factory:
             entry = {k: v for k, v in children(entries[name]).items() if k not in _OF_USE}
             document = replace(scenario, data={"estimators": {name: entry}})
     document = changed(document, changes)
-    checked = entries_in(document, ModelEntry)[name]
+    checked = entries_in(document, ModelEntry, ("estimators",))[name]
     return checked_factory(Estimator, checked, document, ("estimators", name))
 
 

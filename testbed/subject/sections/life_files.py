@@ -3,13 +3,15 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PrivateAttr, model_validator
+from pydantic import ConfigDict, PrivateAttr, model_validator
 
 from testbed.core.settings import ASSUMED, Count, Number, Settings, Varies, setting
 from testbed.core.spectrum import TUBE_RATIO, MelanopicRatio
 
 
 class LifeFile(Settings):
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})  # or its path alone
+
     file: str = setting(..., "Its path, from the scenario's folder.", min_length=1)
     date_order: Literal["dmy", "mdy", "ymd"] | None = setting(
         None, "The order within a date, where the file leaves it open."
