@@ -39,10 +39,12 @@ def window_amplitudes(samples: Samples) -> Floats:
 
     missing = lux.isna()
     gap_h = missing.groupby((~missing).cumsum()).transform("sum") * missing * step_h
-    too_long = _count_in_windows(gap_h > LONGEST_GAP_H + 1e-6, starts, width)
-    absent = _count_in_windows(missing, starts, width)
-    usable = (too_long == 0) & (absent <= MOST_MISSING * width)
-    starts, gappy = starts[usable], absent[usable] > 0
+    last = starts + width - 1
+    longest_gap_h = gap_h.rolling(width).max().to_numpy()[last]
+    absent = missing.rolling(width).sum().to_numpy()[last]
+    usable = (longest_gap_h <= LONGEST_GAP_H + 1e-6) & (absent <= MOST_MISSING * width)
+    starts = starts[usable]
+    gappy = absent[usable] > 0
     if not len(starts):
         return np.empty(0)
 
@@ -53,11 +55,6 @@ def window_amplitudes(samples: Samples) -> Floats:
     bright = _amplitudes(np.fmax(before, after), starts[gappy], width, first_h, step_h)
     values[gappy] = np.minimum(values[gappy], bright)
     return values
-
-
-def _count_in_windows(flags: pd.Series, starts: np.ndarray, width: int) -> np.ndarray:
-    total = np.r_[0, flags.cumsum()]
-    return total[starts + width] - total[starts]
 
 
 def _amplitudes(

@@ -1,16 +1,14 @@
 """Virtual people to train on, who are not those on whom the scenario scores."""
 
-import json
-from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
 from testbed.analysis.dlmo_times import dlmo_times_by_minute_h
 from testbed.arms.subject_run import draw_subject
 from testbed.core.progress import Progress
-from testbed.documents.document import Changes
+from testbed.documents.document import Changes, children
 from testbed.estimators.base import Labelled
-from testbed.scenario.study import ScenarioSource, changed, open_scenario, prepare
+from testbed.scenario.study import ScenarioSource, changed, open_scenario, overridden, study_of
 from testbed.simulation.loop import simulate
 
 # The shipped scenarios use 1, and the benchmark 1000.
@@ -28,21 +26,17 @@ def virtual_cohort(
 
     They live without control. In a sweep they take the cells in turn.
     """
-    data = changed(open_scenario(source), settings).data
-    sweep = data["sweep"] if isinstance(data.get("sweep"), dict) else {}
+    document = changed(open_scenario(source), settings)
+    sweep = children(document.data.get("sweep"))
     if seed is None:
-        swept = sweep["seed"] if isinstance(sweep.get("seed"), list) else []
-        seed = next(each for each in count(TRAINING_SEED) if each not in [data.get("seed"), *swept])
+        taken = [document.data.get("seed"), *children(sweep.get("seed")).values()]
+        seed = next(each for each in count(TRAINING_SEED) if each not in taken)
     # These may name the very model that is still to be made. A key that is set leaves the sweep.
     unused = [key for key in map(str, sweep) if key.startswith(("estimators.", "controllers."))]
-    bare: dict[str, Any] = dict.fromkeys(unused)
-    bare |= {"estimators": {}, "controllers": {"none": {}}}
-    if isinstance(settings, Mapping):
-        settings = {key: value for key, value in settings.items() if key not in bare} | bare
-    else:
-        settings = [*settings, *(f"{key}={json.dumps(value)}" for key, value in bare.items())]
-    study = prepare(source, subjects, seed, settings)
-    cohort, size = [], study.scenario.population.size
+    bare = dict.fromkeys(unused) | {"estimators": {}, "controllers": {"none": {}}}
+    study = study_of(changed(overridden(source, subjects, seed, settings), bare))
+    size = study.scenario.population.size
+    cohort = []
     for number in range(size):
         progress(number, size)
         subject, _, _ = draw_subject(study.cells[number % len(study.cells)], number)

@@ -56,16 +56,13 @@ def draw_subject(
     cell: Cell, number: int
 ) -> tuple[Subject, dict[str, ArmPlan | None], dict[str, float]]:
     """The subject, their arms, and the value drawn for each distribution."""
-    scenario, streams = cell.scenario, Streams(cell.scenario.seed, number)
+    scenario = cell.scenario
     drawn: dict[str, float] = {}
-    draw = partial(_draw, streams, drawn)
-    subject = Subject(
-        scenario.population.drawn(draw, "population"),
-        scenario.life.drawn(draw, "life"),
-        scenario.wearable.drawn(draw, "wearable"),
-        scenario.days,
-        streams,
+    person, life, wearable = (
+        _with_values(cell, number, drawn, key, getattr(scenario, key))
+        for key in ("population", "life", "wearable")
     )
+    subject = Subject(person, life, wearable, scenario.days, Streams(scenario.seed, number))
     arms = {
         name: None if entry.type == "none" else draw_arm(cell, number, name, drawn)
         for name, entry in scenario.controllers.items()
@@ -75,8 +72,8 @@ def draw_subject(
 
 def draw_arm(cell: Cell, number: int, name: str, drawn: dict[str, float]) -> ArmPlan:
     """One arm for one subject. What is drawn for it is added to `drawn`."""
-    draw = partial(_draw, Streams(cell.scenario.seed, number), drawn)
-    return arm_of(cell, name, cell.scenario.controllers[name].drawn(draw, f"controllers.{name}"))
+    entry = cell.scenario.controllers[name]
+    return arm_of(cell, name, _with_values(cell, number, drawn, f"controllers.{name}", entry))
 
 
 def arm_of(cell: Cell, name: str, entry: ControllerEntry) -> ArmPlan:
@@ -90,14 +87,22 @@ def draw_protocol(
     cell: Cell, number: int, name: str, drawn: dict[str, float]
 ) -> list[ProtocolStep]:
     """An arm's own steps. What is drawn for them is added to `drawn`."""
-    draw = partial(_draw, Streams(cell.scenario.seed, number), drawn)
-    steps = cell.factories[Controller, name].protocol
-    return [step.drawn(draw, f"controllers.{name}.protocol.{i}") for i, step in enumerate(steps)]
+    return [
+        _with_values(cell, number, drawn, f"controllers.{name}.protocol.{place}", step)
+        for place, step in enumerate(cell.factories[Controller, name].protocol)
+    ]
 
 
-def _draw(streams: Streams, drawn: dict[str, float], key: str, spread: Distribution) -> float:
-    drawn[key] = spread.quantile(streams.uniform(key))
-    return drawn[key]
+def _with_values(
+    cell: Cell, number: int, drawn: dict[str, float], section: str, settings: Any
+) -> Any:
+    """The settings with this subject's value in place of each distribution."""
+
+    def draw(key: str, spread: Distribution) -> float:
+        drawn[key] = spread.quantile(Streams(cell.scenario.seed, number).uniform(key))
+        return drawn[key]
+
+    return settings.drawn(draw, section)
 
 
 def estimator_plans(cell: Cell) -> dict[str, EstimatorPlan]:

@@ -14,6 +14,7 @@ from testbed.jobs.run.report.answer import (
     meaning_of_timing,
 )
 from testbed.jobs.run.report.sweep_answer import sweep_answer, sweep_cautions
+from testbed.metrics.catalogue import METRICS, MISALIGNMENT
 from testbed.results.cell_summary import CHARGE, Cells, CellSummary, cell_summaries, is_charged
 from testbed.results.results import Results
 from testbed.results.sweep_findings import MOST_LISTED_CELLS, findings
@@ -93,8 +94,9 @@ def _arm_rows(cell: CellSummary) -> Iterator[Row]:
             row["Reached\ntarget"] = cell.statistic("reached_target", arm).how_many
         elif never.n:
             row[f"Never\n{cell.timing.event}"] = never.how_many
-        row["Off target\n(h)"] = number(cell.statistic("misalignment_h", arm).mean, 2)
-        row["Lamp\n(lux·h)"] = number(cell.statistic("lamp_lux_hours", arm).mean, 0)
+        for metric in (MISALIGNMENT, METRICS["lamp_lux_hours"]):
+            mean = cell.statistic(metric.name, arm).mean
+            row[metric.heading.replace(" (", "\n(")] = number(mean, metric.decimals)
         yield row
 
 

@@ -79,10 +79,10 @@ def error_by_day(
     if absolute:
         days = found.days[found.days["scored"]]
         remark = _CHARGE if days["error_h"].isna().any() else ""
-        draw_error_by_day(ax, days, pens=found.pens, least_h=least_error_h(days), **found.calendar)
+        draw_error_by_day(ax, days, found.pens, least_error_h(days), **found.calendar)
     else:
         remark = BAND
-        draw_dlmo_error(ax, whole_days(found.days), pens=found.pens, **found.calendar)
+        draw_dlmo_error(ax, whole_days(found.days), found.pens, **found.calendar)
     return titled(ax, [*found.title, remark])
 
 
@@ -138,7 +138,8 @@ def _errors(
         )
     means = own(results.summary)
     means = means[(means["cell"] == run.cell.name) & (means["metric"] == RANKED_BY)]
-    title, charged = [run.who(), *run.where(arm)], days["error_h"][days["scored"]].isna().any()
+    title = [run.who(), *run.where(arm)]
+    charged = days["error_h"][days["scored"]].isna().any()
     return _Errors(days, means, None, run.by_estimator, run.calendar, title, bool(charged))
 
 
@@ -151,5 +152,6 @@ def _of_benchmark(results: Benchmark, scenario: str | None) -> _Errors:
         days = days[days["scenario"] == scenario]
     plain, calibrated = (mean_errors(results.summary, c, scenario or POOLED) for c in CALIBRATIONS)
     title = [counted(results.info["subjects"], "person", "people"), scenario or "all scenarios"]
-    pens, charged = estimator_pens(results.ranking()), results.is_charged(scenario or POOLED)
+    pens = estimator_pens(results.ranking())
+    charged = results.is_charged(scenario or POOLED)
     return _Errors(days, plain, calibrated, pens, calendar, title, charged)

@@ -5,7 +5,7 @@ from textwrap import wrap
 
 from matplotlib.axes import Axes
 
-from testbed.report.style import INK
+from testbed.report.style import AS_TYPED, INK
 
 BAND = "median and middle 80%"
 _LETTERS_PER_EM = 1.8
@@ -24,7 +24,7 @@ def canvas(ax: Axes | None, width_in: float = 6.4, height_in: float = 4.0) -> Ax
 
 def titled(ax: Axes, parts: Iterable[str], below: str = "") -> Axes:
     """Say what is shown, as typed, where the user's own `set_title` will replace it."""
-    title = ax.set_title("", color=INK, fontsize="medium", parse_math=False, usetex=False)
+    title = ax.set_title("", color=INK, fontsize="medium", **AS_TYPED)
     width_in = ax.bbox.width / ax.figure.dpi
     letters = max(20, int(_LETTERS_PER_EM * 72 * width_in / float(title.get_fontsize())))
     # A part that fits on a line stays on one.

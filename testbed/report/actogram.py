@@ -1,17 +1,18 @@
 """The double-plotted actogram: each row shows one date and the next, so no night is cut in two."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
 from testbed.core.samples import Floats
-from testbed.report.style import INK, Entries, Pens, dress, estimator_pens, legend_below
+from testbed.report.style import INK, Entries, Pens, clock_ticks, dress, legend_below, swatch
 
-BIN_MIN = 10
-_BINS_A_DAY = 24 * 60 // BIN_MIN
+_BIN = "10min"
+_BINS_A_DAY = 144
+_SECOND = pd.Timedelta(seconds=1)
 _HOUR = pd.Timedelta(hours=1)
 _EDGES_H = np.linspace(0, 48, 2 * _BINS_A_DAY + 1)
 
@@ -34,10 +35,10 @@ _STRIPS = (
 def draw_actogram(
     ax: Axes,
     epochs: pd.DataFrame,
-    estimated: pd.DataFrame | None = None,
+    estimated: pd.DataFrame,
     true_dlmo: pd.Series | None = None,
     *,
-    pens: Pens | None = None,
+    pens: Pens,
     full_activity: float | None = None,
     dated: bool = False,
 ) -> None:
@@ -48,42 +49,39 @@ def draw_actogram(
     `estimated` has `estimator`, `dlmo` and optionally `sd_h`. `full_activity` fills a row, and
     is `activity_scale(epochs)` unless given. With `dated`, rows are labelled by their dates.
     """
-    midnight = epochs["time"].min().normalize()
-    rows = _count_rows(epochs)
-    bins = _binned(epochs, midnight, rows)
+    dates = _dates(epochs)
+    midnight = dates[0]
+    bins = _binned(epochs, dates)
     entries = _draw_background(ax, bins)
     if "activity" in bins:
-        _draw_activity(ax, bins["activity"] / (full_activity or activity_scale(epochs)))
-        entries.insert(0, ("activity", Patch(color=_ACTIVITY, linewidth=0)))
+        _draw_bars(ax, bins["activity"] / (full_activity or activity_scale(epochs)), "activity")
+        entries.insert(0, swatch("activity", _ACTIVITY))
     elif "heart_rate" in bins:
-        low, high = np.nanquantile(bins["heart_rate"], [0.02, 0.98])
         # From a round number below the resting rate, so that rest still shows as a bar.
-        low, high = 10 * np.floor(low / 10 - 0.5), 10 * np.ceil(high / 10)
-        _draw_activity(ax, (bins["heart_rate"] - low) / (high - low), "heart rate")
-        entries.insert(0, (f"{low:.0f}–{high:.0f} beats/min", Patch(color=_ACTIVITY, linewidth=0)))
+        low = 10 * np.floor(np.nanquantile(bins["heart_rate"], 0.02) / 10 - 0.5)
+        high = 10 * np.ceil(np.nanquantile(bins["heart_rate"], 0.98) / 10)
+        _draw_bars(ax, (bins["heart_rate"] - low) / (high - low), "heart rate")
+        entries.insert(0, swatch(f"{low:.0f}–{high:.0f} beats/min", _ACTIVITY))
 
-    size = 5.5 if rows <= 60 else 3.0
+    size = 5.5 if len(dates) <= 60 else 3.0
     if true_dlmo is not None and true_dlmo.notna().any():
         x, y = _places(true_dlmo, midnight)
         (rings,) = ax.plot(x, y, "o", c=INK, ms=size * 1.35, mfc="white", label="true DLMO")
         entries.append(("true DLMO", rings))
-    if estimated is not None:
-        pens = pens or estimator_pens(estimated["estimator"])
-        entries += _draw_estimates(ax, estimated, midnight, pens, size)
+    entries += _draw_estimates(ax, estimated, midnight, pens, size)
 
-    _draw_frame(ax, midnight, rows, dated)
+    _draw_frame(ax, dates, dated)
     legend_below(ax, entries)
 
 
 def actogram_height_in(epochs: pd.DataFrame) -> float:
     """Roomy rows for a few weeks, and thinner ones for a year."""
-    rows = _count_rows(epochs)
+    rows = len(_dates(epochs))
     return min(max(0.19 * rows, 0.8), 4.5 + 0.035 * rows, 24)
 
 
-def _count_rows(epochs: pd.DataFrame) -> int:
-    """The number of dates that the epochs touch."""
-    return (epochs["time"].max().normalize() - epochs["time"].min().normalize()).days + 1
+def _dates(epochs: pd.DataFrame) -> pd.DatetimeIndex:
+    return pd.date_range(epochs["time"].min(), epochs["time"].max(), normalize=True)
 
 
 def activity_scale(epochs: pd.DataFrame) -> float:
@@ -92,43 +90,33 @@ def activity_scale(epochs: pd.DataFrame) -> float:
     return float(moving.quantile(0.98)) if len(moving) else 1.0
 
 
-def _binned(epochs: pd.DataFrame, midnight: pd.Timestamp, rows: int) -> dict[str, Floats]:
-    """Each recorded column as (rows, 48 h of bins), and `inside`: 1 from first to last epoch."""
-    minute = ((epochs["time"] - midnight) / pd.Timedelta(minutes=1)).to_numpy()
+def _binned(epochs: pd.DataFrame, dates: pd.DatetimeIndex) -> dict[str, Floats]:
+    """Each recorded column as (rows, 48 h of bins), and `inside`, which is 1 during the epochs."""
+    time = epochs["time"]
+    drawn = epochs.filter(["activity", "lux", "heart_rate", *(strip[0] for strip in _STRIPS)])
+    drawn = drawn.dropna(axis=1, how="all").astype(float).assign(inside=1.0)
+    if "lamp_lux" in drawn:
+        drawn["lamp_lux"] = drawn["lamp_lux"] > 0
+    starts = pd.date_range(dates[0], periods=(len(dates) + 1) * _BINS_A_DAY, freq=_BIN)
     # An epoch longer than a bin counts in each bin it covers, or the rest would look like gaps.
-    epoch_min = float(np.median(np.diff(minute))) if len(minute) > 1 else 1.0
-    offsets = np.arange(0, max(epoch_min, 1e-9), BIN_MIN)
-    index = ((minute[:, None] + offsets) // BIN_MIN).astype(int).ravel()
-    length = (rows + 1) * _BINS_A_DAY
-
-    columns = {"inside": np.zeros(length)}
-    columns["inside"][index.min() : index.max() + 1] = 1
-    for name in ("activity", "lux", "heart_rate", *(strip[0] for strip in _STRIPS)):
-        if name not in epochs or epochs[name].isna().all():
-            continue
-        values = epochs[name].to_numpy(dtype=float, na_value=np.nan).repeat(len(offsets))
-        known = np.isfinite(values)
-        if name == "lamp_lux":
-            values = (values > 0).astype(float)
-        count = np.bincount(index[known], minlength=length)[:length]
-        total = np.bincount(index[known], values[known], minlength=length)[:length]
-        columns[name] = total / np.where(count > 0, count, np.nan)
-    by_date = {name: column.reshape(-1, _BINS_A_DAY) for name, column in columns.items()}
-    return {name: np.hstack([dates[:-1], dates[1:]]) for name, dates in by_date.items()}
+    reach = time.diff().fillna(_SECOND).max() - _SECOND
+    means = drawn.groupby(time.dt.floor(_BIN)).mean().reindex(starts, method="pad", tolerance=reach)
+    by_date = {name: means[name].to_numpy().reshape(-1, _BINS_A_DAY) for name in means}
+    return {name: np.hstack([rows[:-1], rows[1:]]) for name, rows in by_date.items()}
 
 
 def _draw_background(ax: Axes, bins: dict[str, Floats]) -> Entries:
     entries: Entries = []
 
-    def fill(label: str, where: NDArray[np.bool_], colour: str, top: float, bottom: float) -> None:
+    def fill(label: str, where: np.ndarray, colour: str, top: float, bottom: float) -> None:
         steps = np.diff(where.astype(int), axis=1, prepend=0, append=0)
         row, first = np.nonzero(steps == 1)
-        left, right = _EDGES_H[first], _EDGES_H[np.nonzero(steps == -1)[1]]
-        x = np.column_stack([left, right, right, left])
+        _, stop = np.nonzero(steps == -1)
+        x = _EDGES_H[np.column_stack([first, stop, stop, first])]
         y = row[:, None] + 0.5 + np.array([top, top, bottom, bottom])
-        ax.add_collection(_shapes(x, y, colour, label), autolim=False)
+        _draw_shapes(ax, x, y, colour, label)
         if where.any() and label not in dict(entries):
-            entries.append((label, Patch(color=colour, linewidth=0)))
+            entries.append(swatch(label, colour))
 
     if "lux" in bins:
         for label, low, colour in _LIGHT:
@@ -149,17 +137,18 @@ def _draw_background(ax: Axes, bins: dict[str, Floats]) -> Entries:
     return entries
 
 
-def _draw_activity(ax: Axes, share: Floats, label: str = "activity") -> None:
+def _draw_bars(ax: Axes, share: Floats, label: str) -> None:
     height = np.pad(np.nan_to_num(share).clip(0, 1).repeat(2, axis=1), ((0, 0), (1, 1)))
     y = np.arange(len(share))[:, None] + 1.46 - 0.7 * height
     x = np.broadcast_to(_EDGES_H.repeat(2), y.shape)
-    ax.add_collection(_shapes(x, y, _ACTIVITY, label), autolim=False)
+    _draw_shapes(ax, x, y, _ACTIVITY, label)
 
 
-def _shapes(x: Floats, y: Floats, colour: str, label: str) -> PolyCollection:
+def _draw_shapes(ax: Axes, x: Floats, y: Floats, colour: str, label: str) -> None:
     # Rasterized, because a year of bins as vectors would take many megabytes.
-    corners = np.stack([x, y], axis=-1)
-    return PolyCollection(corners, facecolors=colour, linewidths=0, rasterized=True, label=label)  # type: ignore[arg-type]
+    corners: Any = np.dstack([x, y])
+    shapes = PolyCollection(corners, facecolors=colour, linewidths=0, rasterized=True, label=label)
+    ax.add_collection(shapes, autolim=False)
 
 
 def _places(times: pd.Series, midnight: pd.Timestamp) -> tuple[Floats, Floats]:
@@ -176,7 +165,7 @@ def _draw_estimates(
         colour, marker = pens[name]
         x, y = _places(own["dlmo"], midnight)
         if "sd_h" in own:
-            sd_h = np.tile(own["sd_h"].to_numpy(dtype=float, na_value=np.nan), 2)
+            sd_h = np.tile(own["sd_h"].to_numpy(float), 2)
             ax.hlines(y, x - sd_h, x + sd_h, colors=colour, linewidth=size / 5, label="sd")
         label = f"{name} DLMO"
         (marks,) = ax.plot(
@@ -186,14 +175,12 @@ def _draw_estimates(
     return entries
 
 
-def _draw_frame(ax: Axes, midnight: pd.Timestamp, rows: int, dated: bool) -> None:
-    ax.set(xlim=(0, 48), ylim=(rows + 0.5, 0.5))
-    hours = range(0, 49, 6)
-    ax.set_xticks(hours, [f"{hour % 24:02d}:00" for hour in hours])
+def _draw_frame(ax: Axes, dates: pd.DatetimeIndex, dated: bool) -> None:
+    rows = len(dates)
     step = 1 if rows <= 10 else 2 if rows <= 30 else 7 if rows <= 120 else 28 * (1 + rows // 800)
-    days = range(1, rows + 1, step)
-    dates = [midnight + pd.Timedelta(days=day - 1) for day in days]
-    labels = [f"{date:%a} {date.day} {date:%b}" for date in dates] if dated else map(str, days)
-    ax.set_yticks(days, labels)
+    labels = [f"{date:%a} {date.day} {date:%b}" for date in dates[::step]] if dated else None
+    ax.set_yticks(range(1, rows + 1, step), labels)
+    ax.set_ylim(rows + 0.5, 0.5)
+    clock_ticks(ax, 0, 48)
     ax.axvline(24, color=INK, alpha=0.25, linewidth=0.6, zorder=1.5)
     dress(ax, "Time on the wearable's clock (two days a row)", "Date" if dated else "Day")

@@ -1,28 +1,25 @@
 """Figures of the population over the days: a median line in a band that holds the middle 80%."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats
-from testbed.metrics.entrainment import ENTRAINED_WITHIN_H
 from testbed.report.style import (
     INK,
     MUTED,
-    RULE,
     Entries,
     Pen,
     Pens,
-    arm_pens,
     dress,
-    estimator_pens,
     legend_below,
+    ruled,
+    swatch,
 )
 
 _SHARES = {"low": 0.1, "median": 0.5, "high": 0.9}
@@ -32,20 +29,13 @@ _CENTRES_H = np.arange(-12, 12, 0.25)
 
 
 def draw_dlmo_error(
-    ax: Axes,
-    days: pd.DataFrame,
-    *,
-    pens: Pens | None = None,
-    night_shifts: Collection[str] = (),
-    change_days: Collection[float] = (),
-    limit_h: float | None = None,
+    ax: Axes, days: pd.DataFrame, pens: Pens, limit_h: float | None = None, **calendar: Any
 ) -> None:
     """Draw each estimator's signed DLMO error, from the rows of `days` for one cell and arm.
 
-    `night_shifts` are roster letters. `change_days` are changes of target, in days since the
-    first midnight. The error axis spans ±`limit_h`, by default `error_limit_h(days)`.
+    The error axis spans ±`limit_h`, by default `error_limit_h(days)`. `calendar` is as in
+    `frame_days`.
     """
-    pens = pens or estimator_pens(days["estimator"])
     limit_h = limit_h or error_limit_h(days)
     entries: Entries = []
     for name, own in days.groupby("estimator", sort=False):
@@ -54,36 +44,26 @@ def draw_dlmo_error(
             entries.append((f"{name}: no estimate", Line2D([], [], ls="")))
             continue
         # A line that leaves at +12 h comes back at -12 h, instead of sweeping through zero.
-        bands, median = spread[list(_SHARES)], spread["median"].dropna()
-        bands = bands.add(np.unwrap(median, period=24) - median, axis=0).reindex(spread.index)
-        first, last = np.floor((np.array([bands["low"].min(), bands["high"].max()]) + 12) / 24)
+        median = spread["median"].dropna()
+        bands = spread[list(_SHARES)].add(np.unwrap(median, period=24) - median, axis=0)
+        first, last = (np.array([bands["low"].min(), bands["high"].max()]) + 12) // 24
         for turn in np.arange(first, last + 1):
             line = _draw_band(ax, bands - 24 * turn, spread["share"], pens[name], name)
         entries.append((name, line))
     entries += _explain_hollow(ax)
 
     ax.axhline(0, color=MUTED, linewidth=0.8, zorder=1.5)
-    scored = days.groupby("day")["scored"].any()
-    entries += _mark_days(ax, scored.index[~scored], "not scored", "#eceef1", 1)
-    entries += draw_calendar(ax, days, night_shifts, change_days)
+    entries += _mark_days(ax, ~days.groupby("day")["scored"].any(), "not scored", "#eceef1", 1)
     ax.set_ylim(-limit_h, limit_h)
-    ax.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 10], integer=True))
-    dress(ax, "Day", "DLMO error (h); + is too late")
-    legend_below(ax, entries)
+    ax.locator_params("y", nbins=8, steps=[1, 2, 3, 10], integer=True)
+    frame_days(ax, days, "DLMO error (h); + is too late", entries, **calendar)
 
 
 def draw_distance_from_target(
-    ax: Axes,
-    days: pd.DataFrame,
-    *,
-    pens: Pens | None = None,
-    night_shifts: Collection[str] = (),
-    change_days: Collection[float] = (),
-    tolerance_h: float = ENTRAINED_WITHIN_H,
+    ax: Axes, days: pd.DataFrame, pens: Pens, tolerance_h: float, **calendar: Any
 ) -> None:
     """Draw how far the true DLMO is from its target in each arm, from `days` of one cell."""
     days = days.drop_duplicates(["controller", "subject", "day"])
-    pens = pens or arm_pens(days["controller"])
     entries: Entries = []
     for name, own in days.groupby("controller", sort=False):
         distance_h = _off_target_h(own).abs()
@@ -93,10 +73,8 @@ def draw_distance_from_target(
     entries += _explain_hollow(ax)
     near = ax.axhline(tolerance_h, color=MUTED, linewidth=0.8, linestyle=":")
     entries.append((f"{tolerance_h:g} h from target", near))
-    entries += draw_calendar(ax, days, night_shifts, change_days)
     ax.set_ylim(0, max(2, ax.get_ylim()[1]))
-    dress(ax, "Day", "True DLMO's distance from target (h)")
-    legend_below(ax, entries)
+    frame_days(ax, days, "True DLMO's distance from target (h)", entries, **calendar)
 
 
 def _off_target_h(days: pd.DataFrame) -> pd.DataFrame:
@@ -108,20 +86,17 @@ def _off_target_h(days: pd.DataFrame) -> pd.DataFrame:
     off_h = days.pivot(index="day", columns="subject", values="off_target_h")
     # Mirrored, so that the first and the last day take their only neighbour's value.
     padded_h = np.pad(off_h.to_numpy(float), ((1, 1), (0, 0)), mode="reflect")
-    before_h, after_h = padded_h[:-2], padded_h[2:]
+    before_h = padded_h[:-2]
+    after_h = padded_h[2:]
     return off_h.where(off_h.notna(), wrap_h(before_h + wrap_h(after_h - before_h) / 2))
 
 
 def error_spread(days: pd.DataFrame) -> pd.DataFrame:
     """By day: `low`, `median` and `high` error, and the `share` of subjects who have one."""
-    day = days["day"].to_numpy()
-    error_h = days["error_h"].to_numpy(dtype=float, na_value=np.nan)
-    rows = {}
-    for number, places in days.groupby(day).indices.items():
-        known = error_h[places][np.isfinite(error_h[places])]
-        bands = _circular_bands_h(known) if len(known) else np.full(3, np.nan)
-        rows[number] = [*bands, len(known) / len(places)]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=[*_SHARES, "share"]).sort_index()
+    rows = {
+        day: _circular_spread(own.to_numpy(float)) for day, own in days.groupby("day")["error_h"]
+    }
+    return pd.DataFrame(rows, index=[*_SHARES, "share"]).T
 
 
 def error_limit_h(days: pd.DataFrame) -> float:
@@ -133,26 +108,31 @@ def error_limit_h(days: pd.DataFrame) -> float:
     return float(min(12, np.ceil(1.1 * np.nanmax([1.5, *reach_h]))))
 
 
-def _circular_bands_h(error_h: Floats) -> Floats:
+def _circular_spread(error_h: Floats) -> Floats:
+    known_h = error_h[np.isfinite(error_h)]
+    if not len(known_h):
+        return np.full(4, np.nan)
     # The circle is cut opposite the circular median. A plain median of errors near +12 h and
     # -12 h can come out near zero, which would show the worst estimator as a perfect one.
-    centre_h = _CENTRES_H[np.abs(wrap_h(error_h[:, None] - _CENTRES_H)).sum(axis=0).argmin()]
-    bands_h = np.quantile(centre_h + wrap_h(error_h - centre_h), list(_SHARES.values()))
-    return bands_h + wrap_h(bands_h[1]) - bands_h[1]
+    centre_h = _CENTRES_H[np.abs(wrap_h(known_h[:, None] - _CENTRES_H)).sum(axis=0).argmin()]
+    bands_h = np.quantile(centre_h + wrap_h(known_h - centre_h), list(_SHARES.values()))
+    return np.append(bands_h + wrap_h(bands_h[1]) - bands_h[1], len(known_h) / len(error_h))
 
 
 def _draw_band(ax: Axes, bands: pd.DataFrame, share: pd.Series, pen: Pen, label: str) -> Line2D:
-    day, median = bands.index.to_numpy(), bands["median"].to_numpy()
-    ax.fill_between(day, bands["low"], bands["high"], color=pen.colour, alpha=0.16, linewidth=0)
+    median = bands["median"]
+    ax.fill_between(bands.index, "low", "high", data=bands, color=pen.colour, alpha=0.16, lw=0)
     # A day between two gaps has no band to lie in, so its spread is drawn as a bar.
-    known = np.pad(np.isfinite(median), 1)
-    alone = bands[known[1:-1] & ~known[:-2] & ~known[2:]]
+    alone = bands[median.shift(1).isna() & median.shift(-1).isna()].dropna()
     ax.vlines(alone.index, alone["low"], alone["high"], colors=pen.colour, alpha=0.3, linewidth=4)
-    size = 4.0 if len(day) <= 60 else 1.5
-    (line,) = ax.plot(day, median, c=pen.colour, marker=pen.marker, ms=size, lw=1.5, label=label)
-    few = bands["median"][share < _ENOUGH].dropna()
-    if len(few):
-        ax.plot(few, ls="", c=pen.colour, marker=pen.marker, ms=size, mfc="white", label="thin")
+    marks: dict[str, Any] = {
+        "c": pen.colour,
+        "marker": pen.marker,
+        "ms": 4.0 if len(bands) <= 60 else 1.5,
+    }
+    (line,) = ax.plot(median, lw=1.5, label=label, **marks)
+    if len(few := median[share < _ENOUGH].dropna()):
+        ax.plot(few, ls="", mfc="white", label="thin", **marks)
     return line
 
 
@@ -161,27 +141,36 @@ def _explain_hollow(ax: Axes) -> Entries:
     return [("people missing", hollow)] * any(line.get_label() == "thin" for line in ax.lines)
 
 
-def draw_calendar(
-    ax: Axes, days: pd.DataFrame, night_shifts: Collection[str], change_days: Collection[float]
-) -> Entries:
-    """Mark night shifts and changes of target, on an axis of days."""
-    nights = days["shift"].isin(list(night_shifts)).groupby(days["day"]).mean()
-    entries = _mark_days(ax, nights.index[nights >= 0.5], "night shift", INK, 0.025)
+def frame_days(
+    ax: Axes,
+    days: pd.DataFrame,
+    ylabel: str,
+    entries: Entries,
+    night_shifts: Collection[str] = (),
+    change_days: Collection[float] = (),
+) -> None:
+    """Finish a figure whose x axis is the days, and put `entries` in its legend.
+
+    `night_shifts` are roster letters. `change_days` are changes of target, in days since the
+    first midnight.
+    """
+    at_night = days["shift"].isin(night_shifts).groupby(days["day"]).mean() >= 0.5
+    entries += _mark_days(ax, at_night, "night shift", INK, 0.025)
     # Day d runs from noon to noon, so its middle is d days after the first midnight.
     changes = [ax.axvline(day, c=MUTED, lw=0.9, ls="--", label="change") for day in change_days]
     entries += [("target changes", line) for line in changes[:1]]
     ax.set_xlim(days["day"].min() - 0.5, days["day"].max() + 0.5)
-    ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-    ax.grid(axis="y", color=RULE, linewidth=0.6)
-    ax.set_axisbelow(True)
-    return entries
+    ax.locator_params("x", nbins=8, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    ruled(ax, "y")
+    dress(ax, "Day", ylabel)
+    legend_below(ax, entries)
 
 
-def _mark_days(ax: Axes, days: pd.Index, label: str, colour: str, height: float) -> Entries:
+def _mark_days(ax: Axes, marked: pd.Series, label: str, colour: str, height: float) -> Entries:
     """Fill whole days from the top of the axes down through a share of their height."""
-    if days.empty:
+    if not len(days := marked.index[marked].to_numpy()):
         return []
-    runs = np.split(days.to_numpy(), np.flatnonzero(np.diff(days) > 1) + 1)
+    runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
     ax.broken_barh(
         [(run[0] - 0.5, len(run)) for run in runs],
         (1 - height, height),
@@ -190,4 +179,4 @@ def _mark_days(ax: Axes, days: pd.Index, label: str, colour: str, height: float)
         zorder=0 if height == 1 else 1.8,
         label=label,
     )
-    return [(label, Patch(color=colour, linewidth=0))]
+    return [swatch(label, colour)]

@@ -1,6 +1,7 @@
 """Figures that compare many estimators: a ranking, error by day, and agreement with the truth."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,19 @@ from matplotlib.lines import Line2D
 from testbed.core.hours import wrap_h
 from testbed.core.wording import error_label, number, shortened
 from testbed.metrics.accuracy import charged_h
-from testbed.report.day_by_day import draw_calendar
+from testbed.report.day_by_day import frame_days
 from testbed.report.style import (
+    AS_TYPED,
     INK,
     MUTED,
     RULE,
     Entries,
     Pen,
     Pens,
+    clock_ticks,
     dress,
-    estimator_pens,
     legend_below,
+    ruled,
 )
 
 _TICKS_H = (0.1, 0.25, 0.5, 1, 2, 4, 8, 12)
@@ -31,7 +34,7 @@ def draw_ranking(
     errors: pd.DataFrame,
     calibrated: pd.DataFrame | None = None,
     *,
-    pens: Pens | None = None,
+    pens: Pens,
     charged: bool = False,
 ) -> None:
     """One row an estimator, best on top. Tables have `estimator, mean, ci_low, ci_high`.
@@ -39,13 +42,13 @@ def draw_ranking(
     `charged` says that days without an estimate are in the means.
     """
     names = list(errors.sort_values("mean", kind="stable")["estimator"])
-    pens = pens or estimator_pens(names)
     tables = [(errors, 0.0, "")]
     if calibrated is not None:
         tables = [(errors, -0.17, ""), (calibrated, 0.17, "white")]
     for table, down, fill in tables:
         for row in table.dropna(subset="mean").itertuples():
-            y, (colour, marker) = names.index(row.estimator) + down, pens[row.estimator]
+            y = names.index(row.estimator) + down
+            colour, marker = pens[row.estimator]
             ax.hlines(y, row.ci_low, row.ci_high, colors=colour, linewidth=1.3)
             ax.plot(row.mean, y, c=colour, marker=marker, ms=5.5, mfc=fill or colour, clip_on=False)
             ax.annotate(
@@ -59,11 +62,9 @@ def draw_ranking(
             )
     # By the data too, since an axis that is shared with another ranking no longer scales itself.
     ax.set(xlim=(0, 1.08 * max(ax.get_xlim()[1], ax.dataLim.x1)), ylim=(len(names) - 0.5, -0.5))
-    ax.grid(axis="x", color=RULE, linewidth=0.6)
-    ax.set_axisbelow(True)
+    ruled(ax, "x")
     dress(ax, error_label(charged), "")
-    labels = [shortened(name, 32) for name in names]
-    ax.set_yticks(range(len(names)), labels, parse_math=False, usetex=False)
+    ax.set_yticks(range(len(names)), [shortened(name, 32) for name in names], **AS_TYPED)
     ax.tick_params(axis="y", labelcolor=INK, length=0, pad=6)
     if calibrated is not None:
         keys = (("without calibration", MUTED), ("with one measured DLMO", "white"))
@@ -73,39 +74,28 @@ def draw_ranking(
 
 
 def draw_error_by_day(
-    ax: Axes,
-    days: pd.DataFrame,
-    *,
-    pens: Pens | None = None,
-    night_shifts: Collection[str] = (),
-    change_days: Collection[float] = (),
-    least_h: float = 0.2,
+    ax: Axes, days: pd.DataFrame, pens: Pens, least_h: float, **calendar: Any
 ) -> None:
     """Mean absolute error on each day of one scenario, with a missing estimate charged 6 h.
 
     The axis is logarithmic from `least_h`, or the worst estimators would flatten the best.
     """
     days = days[days["true_dlmo"].notna()]
-    pens = pens or estimator_pens(days["estimator"])
+    charged = days.assign(error_h=charged_h(days["error_h"]))
+    by_day_h = charged.pivot_table("error_h", "day", "estimator").clip(lower=least_h)
     entries: Entries = []
-    for place, (name, pen) in enumerate(pens.items()):
-        own = days[days["estimator"] == name]
-        if own.empty:
-            continue
-        error_h = pd.Series(charged_h(own["error_h"].to_numpy(float)))
-        by_day_h = error_h.groupby(own["day"].to_numpy()).mean().clip(lower=least_h)
-        (line,) = ax.plot(
-            by_day_h, c=pen.colour, marker=pen.marker, ms=4.5, mec="white", mew=0.3, label=name
-        )
-        line.set(linewidth=1.0 if place else 2.0, zorder=2 + 1 / (1 + place))
-        entries.append((name, line))
+    for place, (name, (colour, marker)) in enumerate(pens.items()):
+        if name in by_day_h:
+            (line,) = ax.plot(
+                by_day_h[name], c=colour, marker=marker, ms=4.5, mec="white", mew=0.3, label=name
+            )
+            line.set(linewidth=1.0 if place else 2.0, zorder=2 + 1 / (1 + place))
+            entries.append((name, line))
     ax.set_yscale("log")
     ax.set_yticks(_TICKS_H, [f"{tick:g}" for tick in _TICKS_H])
     ax.set_ylim(least_h, 14)
     ax.minorticks_off()
-    entries += draw_calendar(ax, days, night_shifts, change_days)
-    dress(ax, "Day", error_label(days["error_h"].isna().any()))
-    legend_below(ax, entries)
+    frame_days(ax, days, error_label(days["error_h"].isna().any()), entries, **calendar)
 
 
 def least_error_h(days: pd.DataFrame) -> float:
@@ -130,9 +120,10 @@ def draw_bland_altman(
     Clock times are unwrapped around `centre_h`.
     """
     days = days.dropna(subset=["true_dlmo", "error_h"])
-    time, error_h = days["true_dlmo"], days["error_h"].to_numpy(float)
+    time = days["true_dlmo"]
+    error_h = days["error_h"]
     clock_h = centre_h + wrap_h((time - time.dt.normalize()) / pd.Timedelta(hours=1) - centre_h)
-    alpha = float(np.clip(12 / np.sqrt(len(days) + 1), 0.05, 0.7))
+    alpha = np.clip(12 / np.sqrt(len(days) + 1), 0.05, 0.7)
     colour = pen.colour if pen else MUTED
     size_pt, limits = (4.5, "limits") if agreement_h else (2, "middle 95%")
     ax.plot(clock_h, error_h, "o", c=colour, ms=size_pt, mew=0, alpha=alpha, rasterized=True)
@@ -141,7 +132,7 @@ def draw_bland_altman(
     if len(days):
         bias_h, low_h, high_h = agreement_h or (
             error_h.mean(),
-            *np.quantile(error_h, [0.025, 0.975]),
+            *error_h.quantile([0.025, 0.975]),
         )
         ax.axhline(bias_h, color=INK, linewidth=0.9, label="bias")
         for limit_h in (low_h, high_h):
@@ -149,7 +140,6 @@ def draw_bland_altman(
         bias, low, high = (number(h, signed=True) for h in (bias_h, low_h, high_h))
         text = f"bias {bias} h; {limits}: {low} to {high} h"
     ax.set_title(text, loc="left", fontsize="medium", color=MUTED)
-    hours = range(12, 37, 6)
-    ax.set(xlim=(12, 36), ylim=(-12, 12), yticks=range(-12, 13, 4))
-    ax.set_xticks(hours, [f"{hour % 24:02d}:00" for hour in hours])
+    ax.set(ylim=(-12, 12), yticks=range(-12, 13, 4))
+    clock_ticks(ax, 12, 36)
     dress(ax, "True DLMO (time at home)", "Error (h); + is too late")

@@ -27,6 +27,8 @@ _TEMPLATES = jinja2.Environment(
 # Without a fixed salt, the ids inside an SVG are random.
 _STYLE: list[Any] = ["default", {"font.size": 9, "svg.hashsalt": "testbed"}]
 
+Draw = Callable[[Axes], None]
+
 
 class Entry(NamedTuple):
     """One place in a table: a value, a smaller remark beside it, and a colour key before it."""
@@ -55,30 +57,25 @@ class Panel:
     uri: str
 
 
-def panel(
-    title: str, description: str, draw: Callable[[Axes], None], width_in: float, height_in: float
-) -> Panel:
+def panel(title: str, description: str, draw: Draw, width_in: float, height_in: float) -> Panel:
     """Draw on axes of the given size; the figure grows to hold the labels and the legend."""
-    svg = io.BytesIO()
-    with matplotlib.style.context(_STYLE):
-        figure = Figure(figsize=(width_in, height_in))
-        ax = figure.add_axes((0, 0, 1, 1))
-        draw(ax)
-        # Measured here because bbox_inches="tight" would draw everything twice.
-        box = figure.get_tightbbox().padded(0.06)
-        dpi = 240 if height_in < 10 else 150  # keeps a year of actogram under a megabyte
-        figure.savefig(svg, format="svg", dpi=dpi, bbox_inches=box, metadata={"Date": None})
-    uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
-    return Panel(title, description, uri)
+    dpi = 240 if height_in < 10 else 150  # keeps a year of actogram under a megabyte
+    svg = _picture(draw, (width_in, height_in), format="svg", dpi=dpi, metadata={"Date": None})
+    return Panel(title, description, "data:image/svg+xml;base64," + base64.b64encode(svg).decode())
 
 
-def png(draw: Callable[[Axes], None], width_in: float, height_in: float) -> bytes:
+def png(draw: Draw, width_in: float, height_in: float) -> bytes:
     """A figure like a `panel`, as a file of its own."""
+    return _picture(draw, (width_in, height_in), format="png", dpi=130)
+
+
+def _picture(draw: Draw, size_in: Any, **saving: Any) -> bytes:
     data = io.BytesIO()
     with matplotlib.style.context(_STYLE):
-        figure = Figure(figsize=(width_in, height_in))
+        figure = Figure(figsize=size_in)
         draw(figure.add_axes((0, 0, 1, 1)))
-        figure.savefig(data, format="png", dpi=130, bbox_inches="tight")
+        # Measured here because bbox_inches="tight" would draw everything twice.
+        figure.savefig(data, bbox_inches=figure.get_tightbbox().padded(0.06), **saving)
     return data.getvalue()
 
 

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
+from testbed.core.hours import clock_text
 from testbed.core.wording import shortened
 
 INK = "#1f2933"
@@ -68,6 +70,18 @@ def ruled(ax: Axes, axis: Any) -> None:
     """Faint lines behind the data, from the ticks of the axis "x" or "y"."""
     ax.grid(axis=axis, color=RULE, linewidth=0.6)
     ax.set_axisbelow(True)
+
+
+def clock_ticks(ax: Axes, first_h: int, last_h: int) -> None:
+    """An x axis in hours since a midnight, labelled with the time of day."""
+    hours = range(first_h, last_h + 1, 6)
+    ax.set_xticks(hours, map(clock_text, hours))
+    ax.set_xlim(first_h, last_h)
+
+
+def swatch(label: str, colour: str) -> tuple[str, Artist]:
+    """A legend's entry for a filled area."""
+    return label, Patch(color=colour, linewidth=0)
 
 
 def legend_below(ax: Axes, entries: Entries) -> None:

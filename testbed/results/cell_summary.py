@@ -122,10 +122,11 @@ class CellSummary:
 
     def night_shifts(self) -> list[str]:
         """The roster's letters that stand for night work."""
-        life, nights = self.scenario.get("life") or {}, []
+        life = self.scenario["life"]
         if life.get("roster_file"):
             return ["N"]
         brought = LONG_SHIFTS if str(life.get("roster")).lower() in NAMED_ROSTERS else {}
+        nights = []
         for letter, hours in (brought | (life.get("shifts") or {})).items():
             times = [int(h) + int(m) / 60 for h, m in re.findall(r"(\d+):(\d\d)", str(hours))]
             if len(times) == 2 and (DEEP_NIGHT_H - times[0]) % 24 < (times[1] - times[0]) % 24:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Samples
-from testbed.scenario.sweep import cell_index
+from testbed.scenario.sweep import cell_index, with_swept_values
 
 # `read()` gives a whole table, and `read(cell, subjects)` at least some people's rows in one cell.
 Reader = Callable[..., pd.DataFrame]
@@ -104,9 +104,9 @@ class Results:
     def _epoch_s(self, cell: str) -> int:
         if "epoch_s" in self.info:
             return self.info["epoch_s"][list(self.info["cells"]).index(cell)]
-        swept = self.info["cells"][cell]  # Release 0.1.0 did not record it.
-        wearable = swept.get("wearable", self.info["scenario"]["wearable"])
-        return swept.get("wearable.epoch_s", wearable.get("epoch_s", 60))
+        # Release 0.1.0 did not record it.
+        scenario = with_swept_values(self.info["scenario"], self.info["cells"][cell])
+        return scenario["wearable"].get("epoch_s", 60)
 
     def _cell_name(self, cell: str | int) -> str:
         names = list(self.info["cells"])

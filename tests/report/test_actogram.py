@@ -5,6 +5,13 @@ import pandas as pd
 import pytest
 
 from testbed.report.actogram import draw_actogram
+from testbed.report.style import estimator_pens
+
+NO_ESTIMATES = pd.DataFrame(columns=["estimator", "dlmo"])
+
+
+def draw(ax, table, estimated=NO_ESTIMATES, true_dlmo=None):
+    draw_actogram(ax, table, estimated, true_dlmo, pens=estimator_pens(estimated["estimator"]))
 
 
 def epochs(freq="1min", periods=3 * 1440, **columns):
@@ -30,7 +37,7 @@ def test_a_dlmo_lands_on_its_row_and_hour_in_both_halves(ax):
     estimated = pd.DataFrame(
         {"estimator": "kalman", "dlmo": [pd.Timestamp("2026-03-04 00:15")], "sd_h": 0.5}
     )
-    draw_actogram(ax, epochs(), estimated, pd.Series([pd.Timestamp("2026-03-03 21:30")]))
+    draw(ax, epochs(), estimated, pd.Series([pd.Timestamp("2026-03-03 21:30")]))
     assert marks(ax, "true DLMO") == [(21.5, 2), (45.5, 1)]
     assert marks(ax, "kalman DLMO") == [(0.25, 3), (24.25, 2)]
     (bars,) = [each for each in ax.collections if each.get_label() == "sd"]
@@ -52,7 +59,7 @@ def test_a_dlmo_lands_on_its_row_and_hour_in_both_halves(ax):
 def test_each_column_is_drawn_when_it_happened(ax, column, value, label, offset):
     table = epochs()
     table[column] = value * between(table, "2026-03-03 08:00", "2026-03-03 09:00")
-    draw_actogram(ax, table)
+    draw(ax, table)
     for hour, row in [(8, 2), (32, 1)]:
         drawn = [covers(ax, label, hour + h, row + offset) for h in (-0.05, 0.05, 0.95, 1.05)]
         assert drawn == [False, True, True, False]
@@ -61,7 +68,7 @@ def test_each_column_is_drawn_when_it_happened(ax, column, value, label, offset)
 def test_a_gap_differs_from_stillness_and_from_time_before_the_recording(ax):
     table = epochs()
     table.loc[between(table, "2026-03-03 08:00", "2026-03-03 09:00"), "activity"] = np.nan
-    draw_actogram(ax, table)
+    draw(ax, table)
     assert covers(ax, "no data", 8.5, 2.25)
     assert not covers(ax, "no data", 8.5, 1.75)  # light was still recorded
     assert not covers(ax, "no data", 9.5, 2.25)
@@ -69,13 +76,13 @@ def test_a_gap_differs_from_stillness_and_from_time_before_the_recording(ax):
 
 
 def test_long_epochs_and_an_unrecorded_channel_are_not_gaps(ax):
-    draw_actogram(ax, epochs("1h", 72, lux=np.nan))
+    draw(ax, epochs("1h", 72, lux=np.nan))
     assert "no data" not in [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def test_names_are_shown_as_typed(ax):
     name = r"_mine $\nonsense$"
     estimated = pd.DataFrame({"estimator": name, "dlmo": [pd.Timestamp("2026-03-03 21:00")]})
-    draw_actogram(ax, epochs(), estimated)
+    draw(ax, epochs(), estimated)
     ax.figure.savefig(io.BytesIO(), format="svg")
     assert f"{name} DLMO" in [text.get_text() for text in ax.get_legend().get_texts()]

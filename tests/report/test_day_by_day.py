@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,11 @@ from testbed.report.day_by_day import (
     error_limit_h,
     error_spread,
 )
+from testbed.report.style import estimator_pens
+
+PENS = estimator_pens(["kalman", "none"])
+draw_errors = partial(draw_dlmo_error, pens=PENS)
+draw_distances = partial(draw_distance_from_target, pens=PENS, tolerance_h=1)
 
 
 def table(*values_by_day):
@@ -39,19 +46,19 @@ def test_errors_either_side_of_twelve_hours_do_not_average_to_zero():
 
 
 def test_a_line_that_wraps_does_not_pass_through_zero(ax):
-    draw_dlmo_error(ax, table([10.0], [11.5], [-11.0]))
+    draw_errors(ax, table([10.0], [11.5], [-11.0]))
     drawn = [list(line.get_ydata()) for line in lines(ax, "kalman")]
     assert drawn == [[10, 11.5, 13], [-14, -12.5, -11]]
 
 
-@pytest.mark.parametrize("draw", [draw_dlmo_error, draw_distance_from_target])
+@pytest.mark.parametrize("draw", [draw_errors, draw_distances])
 def test_a_median_of_few_subjects_is_marked(ax, draw):
     draw(ax, table([np.nan, np.nan], [np.nan, np.nan], [1.0, np.nan], [1.0, 2.0]))
     assert lines(ax, "thin")[0].get_xydata().tolist() == [[3, 1]]
 
 
 def test_unscored_days_and_night_shifts_are_marked(ax, make_results):
-    draw_dlmo_error(ax, make_results().days, night_shifts=["N"], change_days=[1.5])
+    draw_errors(ax, make_results().days, night_shifts=["N"], change_days=[1.5])
     spans = {
         each.get_label(): [tuple(path.get_extents().intervalx) for path in each.get_paths()]
         for each in ax.collections
@@ -63,7 +70,7 @@ def test_unscored_days_and_night_shifts_are_marked(ax, make_results):
 
 
 def test_early_and_late_subjects_do_not_cancel_in_the_distance(ax):
-    draw_distance_from_target(ax, table([-6.0, 6.0], [-1.0, 3.0]))
+    draw_distances(ax, table([-6.0, 6.0], [-1.0, 3.0]))
     assert list(lines(ax, "none")[0].get_ydata()) == [6, 2]
 
 
@@ -76,6 +83,6 @@ def test_early_and_late_subjects_do_not_cancel_in_the_distance(ax):
     ],
 )
 def test_someone_whose_dlmo_skips_a_day_at_noon_stays_in_the_distance(ax, off_h, expected_h):
-    draw_distance_from_target(ax, table(*([0.0, h] for h in off_h)))
+    draw_distances(ax, table(*([0.0, h] for h in off_h)))
     assert list(2 * lines(ax, "none")[0].get_ydata()) == expected_h
     assert not lines(ax, "thin")

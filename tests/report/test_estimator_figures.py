@@ -9,7 +9,9 @@ from testbed.report.style import estimator_pens
 
 def test_the_ranking_puts_the_best_on_top_with_its_name_as_typed(ax):
     errors = pd.DataFrame({"estimator": ["a", "$b^$"], "mean": [2.0, 1.0]})
-    draw_ranking(ax, errors.assign(ci_low=np.nan, ci_high=np.nan))
+    draw_ranking(
+        ax, errors.assign(ci_low=np.nan, ci_high=np.nan), pens=estimator_pens(errors.estimator)
+    )
     ax.figure.draw_without_rendering()
     assert [label.get_text() for label in ax.get_yticklabels()] == ["$b^$", "a"]
     assert ax.yaxis_inverted()
@@ -20,7 +22,7 @@ def test_error_by_day_charges_silence_but_not_a_day_without_a_dlmo(ax, make_resu
     days = make_results(days=3).days  # errors of 1, 2 and 3 h
     days.loc[(days.subject == 2) & (days.day > 1), "error_h"] = np.nan
     days.loc[(days.subject == 2) & (days.day == 3), "true_dlmo"] = pd.NaT
-    draw_error_by_day(ax, days)
+    draw_error_by_day(ax, days, estimator_pens(["kalman"]), 0.2)
     assert list(ax.lines[0].get_ydata()) == [2, 3, 1.5]
 
 

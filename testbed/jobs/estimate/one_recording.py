@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from testbed.analysis.calibration import fitting_offset_h, shifted_h
-from testbed.analysis.daily_shift import daily_shifts_h
 from testbed.analysis.dlmo_times import dlmo_times_h
+from testbed.analysis.phase_shift import daily_shifts_h
 from testbed.arms.recording_checks import absent_remarks, check_usable
 from testbed.arms.tuning import made_ready
 from testbed.core.errors import InputError

@@ -63,5 +63,6 @@ def test_the_answer_owns_up_to_disagreement_and_gaps():
 
 def test_heart_rate_alone_is_drawn_and_is_not_called_missing(ax):
     time = pd.date_range("2026-03-02", periods=288, freq="10min")
-    draw_actogram(ax, pd.DataFrame({"time": time, "activity": np.nan, "heart_rate": 60.0}))
+    epochs = pd.DataFrame({"time": time, "activity": np.nan, "heart_rate": 60.0})
+    draw_actogram(ax, epochs, pd.DataFrame(columns=["estimator", "dlmo"]), pens={})
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["50–60 beats/min"]

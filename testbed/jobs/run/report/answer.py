@@ -17,20 +17,22 @@ _MOST_ARMS = 5
 def answer(cells: Cells) -> list[str]:
     """Two sentences on the first cell. A sweep with outcomes has an answer of its own."""
     first = cells[0]
-    arms, estimators = _about_arms(first), _about_estimators(first)
+    arms = _about_arms(first)
+    estimators = _about_estimators(first)
     if len(first.arms) > 1:
-        sentences = (arms + estimators)[:2]
+        sentences = arms + estimators
     elif len(first.estimators) > 1:
-        sentences = (estimators + arms)[:2]
+        sentences = estimators + arms
     else:
-        sentences = (estimators[:1] + arms + estimators[1:])[:2]
+        sentences = estimators[:1] + arms + estimators[1:]
     if not sentences:
         return ["This run has no estimator to score and no target to follow."]
     people = max(each.n for each in first.statistics.values())
     who = f"In {counted(people, 'simulated person', 'simulated people')}"
     if len(cells) > 1:
         who += f", with the first of {len(cells):,} sets of values ({first.label})"
-    return [f"{who}, {sentences[0][0].lower()}{sentences[0][1:]}", *sentences[1:]]
+    lead, *rest = sentences[:2]
+    return [f"{who}, {lead[0].lower()}{lead[1:]}", *rest]
 
 
 def about_failures(results: Results) -> list[str]:
@@ -49,7 +51,8 @@ def about_failures(results: Results) -> list[str]:
     causes = failures["cause"].value_counts(sort=False)
     cause = "The cause" if len(causes) == 1 else f"The commonest of {len(causes):,} causes"
     text += f" {cause}: {causes.idxmax().rstrip('.')}. All are in failures.csv."
-    first, info = failures[failures["cause"] == causes.idxmax()].iloc[0], results.info
+    first = failures[failures["cause"] == causes.idxmax()].iloc[0]
+    info = results.info
     command = replay_command(info, list(info["cells"]).index(first["cell"]), first["subject"])
     return [f"{text} For a traceback: {command}" if command and not info["only"] else text]
 
@@ -86,7 +89,8 @@ def about_calibration(cells: Cells) -> list[str]:
 
 
 def _about_arms(cell: CellSummary) -> list[str]:
-    arms, sentences = cell.arms[:_MOST_ARMS], []  # the first: to choose the best would flatter
+    arms = cell.arms[:_MOST_ARMS]  # the first: to choose the best would flatter
+    sentences = []
     # A set DLMO has to be held, of which the time to get there says nothing.
     if cell.target_changes and not cell.has("reached_target"):
         sentences.append(_time_taken(cell, arms))

@@ -49,8 +49,10 @@ class RunView:
 def calendar_of(cell: CellSummary, info: dict[str, Any]) -> dict[str, Any]:
     """The marks on an axis of days, as keyword arguments of the figures that have one."""
     # The run records the changes of its first cell, which another life need not share.
-    first, own = next(iter(info["cells"].values())), info["cells"][cell.name]
-    same_life = all(own[key] == first[key] for key in own if key.split(".")[0] == "life")
+    first = next(iter(info["cells"].values()))
+    same_life = all(
+        value == first[key] for key, value in cell.swept.items() if key.split(".")[0] == "life"
+    )
     change_days = info["target_changes_day"] if same_life else []
     return {"night_shifts": cell.night_shifts(), "change_days": change_days}
 
@@ -61,8 +63,7 @@ def whole_days(days: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw_distances(ax: Axes, run: RunView, days: pd.DataFrame) -> None:
-    tolerance_h = run.cell.tolerance_h
-    draw_distance_from_target(ax, days, pens=run.by_arm, tolerance_h=tolerance_h, **run.calendar)
+    draw_distance_from_target(ax, days, run.by_arm, run.cell.tolerance_h, **run.calendar)
 
 
 def draw_person(ax: Axes, run: RunView, arm: str, traces: pd.DataFrame, days: pd.DataFrame) -> None:

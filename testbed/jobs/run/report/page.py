@@ -1,9 +1,11 @@
 """The report of `testbed run`: the answer first, then the figures."""
 
 import json
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from testbed.core.wording import counted
 from testbed.jobs.run.report.answer import about_calibration, about_failures, answer
@@ -34,7 +36,8 @@ _MOST_DRAWN = 1000
 
 def run_page(results: Results) -> str:
     """The self-contained `report.html` of a run. The same results give the same text."""
-    info, title = results.info, results.info["scenario"]["name"]
+    info = results.info
+    title = info["scenario"]["name"]
     if results.subjects.empty:
         return render("run/report/failed.html", title=title, answer=about_failures(results))
     run = RunView(results)
@@ -82,7 +85,8 @@ def run_page(results: Results) -> str:
 
 def _facts(run: RunView, seeds: list[int]) -> list[str]:
     """What was simulated, and with it the words that the rest of the page uses."""
-    cell, results = run.cell, run.results
+    cell = run.cell
+    results = run.results
     people = counted(len(run.people), "simulated person", "simulated people")
     days = counted(cell.scenario["days"], "day")
     facts = [f"The study has {people}{_where(results, seeds)}, followed for {days}."]
@@ -91,19 +95,18 @@ def _facts(run: RunView, seeds: list[int]) -> list[str]:
             f" It is a sweep, repeated for {len(run.cells):,} combinations of settings, which are "
             "called cells."
         )
-    arms, estimators = (cell.scenario.get(key) or {} for key in ("controllers", "estimators"))
     if len(cell.arms) > 1:
         lead = (
             "An arm is a treatment, or none. Everyone lives the same days, with the same luck, "
             f"once in each of the {len(cell.arms)} arms."
         )
-        facts.append(" ".join([lead, *about_methods(arms)]))
+        facts.append(" ".join([lead, *about_methods(cell.scenario["controllers"])]))
     if cell.estimators:
         lead = (
             "Estimators work out DLMO from the wearable. They need time to settle, so they are "
             f"scored from day {results.info['scored_from_day']}."
         )
-        facts.append(" ".join([lead, *about_methods(estimators)]))
+        facts.append(" ".join([lead, *about_methods(cell.scenario["estimators"])]))
     return facts
 
 
@@ -118,26 +121,21 @@ def _actograms(run: RunView, traces: pd.DataFrame, days: pd.DataFrame) -> list[P
     if traces.empty:
         return []
     days = days[days["subject"] == traces["subject"].iloc[0]]
-    panels = []
-    for arm, epochs in traces.groupby("controller", sort=False):
-        draw = partial(draw_person, run=run, arm=arm, traces=traces, days=days)
-        what = "Actogram of one simulated person"
-        panels.append(_arm_panel(run, arm, what, draw, actogram_height_in(epochs)))
-    return panels
+    draw = partial(draw_person, run=run, traces=traces, days=days)
+    return _for_each_arm(run, "Actogram of one simulated person", draw, actogram_height_in(traces))
 
 
 def _errors(run: RunView, days: pd.DataFrame) -> list[Panel]:
     days = days[days["estimator"].isin(run.cell.estimators)]
     if days["error_h"].isna().all():
         return []
-    draw = partial(
-        draw_dlmo_error, pens=run.by_estimator, limit_h=error_limit_h(days), **run.calendar
-    )
-    what = "Each estimator's DLMO error by day"
-    return [
-        _arm_panel(run, arm, what, partial(draw, days=days[days["controller"] == arm]), 2.5)
-        for arm in run.cell.arms
-    ]
+    limit_h = error_limit_h(days)
+
+    def draw(ax: Axes, arm: str) -> None:
+        own = days[days["controller"] == arm]
+        draw_dlmo_error(ax, own, run.by_estimator, limit_h, **run.calendar)
+
+    return _for_each_arm(run, "Each estimator's DLMO error by day", draw, 2.5)
 
 
 def _distances(run: RunView, days: pd.DataFrame) -> Panel:
@@ -145,6 +143,17 @@ def _distances(run: RunView, days: pd.DataFrame) -> Panel:
     return panel("", "The true DLMO's distance from its target by day in each arm", draw, 5, 2.5)
 
 
-def _arm_panel(run: RunView, arm: str, what: str, draw: partial[None], height_in: float) -> Panel:
-    title, width_in = (f"Arm: {arm}", 4.2) if len(run.cell.arms) > 1 else ("", 5.0)
-    return panel(title, f"{what} in the arm {arm}", draw, width_in, height_in)
+def _for_each_arm(
+    run: RunView, what: str, draw: Callable[..., None], height_in: float
+) -> list[Panel]:
+    several = len(run.cell.arms) > 1
+    return [
+        panel(
+            f"Arm: {arm}" * several,
+            f"{what} in the arm {arm}",
+            partial(draw, arm=arm),
+            4.2 if several else 5.0,
+            height_in,
+        )
+        for arm in run.cell.arms
+    ]

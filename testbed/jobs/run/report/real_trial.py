@@ -1,20 +1,23 @@
 """The size of a real trial, as a table of a run's report."""
 
 import math
+from functools import partial
 
 import pandas as pd
 
 from testbed.core.wording import number, percent
 from testbed.jobs.run.report.figures import RunView
 from testbed.jobs.run.report.tables import table_of
-from testbed.report.page import Entry, Table
+from testbed.report.page import Entry, Table, bracketed
 from testbed.results import trial_size
+from testbed.results.summary import interval_text
 from testbed.results.trial_size import MOST_PER_ARM, Evenings, TrialSize
 
 
 def real_trial_table(run: RunView, days: pd.DataFrame) -> Table | None:
     """None with one arm, too few people, or no evening after the change of target."""
-    cell, saliva = run.cell, run.results.saliva
+    cell = run.cell
+    saliva = run.results.saliva
     evenings = trial_size.trial_evenings(cell, run.calendar["change_days"])
     if len(cell.arms) < 2 or not evenings or (evenings.sampled and saliva.empty):
         return None
@@ -40,10 +43,10 @@ def _people(size: TrialSize) -> Entry:
     """If the arms may not differ at all, a number would promise what no trial need deliver."""
     if math.isinf(size.per_arm_low):
         return Entry(f"over {MOST_PER_ARM:,}")
-    low, high = number(size.per_arm_low, 0), number(size.per_arm_high, 0)
+    show = partial(number, decimals=0)
     if math.isinf(size.per_arm_high):
-        return Entry("no clear difference", f"(at least {low})")
-    return Entry(number(size.per_arm, 0), f"({low} to {high})" * (low != high))
+        return Entry("no clear difference", f"(at least {show(size.per_arm_low)})")
+    return bracketed(show(size.per_arm), interval_text(size.per_arm_low, size.per_arm_high, show))
 
 
 def _notes(evenings: Evenings) -> list[str]:
