@@ -43,7 +43,7 @@ def plan(
     out: Annotated[Path, Option(help="Folder for the results.")] = Path("results/plan"),
 ) -> None:
     """Plan the light that gets a model's clock over jet lag soonest."""
-    from testbed.jobs.plan.advice import advice
+    from testbed.jobs.plan.words import advice
 
     with progress_bar("Plans"):
         found = testbed.plan(

@@ -69,6 +69,14 @@ NO_ADVICE = Advice()
 class Controller(ABC):
     """Advises one person on light. Settings are the constructor's keyword arguments."""
 
+    # A built-in controller declares what it takes no notice of, which a simulation then spares
+    # itself. This one says whether it reads samples or estimates at all.
+    _is_open_loop = False
+
+    def _starts_h(self, agenda: Agenda, lamp: Lamp) -> float:
+        """Before this it gives no advice, and takes no notice of anything."""
+        return -inf
+
     @abstractmethod
     def decide(self, now: Moment) -> Advice:
         """Called at a fixed interval, day and night. In bed, only advice on sleep acts."""

@@ -49,6 +49,7 @@ class Lever:
     price: float
     tally: Tally | None = None  # lamp and glasses are scored by what reached the eye
     # For people: its `action` in advice.csv, its name, what it means, and its colour in pictures.
+    # `meaning` may name the share of light `{passed}`, and `{on_the_way}` if that is another.
     action: str
     title: str
     meaning: str

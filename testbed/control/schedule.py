@@ -37,6 +37,8 @@ class Schedule(ClockReplanner):
         "arrival", "Where their hours count from: the last change of target, or the run's start."
     )
 
+    _is_open_loop = True
+
     @field_validator("steps")
     @classmethod
     def _are_in_order(cls, steps: list[Step] | None) -> list[Step] | None:

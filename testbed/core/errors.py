@@ -1,8 +1,9 @@
 """The error that bad input raises."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -18,6 +19,14 @@ class FailedSubjects(RuntimeWarning):
 
 class DoubtfulScenario(UserWarning):
     """A scenario is valid and will run, but holds what is most likely a slip."""
+
+
+def read_flag(flag: str, read: Callable[[Any], Any], value: Any) -> Any:
+    """`read(value)`, with the flag named in its error."""
+    try:
+        return read(value)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def quotes_hint(value: object) -> str:

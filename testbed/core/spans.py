@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
+from testbed.core.errors import InputError, read_flag
 from testbed.core.hours import clock_text
 from testbed.core.settings import TIME_PATTERN, read_clock_time
 
@@ -25,6 +26,18 @@ def read_hours(value: Any) -> Hours:
         raise ValueError(f"{value!r} is not a span of hours. Write it as 23:00-07:00.")
     start_h, end_h = map(read_clock_time, parts)
     return Hours(start_h, end_h if end_h > start_h else end_h + 24)
+
+
+def read_sleep(sleep: str, least_h: float, most_h: float) -> Hours:
+    """The value of --sleep."""
+    hours = read_flag("--sleep", read_hours, sleep)
+    length_h = round(hours.end_h - hours.start_h, 9)
+    if not least_h <= length_h <= most_h:
+        raise InputError(
+            f"--sleep {sleep}: that is {length_h:.3g} h of sleep, and {least_h} to {most_h} h can "
+            "be planned. Write bedtime first, on the 24 h clock, as 23:00-07:00."
+        )
+    return hours
 
 
 _PATTERN = f"^{TIME_PATTERN}([-–—]| to ){TIME_PATTERN}$"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from textwrap import fill
 
 MISSING = "–"
 
@@ -45,6 +46,12 @@ def counted(count: int, one: str, many: str = "") -> str:
 def listed(parts: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def paragraphs(*texts: str) -> str:
+    """Plain text, 80 wide. A text with line breaks of its own, such as a table, stays as it is."""
+    filled = (text if "\n" in text else fill(text, 80, break_on_hyphens=False) for text in texts)
+    return "\n\n".join(filter(None, filled)) + "\n"
 
 
 def shortened(text: str, most: int) -> str:

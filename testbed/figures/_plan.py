@@ -4,9 +4,9 @@ from matplotlib.axes import Axes
 
 from testbed.figures._canvas import canvas, titled
 from testbed.figures._selection import require
-from testbed.jobs.plan.advice import CAUTION, headline
 from testbed.jobs.plan.picture import draw_amplitude, draw_phase, draw_schedule, schedule_height_in
 from testbed.jobs.plan.result import Plan
+from testbed.jobs.plan.words import CAUTION, headline
 
 
 def plan_schedule(results: Plan, /, *, ax: Axes | None = None) -> Axes:

@@ -2,11 +2,9 @@
 
 from collections.abc import Generator
 from enum import IntEnum
-from types import SimpleNamespace
-from typing import Any
 
 import simpy
-from simpy.events import EventPriority
+from simpy.events import NORMAL, EventPriority
 
 Process = Generator[simpy.Event, None, None]
 
@@ -20,10 +18,9 @@ class Order(IntEnum):
     LIFE = 1  # shifts, flights, outings, bedtimes, alarms; each sets its own part of the situation
     PROTOCOL = 2
     WEAR = 3
-    TUNE = 4
-    SALIVA = 5  # a measured DLMO reaches the estimators
-    LAMP = 6  # its hours begin and end, and its budget is renewed
-    CONTROL = 7
+    SALIVA = 4  # a measured DLMO reaches the estimators
+    LAMP = 5  # allowed advice, or the following of it, begins or ends
+    CONTROL = 6
 
 
 class Timeline(simpy.Environment):
@@ -45,28 +42,16 @@ class Timeline(simpy.Environment):
         for process in self._started:
             process.close()
 
-
-def _has_known_insides() -> bool:
-    done = simpy.Environment().event().succeed(0)
-    known = {"env": done.env, "callbacks": [], "_ok": True, "_value": 0}
-    return getattr(done, "__dict__", None) == known
-
-
-# SimPy's timeouts take no priority. Setting its private names is the fastest way to one that does.
-_KNOWN_INSIDES = _has_known_insides()
-_NOWHERE: Any = SimpleNamespace(schedule=lambda *_, **__: None)
+    def schedule(
+        self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0
+    ) -> None:
+        """SimPy's timeouts take no priority, so `At` brings its own."""
+        super().schedule(event, getattr(event, "order", priority), delay)
 
 
-class At(simpy.Event):
+class At(simpy.Timeout):
     """A timeout to a given minute, with a place in that minute's order. A past minute is now."""
 
-    def __init__(self, env: simpy.Environment, minute: int, order: Order) -> None:
-        if _KNOWN_INSIDES:
-            self.env, self.callbacks, self._ok, self._value = env, [], True, None
-        else:
-            super().__init__(env)
-            self.env = _NOWHERE  # or `succeed` would schedule it for now
-            self.succeed()
-            self.env = env
-        delay_min = minute - env.now
-        env.schedule(self, EventPriority(order), delay_min if delay_min > 0 else 0)
+    def __init__(self, env: Timeline, minute: int, order: Order) -> None:
+        self.order = order
+        super().__init__(env, max(minute - env.now, 0))

@@ -9,19 +9,18 @@ from functools import cached_property
 import numpy as np
 
 from testbed.analysis.dlmo_times import dlmo_times_h
-from testbed.control.base import Advice, Controller, Moment, checked_decision
+from testbed.control.base import Advice, Moment, checked_decision
 from testbed.control.ledger import RECORD
-from testbed.control.mpc import Mpc
-from testbed.control.schedule import Schedule
 from testbed.core.hours import mean_clock_h
 from testbed.core.samples import Floats, Samples
 from testbed.core.streams import Streams
 from testbed.estimators.base import Estimate
+from testbed.files.plugin import is_own
 from testbed.sensors.settings import WearableSettings
 from testbed.sensors.wear import charging_spells, off_wrist_spells, overnight_spells
 from testbed.sensors.wearable import Wearable
 from testbed.simulation.actuator import Actuator
-from testbed.simulation.advising import Adviser, ArmPlan
+from testbed.simulation.advising import UNKNOWN, Adviser, ArmPlan
 from testbed.simulation.daily_life import DailyLife
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.oracle import Oracle
@@ -38,6 +37,8 @@ from testbed.subject.plans.timetable import timetable, usual_times_h
 from testbed.subject.sections.life import Life
 from testbed.subject.sections.population import Population
 from testbed.subject.sections.protocol import ProtocolStep
+
+_NO_SAMPLES = Samples(np.empty(0), 60.0)
 
 
 class Subject:
@@ -120,7 +121,9 @@ class Simulation:
         if device.off_overnight:
             rests = lived_rests(routine, subject.person, streams)
             env.start(_take_off(env, wearable.overnight, overnight_spells(device, rests, streams)))
-        self._trackers = {name: Tracker(plan, env, wearable) for name, plan in estimators.items()}
+        self._trackers = {
+            name: Tracker(plan, device, routine.end_min) for name, plan in estimators.items()
+        }
         for tracker in self._trackers.values():
             if isinstance(tracker.estimator, Oracle):
                 tracker.estimator.body = body
@@ -132,8 +135,9 @@ class Simulation:
             self._profiles = sampling.profiles
 
     def drop_unread_channels(self) -> None:
-        trackers = self._trackers.values()
-        self._wearable.channels &= {channel for each in trackers for channel in each.channels}
+        estimators = [tracker.estimator for tracker in self._trackers.values()]
+        if all(each._reads_only_its_needs and not is_own(type(each)) for each in estimators):
+            self._wearable.channels &= {name for each in estimators for name in each.needs()}
 
     def adviser(self, arm: ArmPlan) -> Adviser:
         """Hand the subject the arm's means. Then `moment` and `give` go at each of its minutes."""
@@ -152,20 +156,30 @@ class Simulation:
     def give(self, minute: int, advice: Advice) -> None:
         self._actuator.follow(self._adviser.give(minute, advice))
 
-    def control(self, arm: ArmPlan, minutes: range, controller: Controller) -> Process:
-        # While it does not look at the person, sensors and estimators can work in large pieces.
-        is_blind, early = type(controller) is Schedule, range(0)
-        if type(controller) is Schedule or type(controller) is Mpc:
+    def control(self, arm: ArmPlan) -> Process:
+        """While a controller does not look, sensors and estimators can work in large pieces.
+
+        A user's class may look at anything, even if it extends one of ours.
+        """
+        controller = arm.make()
+        minutes = self._adviser.minutes
+        is_open_loop = False
+        if not is_own(type(controller)):
+            is_open_loop = controller._is_open_loop
             start_h = controller._starts_h(self.subject.routine.agenda, arm.lamp)
             early = minutes[: bisect_left(minutes, start_h, key=lambda minute: minute / 60)]
-        if early and not is_blind:
-            yield At(self.env, early[-1], Order.CONTROL)
-            synced_min, epoch_min = self.subject.wearable.synced_min, self._wearable.epoch_min
-            counts = [synced_min(minute) // epoch_min for minute in early]
-            self._adviser.pass_over(early, self._wearable.delivered(early[-1]), counts)
-        for minute in minutes[len(early) :]:
+            minutes = minutes[len(early) :]
+            if early and not is_open_loop:
+                yield At(self.env, early[-1], Order.CONTROL)
+                synced_min = self.subject.wearable.synced_min
+                counts = [synced_min(minute) // self._wearable.epoch_min for minute in early]
+                self._adviser.pass_over(early, self._wearable.delivered(early[-1]), counts)
+        for minute in minutes:
             yield At(self.env, minute, Order.CONTROL)
-            now = self._adviser.blind_moment(minute) if is_blind else self.moment(minute)
+            if is_open_loop:
+                now = self._adviser.moment(minute, _NO_SAMPLES, UNKNOWN)
+            else:
+                now = self.moment(minute)
             self.give(minute, checked_decision(controller, now))
 
     def finish(self) -> Outcome:
@@ -196,8 +210,8 @@ def simulate(
     simulation = Simulation(subject, estimators, protocol)
     with closing(simulation.env):
         if arm:
-            minutes = simulation.adviser(arm).minutes
-            simulation.env.start(simulation.control(arm, minutes, arm.make()))
+            simulation.adviser(arm)
+            simulation.env.start(simulation.control(arm))
         elif not keeps_samples:
             simulation.drop_unread_channels()
         return simulation.finish()

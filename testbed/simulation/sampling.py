@@ -39,7 +39,7 @@ class SalivaSampling:
             self.profiles.append(profile := self._measure(evening))
             if profile.onset.time_h is not None:
                 for tracker in trackers:
-                    tracker.observe_dlmo(profile.onset.time_h)
+                    tracker.observe_dlmo(evening.sample_min[-1], profile.onset.time_h)
 
     def _measure(self, evening: Evening) -> Profile:
         saliva, minutes = self._saliva, evening.sample_min

@@ -9,8 +9,8 @@ from matplotlib.image import imread
 
 import testbed
 from testbed.core.zone_rules import named_zone
-from testbed.jobs.plan.calendar_file import calendar_text
 from testbed.jobs.plan.trip import read_trip
+from testbed.jobs.plan.words import calendar_text
 
 
 def test_the_files_agree_across_a_change_of_clocks(command):
@@ -66,7 +66,7 @@ def test_zones_give_the_shift(home, away, date, shift_h):
 def test_the_wall_clock_is_that_of_pandas(zone, date):
     wall_min = read_trip(None, None, "UTC", zone, date, "12:00").wall_min()
     local = pd.date_range(f"{date} 12:00", periods=len(wall_min), freq="min", tz=named_zone(zone))
-    assert (wall_min == local.hour * 60 + local.minute).all()
+    assert (wall_min % 1440 == local.hour * 60 + local.minute).all()
 
 
 def test_without_zones_the_calendar_floats_and_the_last_sleep_is_whole():

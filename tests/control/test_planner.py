@@ -9,7 +9,7 @@ from benchmarks.planner import REFERENCE_H
 from testbed.clocks.names import clock_named
 from testbed.control.planner import descent, search
 from testbed.control.planner.grid import Grid
-from testbed.control.planner.problem import Problem, steady_wall_min
+from testbed.control.planner.problem import LONGEST_MIN, Problem
 from tests.twins.clocks import jfk
 
 JFK = clock_named("jfk").equations
@@ -82,7 +82,9 @@ def test_straying_after_the_plan_is_reported():
 
 
 def test_the_adjoint_gives_the_gradient():
-    cells = Grid(Problem(5, 3000, True, (1380, 420), steady_wall_min(720)), 30, 2880).cells
+    cells = Grid(
+        Problem(5, 3000, True, (1380, 420), (720 + np.arange(LONGEST_MIN + 1)) % 1440), 30, 2880
+    ).cells
     share = np.random.default_rng(0).random(96)
     states, gradient = np.empty((97, 3)), np.empty(96)
     descent.miss(JFK, cells, share, states)

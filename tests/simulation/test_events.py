@@ -20,7 +20,7 @@ def wait(minute, order):
 for plan in [(5, "CONTROL"), (5, "LIFE"), (-2, "LAMP"), (9, "WEAR")]:
     env.start(wait(*plan))
 env.run(until=events["At"](env, 7, events["Order"].CONTROL))
-print(env.now, events["_KNOWN_INSIDES"])
+print(env.now)
 """
 
 
@@ -33,4 +33,4 @@ def test_the_order_holds_in_a_simpy_with_other_private_names(tmp_path, renamed):
         copy.write_bytes(re.sub(rb"\b_(ok|value)\b", rb"_new_\1", source.read_bytes()))
     words = [sys.executable, "-c", LIVE, events.__file__]
     done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert done.stdout.strip() == f"0 LAMP 5 LIFE 5 CONTROL 7 {not renamed}"
+    assert done.stdout.strip() == "0 LAMP 5 LIFE 5 CONTROL 7"

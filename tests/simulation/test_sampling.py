@@ -104,7 +104,7 @@ def test_a_whole_day_of_samples_finds_a_night_workers_onset():
 @pytest.mark.parametrize(("peak_pg_per_ml", "valid"), [(15, True), (2, False)])
 def test_only_a_valid_onset_reaches_the_estimators(monkeypatch, peak_pg_per_ml, valid):
     told_h = []
-    monkeypatch.setattr(Tracker, "observe_dlmo", lambda _, time_h: told_h.append(time_h))
+    monkeypatch.setattr(Tracker, "observe_dlmo", lambda _, __, time_h: told_h.append(time_h))
     results = run(
         saliva(2, after_bedtime_h=4),
         population={"melatonin_peak_pg_per_ml": peak_pg_per_ml},

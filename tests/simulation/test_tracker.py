@@ -1,7 +1,5 @@
 """Re-tuning and calibration in the loop."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -9,7 +7,7 @@ import testbed
 from testbed.jobs.run.report.answer import about_calibration
 from testbed.results.cell_summary import cell_summaries
 from testbed.scenario.study import prepare
-from testbed.simulation.events import Timeline
+from testbed.sensors.settings import WearableSettings
 from testbed.simulation.tracker import EstimatorPlan, Tracker
 
 SALIVA = {"saliva": {"days": [6, 9], "before_bedtime_h": 7, "after_bedtime_h": 3}}
@@ -47,14 +45,10 @@ class Bayesian(Spy):
 def track(plan, measured=(), sync_min=1, days=6):
     """`measured` has pairs: the hour of a DLMO, and the hour at which it becomes known."""
     samples = testbed.Samples(np.arange(1440 * days) / 60, 60.0, *np.ones((3, 1440 * days)))
-    watch = SimpleNamespace(epoch_min=1, delivered=lambda at: samples[: at // sync_min * sync_min])
-    env = Timeline(0)
-    tracker = Tracker(plan, env, watch)
+    tracker = Tracker(plan, WearableSettings(sync_every_h=sync_min / 60), len(samples))
     for dlmo_h, known_h in measured:
-        env.run(until=round(60 * known_h))
-        tracker.observe_dlmo(dlmo_h)
-        tracker.catch_up(watch.delivered(env.now))
-    env.run(until=len(samples))
+        tracker.observe_dlmo(60 * known_h, dlmo_h)
+        tracker.catch_up(samples[: 60 * known_h // sync_min * sync_min])
     tracker.catch_up(samples)
     assert (samples.activity == 1).all()
     return tracker, (samples.time_h - tracker.estimate().phase_h) % 24

@@ -72,11 +72,6 @@ class Problem:
         return len(lit) + int(away[-1]) + 2 if away[-1] < LONGEST_MIN - 1440 else None
 
 
-def steady_wall_min(arrival_min: int) -> Minutes:
-    """A wall clock without daylight saving."""
-    return (arrival_min + np.arange(LONGEST_MIN + 1)) % 1440
-
-
 def _run(model: CompiledClock, state: Floats, lux: Floats, asleep: Flags) -> Floats:
     """As `simulate_clock`, but always in (x, xc, n), in which the criterion is set."""
     states = np.empty((len(lux), len(state)))

@@ -1,29 +1,29 @@
 """`testbed.advise`."""
 
 import datetime as dt
-import hashlib
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from testbed.core.errors import InputError
 from testbed.core.wording import duration
 from testbed.documents.document import Changes
-from testbed.files import disk, folder
+from testbed.files.store import Files, Out, Store
 from testbed.jobs.advise import doubt, words
-from testbed.jobs.advise.outlook import look_ahead, planned_minutes
-from testbed.jobs.advise.person import Person, home_zone, own_scenario, person_of
-from testbed.jobs.advise.request import read_request
-from testbed.jobs.advise.result import Findings, Guidance, onsets_in, spells_in
-from testbed.jobs.advise.times import Worn, read_worn
+from testbed.jobs.advise.identity import identity_of
+from testbed.jobs.advise.outlook import look_ahead, planned_sleep
+from testbed.jobs.advise.person import Advisee, home_zone, own_scenario, person_of
+from testbed.jobs.advise.request import Request
+from testbed.jobs.advise.result import Consultation, Guidance, dlmos_in, spells_in
+from testbed.jobs.advise.times import ZonedRecording, read_worn
 from testbed.scenario.study import ScenarioSource
 
 
 def advise(
     recording: str | PathLike[str] | pd.DataFrame | list[Any],
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     target_dlmo: str | dt.time | None = None,
     scenario: ScenarioSource | None = None,
@@ -43,40 +43,44 @@ def advise(
     the recording. `controller` names an arm of the scenario or a built-in controller. `settings`
     changes the scenario by dotted keys. The rest goes to `read_recording`.
     """
-    request = read_request(
-        scenario is not None, target_dlmo, days, start, sleep, melatonin, controller
-    )
-    document = own_scenario(scenario, settings)
-    worn = read_worn(recording, home_zone(document), read_options)
-    person = person_of(document, worn, request)
-    found = _findings(person, [*_time_notes(person, worn, start), *_reading(worn)])
-    guidance = Guidance(*found.tables(local=False), found.withheld, words.text(found))
-    if out is not None:
-        # Advice is renewed as a recording grows, so only another recording or aim is refused.
-        identity = {"command": "advise", "file": _digest(recording), "scenario": _digest(scenario)}
-        folder.claim(Path(out), identity | {"target": request.target_dlmo_h})
-        _write(Path(out), found, guidance.text)
-    return guidance
+    if target_dlmo is None and scenario is None:
+        raise InputError(
+            "Say what the advice is for: give --target-dlmo HH:MM, or --scenario with the person's "
+            "roster and trips."
+        )
+    request = Request(target_dlmo, days, start, sleep, melatonin, controller)
+    document, own_arms = own_scenario(scenario, settings)
+    identity = identity_of(recording, read_options, scenario, request.target_dlmo_h)
+    with _STORE.open(out, identity) as save:
+        worn = read_worn(recording, home_zone(document), read_options)
+        person = person_of(document, own_arms, scenario is not None, worn, request)
+        person.notes.extend(_time_notes(person, worn, start))
+        if worn.recording.notes:
+            person.notes.append(" ".join(["On reading the recording:", *worn.recording.notes]))
+        found = _consult(person)
+        save(found)
+    return Guidance(*found.tables(local=False), found.withheld, words.text(found))
 
 
-def _findings(person: Person, notes: list[str]) -> Findings:
-    notes = [*person.notes, *notes]
+def _consult(person: Advisee) -> Consultation:
     if reason := doubt.why_no_estimate(person):
-        return Findings(person, spells_in(planned_minutes(person), person), [], None, reason, notes)
+        return Consultation(person, reason, spells_in(planned_sleep(person), person), [])
     advised = unadvised = look_ahead(person, person.start_min)
     lost_min = None
     if not (reason := doubt.why_no_direction(person, unadvised)):
-        advised = look_ahead(person, len(unadvised.minutes))
+        advised = look_ahead(person, len(unadvised.lived))
         if (lost_min := doubt.lost_min(person, advised)) is not None:
             advised = look_ahead(person, lost_min)
-    dlmo_h = float(person.setup.routine.agenda.local_h(advised.time_h[0]) - advised.phase_h[0]) % 24
+    dlmo_h = float(person.agenda.local_h(advised.time_h[0]) - advised.phase_h[0]) % 24
     first = (dlmo_h, float(advised.sd_h[0])) if np.isfinite(dlmo_h + advised.sd_h[0]) else None
-    spells, onsets = spells_in(advised.minutes, person), onsets_in(advised, unadvised, person)
-    return Findings(person, spells, onsets, first, reason, notes, lost_min)
+    spells = spells_in(advised.lived, person)
+    dlmos = dlmos_in(advised, unadvised, person)
+    return Consultation(person, reason, spells, dlmos, first, lost_min)
 
 
-def _time_notes(person: Person, worn: Worn, start: Any) -> list[str]:
-    calendar, agenda = person.calendar, person.setup.routine.agenda
+def _time_notes(person: Advisee, worn: ZonedRecording, start: Any) -> list[str]:
+    calendar = person.calendar
+    agenda = person.agenda
     if worn.zone is None:
         notes = [
             "Home is taken to be on the clock of the recording's last row. Give --timezone to "
@@ -114,27 +118,24 @@ def _time_notes(person: Person, worn: Worn, start: Any) -> list[str]:
     return notes
 
 
-def _reading(worn: Worn) -> list[str]:
-    notes = worn.recording.notes
-    return [" ".join(["On reading the recording:", *notes])] if notes else []
-
-
-def _digest(source: Any) -> str:
-    """Of a path, which may hold a person's name."""
-    if isinstance(source, list | tuple):
-        return hashlib.sha256("".join(map(_digest, source)).encode()).hexdigest()[:16]
-    name = str(Path(source).resolve()) if isinstance(source, str | PathLike) else ""
-    return hashlib.sha256(name.encode("utf-8", "surrogatepass")).hexdigest()[:16]
-
-
-def _write(out: Path, found: Findings, text: str) -> None:
-    from testbed.jobs.advise.picture import picture_png  # matplotlib is slow to import
-
+def _files(found: Consultation) -> Files:
     advice, dlmo = found.tables(local=True)
-    disk.write_csv(out / "advice.csv", advice)
-    disk.write_csv(out / "dlmo.csv", dlmo)
-    disk.write_atomically(out / "advice.txt", text)
-    disk.write_atomically(out / "advice.ics", words.calendar_text(found))
-    disk.write_atomically(out / "advice.png", picture_png(found))
-    facts = {"controller": found.person.controller, "withheld": found.withheld}
-    folder.finish(out, {"command": "advise", **facts, "notes": [*words.stop(found), *found.notes]})
+    return {
+        "advice.csv": advice,
+        "dlmo.csv": dlmo,
+        "advice.txt": words.text(found),
+        "advice.ics": words.calendar_text(found),
+    }
+
+
+_STORE = Store[Consultation](
+    "advise",
+    info=lambda found: {
+        "command": "advise",
+        "controller": found.person.controller,
+        "withheld": found.withheld,
+        "notes": [*words.stop(found), *found.person.notes],
+    },
+    files=_files,
+    drawn={"advice.png": "testbed.jobs.advise.picture:picture_png"},
+)

@@ -11,41 +11,42 @@ import numpy as np
 
 from testbed.control.base import Advice, Controller, Moment, checked_decision
 from testbed.control.forecast import Forecast, outdoor_lux
+from testbed.control.ledger import RECORD
+from testbed.control.levers import LEVERS, Kind
 from testbed.core.agenda import during
-from testbed.core.samples import CHANNELS, EYE_OVER_WRIST, Floats, Samples
+from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.particle import Particle
 from testbed.jobs.advise.live.loop import LiveLoop
-from testbed.jobs.advise.person import FORECAST_CLOCK, Person
+from testbed.jobs.advise.person import FORECAST_CLOCK, Advisee
 
-# The filter takes the expected light as measured, so the doubt about that light is added.
+# The filter takes the expected light as measured, so the doubt about that light is added. Assumed.
 _DRIFT_SD_H_PER_DAY = 0.2
 _RUNS_ON_MIN = 14 * 60  # so that a spell or a sleep that has begun is given whole
-MINUTE = np.dtype(
-    [
-        ("lux", float),
-        ("pill_mg", float),
-        *((key, bool) for key in ("glasses", "outdoors", "asleep")),
-    ]
-)
 
 
 @dataclass(frozen=True)
-class Course:
-    """`minutes` start at minute 0. The rest have a value for each decision from the start on."""
+class Outlook:
+    """`lived` has a record for each minute from 0. The rest go by decision, from the start on."""
 
-    minutes: np.ndarray
+    lived: np.ndarray
     time_h: Floats
     phase_h: Floats
     sd_h: Floats
     target_h: Floats
 
+    @property
+    def dlmo_h(self) -> Floats:
+        return self.time_h - self.phase_h
 
-class Outlook(Estimator):
+
+class CarriedForward(Estimator):
     """`estimator` for the first `recorded` samples, and then its last phase, carried forward."""
 
     def __init__(self, estimator: Estimator, recorded: int) -> None:
-        self._estimator, self._recorded, self._fed = estimator, recorded, 0
+        self._estimator = estimator
+        self._recorded = recorded
+        self._fed = 0
         self._carrier = Particle(clock=FORECAST_CLOCK)
         self._last_h = self._offset_h = self._sd_h = self._carrier_sd_h = nan
 
@@ -69,8 +70,10 @@ class Outlook(Estimator):
         carried = self._carrier.update(samples)
         assert carried.sd_h is not None
         sd_h = carried.sd_h if own.sd_h is None else np.where(own.sd_h >= 0, own.sd_h, carried.sd_h)
-        self._last_h, self._offset_h = samples.time_h[-1], own.phase_h[-1] - carried.phase_h[-1]
-        self._sd_h, self._carrier_sd_h = sd_h[-1], carried.sd_h[-1]
+        self._last_h = samples.time_h[-1]
+        self._offset_h = own.phase_h[-1] - carried.phase_h[-1]
+        self._sd_h = sd_h[-1]
+        self._carrier_sd_h = carried.sd_h[-1]
         return Estimate(own.phase_h, sd_h)
 
     def _expected(self, samples: Samples) -> Estimate:
@@ -96,62 +99,67 @@ class WhenAwake(Controller):
         return Advice(sleep=advice.sleep) if (advice.sleep if moved else planned) else advice
 
 
-def look_ahead(person: Person, until_min: int) -> Course:
+def look_ahead(person: Advisee, until_min: int) -> Outlook:
     """With advice from the person's start to `until_min`, which is taken to be followed."""
-    setup, samples = person.setup, person.samples
-    agenda, step_min, plan = setup.routine.agenda, setup.arm.interval_min, setup.estimator
+    setup = person.setup
+    samples = person.samples
+    step_min = setup.arm.interval_min
     epoch_min = setup.wearable.epoch_s // 60
-    first, fed = (round(60 * samples.time_h[i] / epoch_min) for i in (0, -1))
-    recorded, fed = fed + 1 - min(first, 0), fed + 1
-    assert plan
-    outlook = replace(plan, make=lambda: Outlook(plan.make(), recorded))
+    first_min, last_min = np.rint(60 * samples.time_h[[0, -1]]).astype(int)
+    fed_min = last_min + epoch_min
+    recorded = (fed_min - min(first_min, 0)) // epoch_min
+    ((name, plan),) = setup.feed.items()
+    feed = {name: replace(plan, make=lambda: CarriedForward(plan.make(), recorded))}
     arm = replace(setup.arm, make=lambda: WhenAwake(setup.arm.make()))
-    loop = LiveLoop(replace(setup, arm=arm, estimator=outlook))
-    loop.inbox.put(samples.time_h, np.array([getattr(samples, name) for name in CHANNELS]))
+    loop = LiveLoop(replace(setup, arm=arm, feed=feed))
+    loop.inbox.put(samples)
     forecast = Forecast()
-    forecast.learn(samples, agenda)
+    forecast.learn(samples, person.agenda)
 
-    minutes, moments = planned_minutes(person), []
-    for minute in range(person.start_min, len(minutes) - step_min + 1, step_min):
-        expected = np.arange(fed * epoch_min, minute // epoch_min * epoch_min)
-        lux = _expected_lux(forecast, person, minutes, expected).reshape(-1, epoch_min).mean(axis=1)
-        nothing = np.full(len(lux), nan)
-        loop.inbox.put(expected[::epoch_min] / 60, np.array([nothing, lux, nothing]))
-        fed += len(lux)
+    moments = []
+    for minute in range(person.start_min, _last_min(person) - step_min + 1, step_min):
+        when_min = np.arange(fed_min, minute - minute % epoch_min)
+        fed_min += len(when_min)
+        lux = _expected_lux(forecast, person, loop.records, when_min)
+        epoch_lux = lux.reshape(-1, epoch_min).mean(axis=1)
+        loop.inbox.put(Samples(when_min[::epoch_min] / 60, samples.epoch_s, lux=epoch_lux))
         loop.advance(minute, asked=minute < until_min)
         now = loop.moment
         assert now
         moments.append((now.time_h, now.phase_h, now.sd_h, now.target_dlmo_h))
-        for each in range(minute, minute + step_min):
-            _enter(minutes[each], loop.allowed(each))
-        minutes["pill_mg"][minute] = loop.allowed(minute + step_min - 1).melatonin_mg
-    return Course(minutes, *np.array(moments).T)
+    lived = _as_lived(person, loop.records, np.arange(_last_min(person)))
+    return Outlook(lived, *np.array(moments).T)
 
 
-def planned_minutes(person: Person) -> np.ndarray:
-    """Without advice: only the sleep that the person has planned."""
-    routine = person.setup.routine
-    minutes = np.zeros(min(person.end_min + _RUNS_ON_MIN, routine.end_min), MINUTE)
-    minutes["asleep"] = during(routine.agenda.sleeps_h, (np.arange(len(minutes)) + 0.5) / 60)
-    return minutes
+def planned_sleep(person: Advisee) -> np.ndarray:
+    """What is lived without advice."""
+    when_min = np.arange(_last_min(person))
+    return _as_lived(person, np.zeros(len(when_min), RECORD), when_min)
 
 
-def _enter(minute: np.void, allowed: Advice) -> None:
-    if allowed.sleep is not None:
-        minute["asleep"] = allowed.sleep
-    if not minute["asleep"]:
-        minute["lux"], minute["outdoors"] = allowed.lux, allowed.outdoors
-        minute["glasses"] = allowed.glasses
+def _last_min(person: Advisee) -> int:
+    return min(person.end_min + _RUNS_ON_MIN, person.setup.routine.end_min)
+
+
+def _as_lived(person: Advisee, records: np.ndarray, when_min: np.ndarray) -> np.ndarray:
+    """The ledger's records, with `sleep` 1 in bed, planned or advised, and no other spell then."""
+    lived = records[np.maximum(when_min, 0)]
+    lived[when_min < 0] = 0  # nothing is advised before day 1
+    planned = during(person.agenda.sleeps_h, (when_min + 0.5) / 60)
+    in_bed = np.where(lived["sleep"], lived["sleep"] > 0, planned)
+    for lever in LEVERS:
+        if lever.kind is not Kind.DOSE:
+            lived[lever.field][in_bed] = 0
+    lived["sleep"] = in_bed
+    return lived
 
 
 def _expected_lux(
-    forecast: Forecast, person: Person, minutes: np.ndarray, when_min: np.ndarray
+    forecast: Forecast, person: Advisee, records: np.ndarray, when_min: np.ndarray
 ) -> Floats:
     """At the wrist, which sees no dark glasses."""
-    agenda, time_h = person.setup.routine.agenda, (when_min + 0.5) / 60
-    lived = minutes[np.maximum(when_min, 0)]
-    lived[when_min < 0] = 0  # nothing is advised before day 1
-    asleep = np.where(when_min < 0, during(agenda.sleeps_h, time_h), lived["asleep"])
-    outside = lived["outdoors"] * outdoor_lux(agenda.local_h(time_h))
-    ambient = np.maximum(forecast.lux_with_commutes(agenda, time_h), outside)
-    return ~asleep * (ambient + lived["lux"]) / EYE_OVER_WRIST
+    time_h = (when_min + 0.5) / 60
+    lived = _as_lived(person, records, when_min)
+    outside = lived["outdoors"] * outdoor_lux(person.agenda.local_h(time_h))
+    ambient = np.maximum(forecast.lux_with_commutes(person.agenda, time_h), outside)
+    return (1 - lived["sleep"]) * (ambient + lived["lux"]) / EYE_OVER_WRIST

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from testbed.arms.recording_checks import too_still_remarks
+from testbed.core.agenda import Agenda
 from testbed.core.errors import InputError
 from testbed.core.hours import clock_text
 from testbed.core.samples import Samples
@@ -17,7 +18,7 @@ from testbed.documents.explain import validate
 from testbed.files.shipped import SHIPPED_FOLDER
 from testbed.jobs.advise.live.setup import Setup, arm_named, only_cell, set_up
 from testbed.jobs.advise.request import Request
-from testbed.jobs.advise.times import Calendar, Worn
+from testbed.jobs.advise.times import Calendar, ZonedRecording
 from testbed.jobs.advise.usual_sleep import Sleep, usual_sleep_h
 from testbed.plugins.lookup import CONTROLLERS
 from testbed.plugins.named import DEFAULT_ESTIMATOR
@@ -37,13 +38,14 @@ _LIVEABLE = {
 }
 # Of the clocks, it foretells best how real people shifted in published trials.
 FORECAST_CLOCK = "jfk-fitted"
-_PILL_MG = 0.5
+_PILL_MG = 0.5  # assumed
+_USUAL_DAYS = Scenario.model_fields["days"].default
 # Further from the scenario's dates than this, one of the two is more likely wrong.
 _MOST_DAYS_BEFORE, _MOST_DAYS_AFTER = 14, 60
 
 
 @dataclass(frozen=True)
-class Person:
+class Advisee:
     """`samples` are on the scenario's clock, and advice is wanted from `start_min` to `end_min`."""
 
     setup: Setup
@@ -54,10 +56,18 @@ class Person:
     controller: str
     notes: list[str]
 
+    @property
+    def agenda(self) -> Agenda:
+        return self.setup.routine.agenda
 
-def own_scenario(source: ScenarioSource | None, settings: Changes) -> Document:
-    """A shipped scenario is nobody's own, so it lends neither its dates nor its place."""
+
+def own_scenario(source: ScenarioSource | None, settings: Changes) -> tuple[Document, list[str]]:
+    """With the names of the arms that it had before `settings`.
+
+    A shipped scenario is nobody's own, so it lends neither its dates nor its place.
+    """
     document = open_scenario({"format": 1} if source is None else source)
+    own_arms = list(_section(document, "controllers"))
     data = deepcopy(document.data)
     if source is None:
         data["life"] = {"roster": "-"}
@@ -67,7 +77,7 @@ def own_scenario(source: ScenarioSource | None, settings: Changes) -> Document:
     document = changed(replace(document, data=data), settings)
     if not isinstance(document.data.get("life", {}), dict):
         validate(Scenario, document)  # it refuses, where filling in would hide the fault
-    return document
+    return document, own_arms
 
 
 def home_zone(document: Document) -> str | None:
@@ -75,12 +85,19 @@ def home_zone(document: Document) -> str | None:
     return _life(document, "place").place.timezone if placed else None
 
 
-def person_of(document: Document, worn: Worn, request: Request) -> Person:
+def person_of(
+    document: Document,
+    own_arms: list[str],
+    has_scenario: bool,
+    worn: ZonedRecording,
+    request: Request,
+) -> Advisee:
+    """What is filled in depends on the values of keys, so one at its default changes nothing."""
     notes: list[str] = []
     start = worn.start_of_advice(request.start)
     document = _placed(document, worn)
-    document, start = _dated(document, start, request, notes)
-    document, name = _with_one_arm(document, request, notes)
+    document, start = _dated(document, start, has_scenario, request, notes)
+    document, name = _with_one_arm(document, own_arms, request, notes)
     document = document.with_value("wearable", {"epoch_s": worn.epoch_s}, "the recording")
 
     cell = only_cell(study_of(document))
@@ -93,7 +110,7 @@ def person_of(document: Document, worn: Worn, request: Request) -> Person:
     notes += too_still
     usual_h, source = usual_sleep_h(worn, samples, bool(too_still), calendar, start_min)
     document = _with_sleep(document, request, usual_h, source, notes)
-    if not {"roster", "roster_file"} & _section(document, "life").keys():
+    if not any(map(_section(document, "life").get, ("roster", "roster_file"))):
         notes.append(
             "The scenario has no roster, so five day shifts a week are assumed from day 1."
         )
@@ -101,7 +118,7 @@ def person_of(document: Document, worn: Worn, request: Request) -> Person:
         notes.append("The scenario's protocol is for virtual people, and was left out.")
     setup = set_up(only_cell(study_of(document)), name)
     end_min = start_min + 1440 * request.days
-    return Person(setup, calendar, samples, start_min, end_min, name, notes)
+    return Advisee(setup, calendar, samples, start_min, end_min, name, notes)
 
 
 def _section(document: Document, key: str) -> Any:
@@ -114,7 +131,7 @@ def _life(document: Document, key: str) -> Life:
     return validate(Scenario, replace(document, data=data)).life
 
 
-def _placed(document: Document, worn: Worn) -> Document:
+def _placed(document: Document, worn: ZonedRecording) -> Document:
     """No advice depends on the latitude and longitude."""
     if home_zone(document):
         return document
@@ -130,26 +147,26 @@ def _placed(document: Document, worn: Worn) -> Document:
 
 
 def _dated(
-    document: Document, start: pd.Timestamp, request: Request, notes: list[str]
+    document: Document, start: pd.Timestamp, has_scenario: bool, request: Request, notes: list[str]
 ) -> tuple[Document, pd.Timestamp]:
     """With a day 1, a target, and days enough. Advice does not start before day 1."""
-    days = document.data.get("days", Scenario.model_fields["days"].default)
+    days = document.data.get("days", _USUAL_DAYS)
     if "start" in _section(document, "life"):
         first = _life(document, "start").start
-    elif request.has_scenario:
+    elif has_scenario:
         first = start.date()
         notes.append(f"Day 1 of the scenario is taken to be {first:%a %Y-%m-%d}; see life.start.")
     else:
         first = start.date() - timedelta(1)  # a target holds from noon
     elapsed = (start.date() - first).days
-    if "days" not in document.data and "roster_file" in _section(document, "life"):
+    if days == _USUAL_DAYS and _section(document, "life").get("roster_file"):
         days = max(elapsed, 0) + request.days  # the table must cover the days, so take no more
     if type(days) is int and days > 0:  # or else the scenario's own check speaks
         _check_dates(document, first, days, start.date())
         if elapsed < 0:
             start, elapsed = pd.Timestamp(first, tz=start.tz), 0
             notes.append("The advice starts with day 1 of the scenario.")
-        if "days" in document.data and elapsed + request.days > days:
+        if elapsed + request.days > days:
             notes.append(f"The scenario's life is taken to go on after its {days} days.")
         # Two more, for a last spell that runs on.
         document = document.with_value("days", max(days, elapsed + request.days + 2), "--days")
@@ -170,7 +187,9 @@ def _check_dates(document: Document, first: date, days: int, start: date) -> Non
         )
 
 
-def _with_one_arm(document: Document, request: Request, notes: list[str]) -> tuple[Document, str]:
+def _with_one_arm(
+    document: Document, own_arms: list[str], request: Request, notes: list[str]
+) -> tuple[Document, str]:
     if not document.data.get("estimators"):
         document = document.with_value("estimators", {DEFAULT_ESTIMATOR: {}}, document.name)
     scenario = validate(Scenario, document)
@@ -180,7 +199,11 @@ def _with_one_arm(document: Document, request: Request, notes: list[str]) -> tup
         name = "mpc"
     if name not in CONTROLLERS:
         name = arm_named(scenario, name)
-    arm = dict(arms.get(name, {"clock": FORECAST_CLOCK} if name in ("mpc", "schedule") else {}))
+    arm = dict(arms.get(name, {}))
+    # An arm of the user's scenario chooses its own clock. Listed steps need none.
+    plans = arm.get("type", name) in ("mpc", "schedule") and arm.get("steps") is None
+    if plans and name not in own_arms:
+        arm.setdefault("clock", FORECAST_CLOCK)
     arm["liveable"] = _LIVEABLE | arm.get("liveable", {})
     levers = arm["levers"] = dict(arm.get("levers", {}))
     pill_mg = levers.get("melatonin_mg")
@@ -200,13 +223,16 @@ def _with_sleep(
     """A distribution describes other people, so only a plain bedtime is taken as this one's."""
     population = _section(document, "population")
     own = {key: value for key, value in population.items() if not isinstance(value, dict)}
-    bed_h, length_h = request.sleep_h or usual_h
+    bed_h, length_h = usual_h
+    if request.sleep:
+        bed_h, wake_h = request.sleep
+        length_h = wake_h - bed_h
     given = {"bedtime": clock_text(bed_h), "time_in_bed_h": length_h}
-    if not request.sleep_h and "bedtime" not in own:
+    if not request.sleep and "bedtime" not in own:
         until = clock_text(bed_h + own.get("time_in_bed_h", length_h))
         notes.append(
             f"Usual sleep is taken to be {given['bedtime']}-{until}, {source}. If that is wrong, "
             "give --sleep."
         )
-    values = {"free_day_delay_h": 0} | (own | given if request.sleep_h else given | own)
+    values = {"free_day_delay_h": 0} | (own | given if request.sleep else given | own)
     return replace(document, data=document.data | {"population": values})

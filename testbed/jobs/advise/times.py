@@ -60,9 +60,17 @@ class Calendar:
         wall = self.wall(minute)
         return wall.tz_localize(timezone(wall - time.tz_convert(UTC).tz_localize(None)))
 
+    def column(self, minutes: pd.Series, local: bool) -> pd.Series:
+        """For a table: each with its own offset if `local`, or else all in the zone of home."""
+        stamps = pd.Series(list(map(self.local, minutes)), dtype=object)
+        if local:
+            return stamps
+        times = pd.to_datetime(stamps, utc=self.zone is not None)
+        return times if self.zone is None else times.dt.tz_convert(self.zone)
+
 
 @dataclass(frozen=True)
-class Worn:
+class ZonedRecording:
     """A recording whose `midnight` has a zone if any is known. `zone` is that of home."""
 
     recording: Recording
@@ -112,7 +120,7 @@ class Worn:
         return replace(samples, time_h=time_h)[span]
 
 
-def read_worn(source: Any, home: str | None, read_options: dict[str, Any]) -> Worn:
+def read_worn(source: Any, home: str | None, read_options: dict[str, Any]) -> ZonedRecording:
     """It was recorded at `home`, unless the options name another zone."""
     named = read_options.get("timezone") or home
     options: dict[str, Any] = read_options | {"timezone": named}
@@ -121,12 +129,12 @@ def read_worn(source: Any, home: str | None, read_options: dict[str, Any]) -> Wo
         start = recording.start.floor("s").to_pydatetime()
         offset = find_zone(named).utcoffset(start)
         midnight = recording.midnight.tz_localize(timezone(offset or timedelta()))
-        return Worn(recording, midnight, find_zone(home or named))
+        return ZonedRecording(recording, midnight, find_zone(home or named))
     # Advice is for the clock that the person has now, which is that of the last row.
     offset_h = recording.last_utc_offset_h
     zone = None if offset_h is None else timezone(timedelta(hours=offset_h))
     midnight = recording.midnight + recording.last_clock_ahead_h * _HOUR
-    return Worn(recording, midnight.tz_localize(zone), zone)
+    return ZonedRecording(recording, midnight.tz_localize(zone), zone)
 
 
 def _holds_data(samples: Samples | Recording) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.core.samples import Samples
 from testbed.estimators.half_hours import HalfHours
-from testbed.jobs.advise.times import Calendar, Worn
+from testbed.jobs.advise.times import Calendar, ZonedRecording
 
 _LEAST_SLEEPS, _LATEST_SLEEPS, _AFTER_WORK_H, _ALIKE_H = 3, 14, 4.0, 2.5
 _ASSUMED_SLEEP_H, _USUAL_LENGTH_H = (23.0, 8.0), (7.0, 9.0)
@@ -16,7 +16,7 @@ Sleep = tuple[float, float]  # bedtime and length, to the half hour
 
 
 def usual_sleep_h(
-    worn: Worn, samples: Samples, is_too_still: bool, calendar: Calendar, until_min: int
+    worn: ZonedRecording, samples: Samples, is_too_still: bool, calendar: Calendar, until_min: int
 ) -> tuple[Sleep, str]:
     """From the best source that there is, and words that name it. `samples` are of `worn`."""
     recording = worn.recording

@@ -2,54 +2,33 @@
 
 from datetime import timedelta
 from itertools import groupby
-from textwrap import fill
 
+from testbed.control.levers import LEVERS, SLEEP, Lever
 from testbed.core.hours import clock_text
+from testbed.core.wording import paragraphs
 from testbed.files import ical
-from testbed.jobs.advise.result import (
-    DAYLIGHT,
-    GLASSES,
-    LAMP,
-    MELATONIN,
-    SLEEP,
-    Z90,
-    Findings,
-    Spell,
-)
+from testbed.jobs.advise.result import Z90, AdvisedSpell, Consultation
 
 CAUTION = (
     "This is a research tool and not medical advice. The benefit of its advice has only been "
     "simulated."
 )
 WITHHELD = "The phase is too uncertain to tell advance from delay, so no light is advised."
-NAMES = {
-    LAMP: "Lamp",
-    DAYLIGHT: "Daylight",
-    GLASSES: "Dark glasses",
-    SLEEP: "Sleep",
-    MELATONIN: "Melatonin",
-}
-_MEANINGS = {
-    LAMP: "The lamp's lux are at the eye.",
-    DAYLIGHT: "Daylight means being outdoors, which helps only while the sun is up.",
-    GLASSES: "Dark glasses pass {passed:.0%} of the light{on_the_way}; do not drive in them.",
-    SLEEP: "Sleep means lying in the dark.",
-    MELATONIN: "Melatonin is one pill. Ask a doctor first, and do not drive after it.",
-}
 
 
-def label(spell: Spell) -> str:
-    level = {LAMP: f", {spell.level:,.0f} lux", MELATONIN: f", {spell.level:g} mg"}
-    return NAMES[spell.action] + level.get(spell.action, "")
+def label(spell: AdvisedSpell) -> str:
+    lever = spell.lever
+    level = round(spell.level) if spell.level >= 10 else spell.level
+    return f"{lever.title}, {level:,g} {lever.unit}" if lever.unit else lever.title
 
 
-def estimate_line(found: Findings) -> str:
+def estimate_line(found: Consultation) -> str:
     if found.first is None:
         return "There is no estimate of DLMO."
     return f"DLMO is estimated at {_with_interval(*found.first)} when the advice starts."
 
 
-def stop(found: Findings) -> list[str]:
+def stop(found: Consultation) -> list[str]:
     """A sentence, if the advice on light stops early."""
     if found.lost_min is None:
         return []
@@ -60,46 +39,42 @@ def stop(found: Findings) -> list[str]:
     ]
 
 
-def text(found: Findings) -> str:
-    calendar, spells = found.person.calendar, found.spells
+def text(found: Consultation) -> str:
+    wall = found.person.calendar.wall
+    advised = {spell.lever for spell in found.spells}
     head = [f"{WITHHELD} {found.withheld}"] if found.withheld else []
-    head.append(" ".join([estimate_line(found), *_outcome(found)]))
-    head += stop(found)
-    if not found.withheld and all(spell.action == SLEEP for spell in spells):
+    head += [" ".join([estimate_line(found), *_outcome(found)]), *stop(found)]
+    if not found.withheld and advised <= {SLEEP}:
         head.append("The controller finds no light to advise on these days.")
     lines = []
-    for day, own in groupby(spells, lambda spell: calendar.wall(spell.start_min).date()):
-        lines.append(f"{day:%a %Y-%m-%d}")
-        for spell in own:
-            start, end = calendar.wall(spell.start_min), calendar.wall(spell.end_min)
-            lines.append(f"  {start:%H:%M} to {end:%H:%M}  {label(spell)}")
-    meanings = " ".join(_meaning(found, action) for action in NAMES if _has(found, action))
-    foot = [meanings, *found.notes, CAUTION]
-    return (
-        "\n\n".join(filter(None, [*map(_fill, head), "\n".join(lines), *map(_fill, foot)])) + "\n"
-    )
+    for day, spells in groupby(found.spells, lambda spell: f"{wall(spell.start_min):%a %Y-%m-%d}"):
+        lines.append(day)
+        lines += (
+            f"  {wall(spell.start_min):%H:%M} to {wall(spell.end_min):%H:%M}  {label(spell)}"
+            for spell in spells
+        )
+    meanings = " ".join(_meaning(found, lever) for lever in LEVERS if lever in advised)
+    return paragraphs(*head, "\n".join(lines), meanings, *found.person.notes, CAUTION)
 
 
-def calendar_text(found: Findings) -> str:
+def calendar_text(found: Consultation) -> str:
     calendar = found.person.calendar
+    stamp = calendar.local if calendar.zone else calendar.wall
     about = f"{WITHHELD if found.withheld else estimate_line(found)} {CAUTION}"
     events = []
     for spell in found.spells:
-        start = (calendar.local if calendar.zone else calendar.wall)(
-            spell.start_min
-        ).to_pydatetime()
+        start = stamp(spell.start_min).to_pydatetime()
         end = start + timedelta(minutes=spell.end_min - spell.start_min)
-        events.append(
-            ical.Event(start, end, label(spell), f"{_meaning(found, spell.action)} {about}")
-        )
+        description = f"{_meaning(found, spell.lever)} {about}"
+        events.append(ical.Event(start, end, label(spell), description))
     return ical.calendar_text(events, "advise")
 
 
-def _outcome(found: Findings) -> list[str]:
-    if found.withheld or not found.onsets:
+def _outcome(found: Consultation) -> list[str]:
+    if found.withheld or not found.dlmos:
         return []
-    last, calendar = found.onsets[-1], found.person.calendar
-    day = calendar.wall(last.dlmo_min)
+    last = found.dlmos[-1]
+    day = found.person.calendar.wall(last.dlmo_min)
     dlmo_h = day.hour + day.minute / 60
     target, unadvised = (
         clock_text(dlmo_h + (minute - last.dlmo_min) / 60)
@@ -117,17 +92,12 @@ def _with_interval(dlmo_h: float, sd_h: float) -> str:
     return f"{clock_text(dlmo_h)} (90% interval {interval})"
 
 
-def _has(found: Findings, action: str) -> bool:
-    return any(spell.action == action for spell in found.spells)
-
-
-def _meaning(found: Findings, action: str) -> str:
+def _meaning(found: Consultation, lever: Lever) -> str:
     setup = found.person.setup
-    passed, commuting = (setup.arm.lamp.transmission(each) for each in (False, True))
+    passed, commuting = (
+        f"{lever.effect(setup.arm.lamp, 1, is_commuting).transmission:.0%}"
+        for is_commuting in (False, True)
+    )
     differs = commuting != passed and len(setup.routine.shifts)
-    on_the_way = f", or {commuting:.0%} on the way to and from work" if differs else ""
-    return _MEANINGS[action].format(passed=passed, on_the_way=on_the_way)
-
-
-def _fill(paragraph: str) -> str:
-    return fill(paragraph, 80, break_on_hyphens=False)
+    on_the_way = f", or {commuting} on the way to and from work" if differs else ""
+    return lever.meaning.format(passed=passed, on_the_way=on_the_way)

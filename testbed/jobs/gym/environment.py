@@ -8,17 +8,24 @@ import numpy as np
 
 from testbed.arms.scoring import entrained_dlmo_h
 from testbed.arms.subject_run import draw_arm, draw_protocol, draw_subject, estimator_plans
-from testbed.control.base import Advice, Moment
+from testbed.control.base import Advice, Moment, advice_at
+from testbed.control.levers import LEVERS, Kind
 from testbed.core.errors import InputError
 from testbed.core.hours import wrap_h
-from testbed.jobs.gym.observation import Observation, observation_space, observe, observe_levers
+from testbed.jobs.gym.observation import Observation, observation_space, observe
 from testbed.scenario.study import Cell
 from testbed.simulation.events import At, Order
 from testbed.simulation.loop import Simulation, simulate
 from testbed.subject.plans.itinerary import DAY_MIN
 from testbed.subject.sections.population import MOST_SUBJECTS
 
-_THE_LEVERS = ", outdoors, dim, going to bed, staying up and a pill."
+# For each number of an action, its lever and the sign that it asks for. Sleep has two: bed and up.
+_SLOTS = [
+    (i, sign)
+    for i, lever in enumerate(LEVERS)
+    for sign in ((1, -1) if lever.kind is Kind.BEDTIME else (1,))
+]
+_WITHOUT_LEVERS = 2  # lamp and glasses
 
 
 class LightEnv(gymnasium.Env[Observation, np.ndarray]):
@@ -33,10 +40,14 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
     def __init__(
         self, cell: Cell, controller: str, cost_per_lux_hour: float, levers: bool, training: bool
     ) -> None:
-        self._cell, self._controller, self._cost = cell, controller, cost_per_lux_hour
+        self._cell = cell
+        self._controller = controller
+        self._cost = cost_per_lux_hour
+        self._levers = levers
+        self._training = training
         self._minute = self._end_min = cell.scenario.days * DAY_MIN
-        self._has_warned, self._levers, self._training = False, levers, training
-        self._size = 7 if levers else 2
+        self._has_warned = False
+        self._size = len(_SLOTS) if levers else _WITHOUT_LEVERS
         self.action_space = gymnasium.spaces.Box(0, 1, (self._size,))
         self.observation_space = observation_space(levers)
 
@@ -83,9 +94,8 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
             numbers = np.array([np.nan])
         if np.isnan(numbers).any():
             raise InputError(
-                f"{action!r} is not an action. Give {'seven' if self._levers else 'two'} numbers "
-                "from 0 to 1: the share of the lamp's max_lux, and over 0.5 for dark glasses"
-                + (_THE_LEVERS if self._levers else ".")
+                f"{action!r} is not an action. Give {self._size} numbers from 0 to 1: the share of "
+                "the lamp's max_lux, and over 0.5 for dark glasses and for any other lever."
             )
         # Learning libraries overshoot a little, so this is no error.
         if not self._has_warned and (numbers != numbers.clip(0, 1)).any():
@@ -96,19 +106,19 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
                 f"lamp's max_lux ({self.moment.lamp.max_lux:g}), not lux.",
                 stacklevel=3,
             )
-        lamp, switches = self.moment.lamp, np.pad(numbers[1:] > 0.5, (0, 7 - self._size))
-        glasses, outdoors, dim, bed, up, pill = switches.tolist()
-        lux, sleep = numbers[0].clip(0, 1) * lamp.max_lux, None if bed == up else bed
-        return Advice(lux, glasses, outdoors, dim, sleep, pill * lamp.levers.melatonin_mg)
+        levels = [0.0] * len(LEVERS)
+        for (i, sign), number in zip(_SLOTS, numbers.clip(0, 1), strict=False):
+            share = number if LEVERS[i].kind is Kind.LEVEL else number > 0.5
+            levels[i] += sign * share * LEVERS[i].most(self.moment.lamp)
+        return advice_at(levels)
 
     def _run_to(self, minute: int) -> Observation:
         env = self._simulation.env
         env.run(until=At(env, minute, Order.CONTROL) if minute < self._end_min else minute)
-        self._minute, self.moment = minute, self._simulation.moment(minute)
-        observation = observe(self.moment, self._end_min / 60)
-        if self._levers:
-            observation |= observe_levers(self.moment, self._adviser.ledger.records[:minute])
-        return observation
+        self._minute = minute
+        self.moment = self._simulation.moment(minute)
+        records = self._adviser.ledger.records[:minute] if self._levers else None
+        return observe(self.moment, self._end_min / 60, records)
 
     def _reward(self, start_min: int) -> float:
         truth = self._simulation.body.between(start_min, self._minute)

@@ -4,19 +4,24 @@ import numpy as np
 from gymnasium import spaces
 
 from testbed.control.base import Moment
+from testbed.control.levers import LEVERS, Kind, Lever
 from testbed.core.agenda import during
-from testbed.core.samples import CHANNELS, Floats
+from testbed.core.samples import Floats
 
 Observation = dict[str, np.ndarray]
 
-_HOURS, _DAYS = 24, 7
+# Trained agents depend on the shapes, so a new channel does not join these by itself.
+_CHANNELS = ("activity", "lux", "heart_rate")
+_HOURS = 24
+_DAYS = 7
 _UNKNOWN = -1.0
 _MOST_SD_H = 12.0
 _MOST_DECADES = 7.0
 
 
 def observation_space(levers: bool = False) -> spaces.Space:
-    more = {"usable": spaces.Box(0, 1, (6, _HOURS)), "advised": spaces.Box(-1, 1, (6, _HOURS))}
+    by_lever = (len(LEVERS), _HOURS)
+    more = {"usable": spaces.Box(0, 1, by_lever), "advised": spaces.Box(-1, 1, by_lever)}
     return spaces.Dict(
         {
             "phase": spaces.Box(-1, 1, (2,)),
@@ -26,61 +31,53 @@ def observation_space(levers: bool = False) -> spaces.Space:
             "target_phase": spaces.Box(-1, 1, (_DAYS, 2)),
             "agenda": spaces.Box(0, 1, (4, _HOURS)),
             "budget_left": spaces.Box(0, 1, (1,)),
-            "samples": spaces.Box(_UNKNOWN, _MOST_DECADES, (len(CHANNELS), _HOURS)),
+            "samples": spaces.Box(_UNKNOWN, _MOST_DECADES, (len(_CHANNELS), _HOURS)),
             **(more if levers else {}),
         }
     )
 
 
-def observe(now: Moment, run_h: float) -> Observation:
-    agenda, budget = now.agenda, now.lamp.budget_lux_hours
+def observe(now: Moment, run_h: float, records: np.ndarray | None) -> Observation:
+    """With the ledger's `records` so far, from which the rations follow, it has the levers too."""
+    agenda = now.agenda
+    budget = now.lamp.budget_lux_hours
     hours_h: Floats = now.time_h + np.arange(_HOURS, dtype=float)
     days_h: Floats = now.time_h + 24 * np.arange(_DAYS, dtype=float)
     plans = (agenda.shifts_h, agenda.flights_h, agenda.sleeps_h)
+    usable = now.lamp.usable(agenda, hours_h)
     values = {
         "phase": np.nan_to_num(_on_circle(now.phase_h)),
         "sd_h": [min(now.sd_h, _MOST_SD_H) if now.sd_h >= 0 else _UNKNOWN],
         "local_time": _on_circle(agenda.local_h(now.time_h)),
         "elapsed": [now.time_h / run_h],
         "target_phase": _on_circle(days_h - agenda.target.at(days_h, now.usual_dlmo_h)),
-        "agenda": [
-            *(during(spells_h, hours_h) for spells_h in plans),
-            now.lamp.usable(agenda, hours_h).lamp,
-        ],
+        "agenda": [*(during(spells_h, hours_h) for spells_h in plans), usable.lamp],
         "budget_left": [now.budget_left_lux_hours / budget if budget else float(budget is None)],
-        "samples": _recent_samples(now),
+        "samples": [_recent_means(now, channel) for channel in _CHANNELS],
     }
+    if records is not None:
+        values |= {"usable": usable, "advised": [_recent_shares(records, each) for each in LEVERS]}
     return {key: np.array(value, np.float32) for key, value in values.items()}
 
 
-def observe_levers(now: Moment, advice: np.ndarray) -> Observation:
-    """`advice` is what the limits have allowed so far, from which the rations follow."""
-    recent = advice[-60 * _HOURS :]
-    kinds = ("lux", "glasses", "outdoors", "dim", "sleep", "melatonin_mg")
-    minutes = np.sign([recent[kind] for kind in kinds])
-    minutes = np.pad(minutes, ((0, 0), (60 * _HOURS - len(recent), 0)))
-    minutes[-1] *= 60  # a pill fills its hour
-    usable = now.lamp.usable(now.agenda, now.time_h + np.arange(_HOURS, dtype=float))
-    return {
-        "usable": np.array(usable, np.float32),
-        "advised": minutes.reshape(len(kinds), _HOURS, 60).mean(axis=2).astype(np.float32),
-    }
+def _recent_shares(records: np.ndarray, lever: Lever) -> Floats:
+    """How much of each of the last hours it was advised for. A pill fills its hour."""
+    signs = np.sign(records[lever.field][-60 * _HOURS :].astype(float))
+    minutes = np.pad(signs, (60 * _HOURS - len(signs), 0)).reshape(_HOURS, 60).sum(axis=1)
+    return minutes if lever.kind is Kind.DOSE else minutes / 60
 
 
 def _on_circle(hours: float | Floats) -> Floats:
     return np.stack([np.cos(np.pi / 12 * hours), np.sin(np.pi / 12 * hours)], axis=-1)
 
 
-def _recent_samples(now: Moment) -> Floats:
-    """log10(1 + mean) of each channel in each of the last hours, the latest last."""
+def _recent_means(now: Moment, channel: str) -> Floats:
+    """log10(1 + mean) in each of the last hours, the latest last."""
     since_h = now.time_h - _HOURS - 1e-7
     recent = now.samples[int(np.searchsorted(now.samples.time_h, since_h)) :]
-    hour = (recent.time_h - since_h).astype(int)
-    rows = np.full((len(CHANNELS), _HOURS), _UNKNOWN)
-    for row, channel in zip(rows, CHANNELS, strict=True):
-        values = getattr(recent, channel)
-        known = np.isfinite(values)
-        count = np.bincount(hour[known], minlength=_HOURS)
-        mean = np.bincount(hour[known], values[known], _HOURS)[count > 0] / count[count > 0]
-        row[count > 0] = np.log10(np.clip(1 + mean, 1, 10**_MOST_DECADES))
-    return rows
+    values = getattr(recent, channel)
+    known = np.isfinite(values)
+    hour = (recent.time_h[known] - since_h).astype(int)
+    count = np.bincount(hour, minlength=_HOURS)
+    mean = np.bincount(hour, values[known], _HOURS) / np.maximum(count, 1)
+    return np.where(count, np.log10(np.clip(1 + mean, 1, 10**_MOST_DECADES)), _UNKNOWN)

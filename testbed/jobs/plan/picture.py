@@ -1,76 +1,58 @@
 """A plan as a picture: what to do on each day, and what the model's clock does."""
 
-import io
-from itertools import pairwise
+from functools import partial
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from testbed.core.hours import clock_text
-from testbed.core.runs import run_edges
+from testbed.control import levers
 from testbed.core.samples import Floats
-from testbed.jobs.plan.advice import caution, day_name, headline
 from testbed.jobs.plan.result import AVOID, SEEK, SLEEP, Plan
+from testbed.jobs.plan.words import caution, day_name, headline
+from testbed.report.day_rows import DayRows, png_of
 from testbed.report.style import INK, MUTED, RULE, Entries, arm_pens, dress, legend_below
 
-_COLOURS = {SEEK: "#ffcb47", AVOID: "#3e4c59", SLEEP: "#bcd7f2"}
 _ENTRAINED = "#009e73"
 
 
 def picture_png(plan: Plan) -> bytes:
+    return png_of(_draw, plan)
+
+
+def _draw(figure: Figure, plan: Plan) -> None:
     days_in = schedule_height_in(plan)
-    png = io.BytesIO()
-    with matplotlib.style.context(["default", {"font.size": 9}]):
-        figure = Figure(figsize=(8, days_in + 4.6), layout="constrained")
-        places = figure.add_gridspec(2, height_ratios=[days_in + 1.5, 3.1])
-        top, bottom = figure.add_subfigure(places[0]), figure.add_subfigure(places[1])
-        top.suptitle(f"{headline(plan)}\nEntrained after {plan.entrained_h:.1f} h", color=INK)
-        draw_schedule(top.subplots(), plan)
-        phase, amplitude = bottom.subplots(1, 2)
-        draw_phase(phase, plan)
-        draw_amplitude(amplitude, plan)
-        bottom.supxlabel(caution(plan), color=MUTED, fontsize="small")
-        figure.savefig(png, format="png", dpi=150)
-    return png.getvalue()
+    figure.set_size_inches(8, days_in + 4.6)
+    top, bottom = figure.subfigures(2, height_ratios=[days_in + 1.5, 3.1])
+    top.suptitle(f"{headline(plan)}\nEntrained after {plan.entrained_h:.1f} h", color=INK)
+    draw_schedule(top.subplots(), plan)
+    phase, amplitude = bottom.subplots(1, 2)
+    draw_phase(phase, plan)
+    draw_amplitude(amplitude, plan)
+    bottom.supxlabel(caution(plan), color=MUTED, fontsize="small")
 
 
 def schedule_height_in(plan: Plan) -> float:
-    return min(max(0.3 * _count_rows(plan), 0.8), 7.5)
+    return min(max(0.3 * len(_rows(plan)), 0.8), 7.5)
 
 
-def _count_rows(plan: Plan) -> int:
-    return _row(plan, max([len(plan.lit), *(spell.end_min for spell in plan.spells())])) + 1
-
-
-def _row(plan: Plan, minute: int) -> int:
-    return (plan.trip.local(minute).date() - plan.trip.arrival.date()).days
+def _rows(plan: Plan) -> range:
+    last_min = max((spell.end_min for spell in plan.spells()), default=0)
+    return range(plan.trip.day(last_min) + 1)
 
 
 def draw_schedule(ax: Axes, plan: Plan) -> None:
-    wall_min, rows, names = plan.problem.wall_min, _count_rows(plan), {}
-    for start_min, end_min, action in plan.spells():
-        # A bar ends at midnight, and where the wall clock jumps.
-        unbroken = wall_min[start_min:end_min] - np.arange(end_min - start_min)
-        for first, last in pairwise((start_min + run_edges(unbroken)).tolist()):
-            row = _row(plan, first)
-            names[row] = day_name(plan.trip, first)
-            ax.barh(row, (last - first) / 60, 0.72, wall_min[first] / 60, color=_COLOURS[action])
-    end_min = len(plan.lit)
-    row = _row(plan, end_min)
-    names[row] = day_name(plan.trip, end_min)
-    (end,) = ax.plot(wall_min[end_min] / 60, row, "D", c=_ENTRAINED, mec="white", clip_on=False)
-    ax.set(xlim=(0, 24), ylim=(rows - 0.5, -0.5), axisbelow=True)
-    ax.set_xticks(range(0, 25, 3), [*map(clock_text, range(0, 24, 3)), "24:00"])
-    ax.set_yticks(list(names), list(names.values()), fontsize=9 if rows < 40 else 7)
-    ax.grid(axis="x", color=RULE)
-    dress(ax, "Local time", "")
-    labels = {SEEK: f"{SEEK} ({plan.problem.max_lux:,g} lux)", AVOID: f"{AVOID} (darkness)"}
-    entries: Entries = [(labels.get(a, a), Patch(color=colour)) for a, colour in _COLOURS.items()]
-    legend_below(ax, [*entries, ("entrained", end)])
+    looks = {
+        SEEK: (f"{SEEK} ({plan.problem.max_lux:,g} lux)", levers.LAMP.colour),
+        AVOID: (f"{AVOID} (darkness)", levers.GLASSES.colour),
+        SLEEP: (SLEEP, levers.SLEEP.colour),
+    }
+    days = DayRows(ax, plan.trip.wall_min().take)
+    for *span_min, action in plan.spells():
+        days.bar(span_min, *looks[action], 0.72)
+    days.mark(len(plan.lit), "entrained", "D", c=_ENTRAINED, mec="white", clip_on=False)
+    days.finish(_rows(plan), partial(day_name, plan.trip))
 
 
 def draw_phase(ax: Axes, plan: Plan) -> None:

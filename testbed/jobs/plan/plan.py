@@ -1,21 +1,30 @@
 """`testbed.plan`."""
 
 import datetime as dt
-from os import PathLike
-from pathlib import Path
 
 from testbed.clocks.names import CLOCKS, photic_names
 from testbed.control.planner.problem import DEFAULT_CLOCK, Problem
 from testbed.control.planner.search import least_time
 from testbed.core.errors import InputError
-from testbed.files import disk, folder
-from testbed.jobs.plan.advice import advice
-from testbed.jobs.plan.calendar_file import calendar_text
+from testbed.core.spans import read_sleep
+from testbed.files.store import Out, Store
 from testbed.jobs.plan.result import Plan
-from testbed.jobs.plan.trip import read_sleep_min, read_trip
+from testbed.jobs.plan.trip import read_trip
+from testbed.jobs.plan.words import advice, calendar_text
 
 # Above any daylight. Far beyond it, steps of a minute are too coarse to verify a plan.
 _BRIGHTEST_LUX = 2e5
+_FACTS = ("clock", "entrained_h", "settled_h", "unplanned_h")
+_STORE = Store[Plan](
+    "plan",
+    info=lambda found: {"command": "plan"} | {name: getattr(found, name) for name in _FACTS},
+    files=lambda found: {
+        "schedule.csv": found.schedule,
+        "advice.txt": advice(found),
+        "schedule.ics": calendar_text(found),
+    },
+    drawn={"schedule.png": "testbed.jobs.plan.picture:picture_png"},
+)
 
 
 def plan(
@@ -30,7 +39,7 @@ def plan(
     date: str | dt.date | None = None,
     arrive: str = "12:00",
     clock: str = DEFAULT_CLOCK,
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
 ) -> Plan:
     """The fastest light schedule found for a trip, written to `out` if given.
 
@@ -46,32 +55,26 @@ def plan(
             f"--max-lux {max_lux:g}: give a level above 0 and at most {_BRIGHTEST_LUX:,.0f}. "
             "A light box gives up to 10,000 lux, and full sun about 100,000."
         )
+    bed_min, wake_min = (round(60 * hour) % 1440 for hour in read_sleep(str(sleep), 1, 14))
     problem = Problem(
         trip.shift_h,
         float(max_lux),
         bool(any_hour),
-        read_sleep_min(sleep),
-        trip.wall_min(),
+        (bed_min, wake_min),
+        trip.wall_min() % 1440,
         _read_clock(clock),
     )
-    if out is None:
-        return Plan(trip, problem, least_time(problem))
     arrival = trip.arrival.isoformat() if trip.dated else f"{trip.arrival:%H:%M}"
-    identity = {
-        "command": "plan",
+    identity: dict[str, object] = {
         "trip": {"shift_h": trip.shift_h, "arrival": arrival, "from": from_zone, "to": to_zone},
         "light": {"max_lux": problem.max_lux, "any_hour": problem.any_hour},
-        "sleep": {"bed_min": problem.sleep_min[0], "wake_min": problem.sleep_min[1]},
+        "sleep": {"bed_min": bed_min, "wake_min": wake_min},
     }
     if clock != DEFAULT_CLOCK:  # so that the folders of release 0.1.0 are still recognised
         identity["clock"] = clock
-    folder.claim(Path(out), identity)
-    try:
+    with _STORE.open(out, identity) as save:
         found = Plan(trip, problem, least_time(problem))
-    except InputError:
-        folder.release(Path(out))
-        raise
-    _write(Path(out), found)
+        save(found)
     return found
 
 
@@ -88,14 +91,3 @@ def _read_clock(clock: str) -> str:
         name = getattr(clock, "__name__", clock)
         raise InputError(f"--clock {name}: {fault} Plan on one of: {', '.join(able)}.")
     return clock
-
-
-def _write(out: Path, found: Plan) -> None:
-    from testbed.jobs.plan.picture import picture_png  # matplotlib is slow to import
-
-    disk.write_csv(out / "schedule.csv", found.schedule)
-    disk.write_atomically(out / "advice.txt", advice(found))
-    disk.write_atomically(out / "schedule.ics", calendar_text(found))
-    disk.write_atomically(out / "schedule.png", picture_png(found))
-    facts = ("clock", "entrained_h", "settled_h", "unplanned_h")
-    folder.finish(out, {"command": "plan"} | {name: getattr(found, name) for name in facts})

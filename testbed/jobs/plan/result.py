@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +9,14 @@ import pandas as pd
 
 from testbed.control.planner.problem import Flags, Problem
 from testbed.core.hours import wrap_h
-from testbed.core.runs import run_edges
+from testbed.core.runs import run_edges, runs
 from testbed.core.samples import Floats
 from testbed.jobs.plan.trip import Trip
 
 SEEK, AVOID, SLEEP = "seek light", "avoid light", "sleep"
 
 
-class Spell(NamedTuple):
+class LightSpell(NamedTuple):
     """One piece of advice, in minutes from arrival."""
 
     start_min: int
@@ -70,15 +69,14 @@ class Plan:
             {"start_h": edges_min[:-1] / 60, "end_h": edges_min[1:] / 60, "lux": lux}
         )
 
-    def spells(self) -> list[Spell]:
+    def spells(self) -> list[LightSpell]:
         """Darkness in the usual hours of sleep is sleep."""
         awake, lit = self.problem.awake, self.lit
         if len(lit) and not lit[-1] and not awake[len(lit) - 1]:
             # Cut off where the schedule ends, the last sleep would read as advice to get up.
             lit = np.append(lit, np.zeros(np.append(awake[len(lit) :], True).argmax(), bool))
         actions = np.where(lit, SEEK, np.where(awake[: len(lit)], AVOID, SLEEP))
-        edges_min = pairwise(run_edges(actions).tolist())
-        return [Spell(start, end, str(actions[start])) for start, end in edges_min if end > start]
+        return [LightSpell(start, end, str(actions[start])) for start, end in runs(actions)]
 
     def course(self, lit: Flags) -> tuple[Floats, Floats]:
         """In each minute under `lit`: hours behind the local cycle, and amplitude as its share."""

@@ -3,11 +3,12 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from testbed.control.planner.problem import LONGEST_MIN, Minutes, steady_wall_min
-from testbed.core.errors import InputError
+import numpy as np
+
+from testbed.control.planner.problem import LONGEST_MIN, Minutes
+from testbed.core.errors import InputError, read_flag
 from testbed.core.hours import wrap_h
 from testbed.core.settings import read_clock_time
-from testbed.core.spans import read_hours
 from testbed.recordings.zones import changes, find_zone
 
 _MINUTE, _HOUR = dt.timedelta(minutes=1), dt.timedelta(hours=1)
@@ -28,12 +29,16 @@ class Trip:
             return self.arrival + minute * _MINUTE
         return (self.arrival.astimezone(dt.UTC) + minute * _MINUTE).astimezone(self.arrival.tzinfo)
 
+    def day(self, minute: int) -> int:
+        """The local date then, in days from that of arrival."""
+        return (self.local(minute).date() - self.arrival.date()).days
+
     def wall_min(self) -> Minutes:
-        """Minutes since local midnight, at each minute from arrival."""
-        wall_min = steady_wall_min(self.arrival.hour * 60 + self.arrival.minute)
+        """At each minute from arrival: those on the wall clock since the midnight before it."""
+        wall_min = self.arrival.hour * 60 + self.arrival.minute + np.arange(LONGEST_MIN + 1)
         for minute, step_min in self.clock_changes():
             wall_min[minute:] += step_min
-        return wall_min % 1440
+        return wall_min
 
     def clock_changes(self) -> list[tuple[int, int]]:
         """Minutes from arrival at which local clocks change, and by how many minutes."""
@@ -62,7 +67,8 @@ def read_trip(
             "or --from ZONE --to ZONE --date YYYY-MM-DD."
         )
     # Not modulo a day: 24:00 is the end of the date given.
-    arrival = dt.datetime.combine(_date(date), dt.time()) + _arrival_min(arrive) * _MINUTE
+    arrive_min = round(60 * read_flag("--arrive", read_clock_time, arrive))
+    arrival = dt.datetime.combine(_date(date), dt.time()) + arrive_min * _MINUTE
     if advance_h is not None:
         return Trip(0.0 - _hours("--advance", advance_h, "--delay"), arrival, date is not None)
     if delay_h is not None:
@@ -73,20 +79,6 @@ def read_trip(
             "on the date. Give all three."
         )
     return _between(_zone("--from", from_zone), arrival.replace(tzinfo=_zone("--to", to_zone)))
-
-
-def read_sleep_min(sleep: str) -> tuple[int, int]:
-    """Bedtime and waking, in minutes from midnight."""
-    try:
-        bed_min, wake_min = (round(60 * hour) % 1440 for hour in read_hours(str(sleep)))
-    except ValueError as error:
-        raise InputError(f"--sleep: {error}") from None
-    if not 60 <= (length_min := (wake_min - bed_min) % 1440) <= 14 * 60:
-        raise InputError(
-            f"--sleep {sleep}: that is {length_min / 60:.3g} h of sleep, and 1 to 14 h can be "
-            "planned. Write bedtime first, on the 24 h clock, as 23:00-07:00."
-        )
-    return bed_min, wake_min
 
 
 def _between(home: dt.tzinfo, arrival: dt.datetime) -> Trip:
@@ -117,13 +109,6 @@ def _hours(option: str, hours: float, opposite: str) -> float:
         same = f" This shift is the same as {opposite} {24 - hours:g}." if 12 < hours <= 24 else ""
         raise InputError(f"{option} {hours:g}: give a number of hours from 0 to 12.{same}")
     return float(hours)
-
-
-def _arrival_min(text: str) -> int:
-    try:
-        return round(60 * read_clock_time(text))
-    except ValueError as error:
-        raise InputError(f"--arrive: {error}") from None
 
 
 def _date(date: str | dt.date | None) -> dt.date:

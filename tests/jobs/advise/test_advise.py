@@ -13,6 +13,10 @@ from hypothesis import strategies as st
 from matplotlib.image import imread
 
 import testbed
+from testbed.jobs.advise.person import own_scenario, person_of
+from testbed.jobs.advise.request import Request
+from testbed.jobs.advise.times import read_worn
+from testbed.scenario.study import prepare
 from tests.jobs.advise.toys import Everything, Says
 
 HOUR = pd.Timedelta(hours=1)
@@ -309,3 +313,71 @@ def test_an_advance_gets_the_lamp_on_waking_though_the_advice_starts_at_noon():
     lamp_h = hours_of(given, "lamp")
     assert len(lamp_h) >= 240 and np.median(lamp_h) < 9.5  # where the human curve advances most
     assert 0 < len(hours_of(given, "glasses")) <= 3 * 4 * 60
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["--person Bob", "--person Ann --to 2026-06-07", "--person Ann --column activity=lux"],
+)
+def test_advice_from_other_data_replaces_none(command, other):
+    rows = watch(days=1.0)
+    pd.concat([rows.assign(person="Ann"), rows.assign(person="Bob")]).to_csv("two.csv", index=False)
+    usual = ["advise", "two.csv", "--target-dlmo", "19:00", "--days", 1, "--out", "x"]
+    assert command(*usual, "--person", "Ann")[0] == 0
+    before = contents("x")
+    assert b"Ann" not in before["run.json"]
+    code, printed = command(*usual, *other.split())
+    assert (code, contents("x")) == (2, before)
+    assert "this folder holds" in printed
+    assert command(*usual, "--person", "Ann", "--timezone", "Europe/Berlin")[0] == 0
+
+
+def test_a_growing_table_renews_its_advice_and_another_table_does_not(tmp_path):
+    options = {"out": tmp_path, "target_dlmo": "19:00", "days": 1, "start": "2027-01-01"}
+    advise(watch()[:600], **options)
+    advise(watch()[:700], **options)
+    with pytest.raises(testbed.InputError, match="different file"):
+        advise(watch()[:700].assign(lux=100.0), **options)
+
+
+def test_setting_the_lamp_to_its_default_changes_no_advice():
+    usual = advise(target_dlmo="17:30", days=2)
+    assert "lamp" in set(usual.advice.action)
+    again = advise(target_dlmo="17:30", days=2, settings={"controllers.mpc.max_lux": 5000})
+    assert again.text == usual.text
+
+
+def leaves(data, path=()):
+    """A distribution is one value, and so is the table of shifts."""
+    whole = {"normal", "lognormal", "uniform", "D"}
+    if not isinstance(data, dict) or not data or data.keys() & whole:
+        return {".".join(path): data}
+    return {k: v for key in data for k, v in leaves(data[key], (*path, key)).items()}
+
+
+@pytest.mark.parametrize("source", [None, {"format": 1, "life": {"start": "2026-05-01"}}])
+def test_no_key_at_its_default_changes_what_is_planned(source):
+    def planned(changes):
+        request = Request("17:30", 2, None, None, False, None)
+        person = person_of(*own_scenario(source, changes), bool(source), worn, request)
+        arm, (feed,) = person.setup.arm, person.setup.feed.values()
+        return repr([person.agenda, person.notes, arm.lamp, arm.make(), feed.make()])
+
+    worn = read_worn(watch(days=1.0), None, {})
+    bare = {"format": 1, "controllers": {"mpc": {}}, "estimators": {"particle": {}}}
+    cell = prepare(bare).cells[0]
+    defaults = leaves(cell.scenario.model_dump(mode="json", by_alias=True) | cell.defaults())
+    # For these, `advise` has defaults of its own, which its guide gives.
+    own = (
+        *("life.place", "life.start", "life.roster", "controllers.mpc.clock"),
+        *("population.bedtime", "population.time_in_bed_h", "population.free_day_delay_h"),
+        "controllers.mpc.liveable",
+    )
+    keys = [key for key in defaults if not f"{key}.".startswith(tuple(f"{k}." for k in own))]
+    assert {"days", "life.roster_file", "controllers.mpc.levers.dim_share"} <= set(keys)
+    usual = planned({})
+    assert [key for key in keys if planned({key: defaults[key]}) != usual] == []

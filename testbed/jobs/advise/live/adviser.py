@@ -14,7 +14,7 @@ import pandas as pd
 from testbed.control.base import Advice, Moment
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats, Samples
-from testbed.core.wording import counted
+from testbed.core.wording import counted, listed
 from testbed.documents.document import Changes
 from testbed.jobs.advise.live.loop import LiveLoop
 from testbed.jobs.advise.live.setup import arm_named, only_cell, set_up
@@ -68,7 +68,7 @@ class LiveAdviser:
         return self._loop.moment
 
     def feed(self, samples: Samples | pd.DataFrame) -> None:
-        """Take `Samples`, or a table with `time` and any of `activity`, `lux` and `heart_rate`.
+        """Take `Samples`, or a table with `time` and any of its channels, such as `activity`.
 
         A row is one epoch of `wearable.epoch_s`, stamped with its start. Rows may come late, twice,
         in any order or never. A new value replaces the one before, but NaN replaces nothing.
@@ -85,20 +85,21 @@ class LiveAdviser:
                 f"{self._setup.wearable.epoch_s} s. Re-bin them, or set wearable.epoch_s."
             )
         else:
-            time_h, columns = samples.time_h, [getattr(samples, name) for name in CHANNELS]
+            time_h, columns = samples.time_h, list(samples.by_channel().values())
         try:
-            rows = np.array([time_h, *columns], float).reshape(4, -1)
+            time_h, *columns = np.array([time_h, *columns], float).reshape(1 + len(columns), -1)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"feed needs one number, or NaN, for each time in each channel ({error})."
             ) from None
-        self._loop.inbox.put(rows[0], rows[1:])
+        self._loop.inbox.put(Samples(time_h, self._setup.wearable.epoch_s, *columns))
 
     def feed_dlmo(self, dlmo: float | datetime, known: float | datetime) -> None:
         """Take a measured DLMO, and the time at which it became known, to `calibrate` by."""
-        if not (self._setup.estimator and self._setup.estimator.calibrate):
+        if not any(plan.calibrate for plan in self._setup.feed.values()):
             raise InputError("The estimator would ignore this DLMO. Set its `calibrate`.")
-        dlmo_h, minute = self._hours(dlmo), self._minute(known)
+        dlmo_h = self._hours(dlmo)
+        minute = self._minute(known)
         if dlmo_h > self._hours(known):
             raise InputError("A DLMO cannot be known before it has come. Check the two times.")
         self._loop.learn_dlmo(Measured(minute=minute, time_h=dlmo_h))
@@ -141,7 +142,7 @@ class LiveAdviser:
     def _columns(self, table: pd.DataFrame) -> tuple[Floats, list[Any]]:
         if "time" not in table or not any(name in table for name in CHANNELS):
             raise InputError(
-                "feed needs a column `time` and at least one of activity, lux and heart_rate. "
+                f"feed needs a column `time` and at least one of {listed(list(CHANNELS))}. "
                 f"This table has: {', '.join(map(str, table.columns))}."
             )
         time, absent = table["time"], pd.Series(np.nan, table.index)

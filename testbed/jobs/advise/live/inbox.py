@@ -4,57 +4,59 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats, Samples
+from testbed.jobs.advise.live.state_file import Fed
 
 # Earlier samples say nothing of today's phase, and more likely have a wrong date.
 EARLIEST_DAYS = 400
 
 
 class Inbox:
-    """Epoch 0 starts at minute 0. An epoch that has not arrived is NaN."""
+    """An epoch that has not arrived is NaN. `first_min` is that of the first read, or 0."""
 
     def __init__(self, epoch_min: int, end_min: int) -> None:
-        self._epoch_min, self._end = epoch_min, end_min // epoch_min
-        self._first = 0
-        self._values = np.full((len(CHANNELS), self._end), np.nan)
-        self._unread: list[np.ndarray] = []
+        self._epoch_min = epoch_min
+        self._minutes = np.arange(-1440 * EARLIEST_DAYS, end_min, epoch_min)
+        self._time_h = self._minutes / 60
+        self._values = np.full((len(CHANNELS), len(self._minutes)), np.nan)
+        self._is_unread = np.zeros(len(self._minutes), bool)
+        self.first_min = 0
 
-    @property
-    def first_min(self) -> int:
-        return self._first * self._epoch_min
+    def put(self, samples: Samples) -> None:
+        """They need not be consecutive. The latest value counts, unless it is NaN."""
+        places = self._places(samples.time_h)
+        for held, given in zip(self._values, samples.by_channel().values(), strict=True):
+            known = np.isfinite(given)
+            where = places[known]
+            before = held[where]
+            held[where] = given[known]
+            self._is_unread[where] |= held[where] != before
 
-    def put(self, time_h: Floats, values: Floats) -> None:
-        """`values` has a row for each channel. The latest value counts, unless it is NaN."""
-        epochs = self._epochs(time_h)
-        known = np.isfinite(values)
-        if (first := int(epochs[known.any(axis=0)].min(initial=self._first))) < self._first:
-            room = ((0, 0), (self._first - first, 0))
-            self._first, self._values = first, np.pad(self._values, room, constant_values=np.nan)
-        for held, given, usable in zip(self._values, values, known, strict=True):
-            where, last = np.unique(epochs[usable][::-1] - self._first, return_index=True)
-            latest = given[usable][::-1][last]
-            if len(changed := where[held[where] != latest]):
-                self._unread.append(changed + self._first)
-            held[where] = latest
-
-    def unread(self) -> tuple[np.ndarray, Floats]:
-        """The minutes and values of the epochs that have changed since this was last called."""
-        epochs = np.unique(np.concatenate([np.empty(0, int), *self._unread]))
-        self._unread = []
-        return epochs * self._epoch_min, self._values[:, epochs - self._first]
+    def unread(self) -> Fed | None:
+        """The epochs that have changed since this was last called."""
+        where = np.flatnonzero(self._is_unread)
+        if not len(where):
+            return None
+        self._is_unread[where] = False
+        minutes = self._minutes[where].tolist()
+        self.first_min = min(self.first_min, minutes[0])
+        # They need no check, and NaN is written as null.
+        channels = dict(zip(CHANNELS, self._values[:, where].tolist(), strict=True))
+        return Fed.model_construct(minute=minutes, **channels)
 
     def until(self, minute: int) -> Samples:
-        """All the epochs that are complete by this minute."""
-        time_h = np.arange(self._first, minute // self._epoch_min) * self._epoch_min / 60
-        return Samples(time_h, 60.0 * self._epoch_min, *self._values[:, : len(time_h)])
+        """All the epochs that are complete by this minute. They cannot be written to."""
+        span = slice(*self._minutes.searchsorted([self.first_min, minute + 1 - self._epoch_min]))
+        epoch_s = 60.0 * self._epoch_min
+        return Samples(self._time_h[span], epoch_s, *self._values[:, span]).read_only()
 
-    def _epochs(self, time_h: Floats) -> np.ndarray:
-        nearest = np.floor(time_h * 60 / self._epoch_min + 0.5)
-        outside = ~((time_h >= -24 * EARLIEST_DAYS) & (nearest < self._end))
+    def _places(self, time_h: Floats) -> np.ndarray:
+        nearest = np.floor((60 * time_h - self._minutes[0]) / self._epoch_min + 0.5)
+        outside = ~((time_h >= self._time_h[0]) & (nearest < len(self._minutes)))
         if outside.any():
             raise InputError(
                 f"A sample is at {time_h[outside][0]:,g} h from the midnight of life.start. "
                 f"Samples may lie from {EARLIEST_DAYS} days before that to the scenario's end, at "
-                f"{self._end * self._epoch_min / 60:,g} h. Correct its time, or raise days."
+                f"{self._time_h[-1] + self._epoch_min / 60:,g} h. Correct its time, or raise days."
             )
         if len(np.unique(nearest)) < len(np.unique(np.round(3600 * time_h))):
             raise InputError(

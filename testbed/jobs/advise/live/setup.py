@@ -19,7 +19,7 @@ from testbed.subject.sections.irregular import Irregular
 @dataclass(frozen=True)
 class Setup:
     arm: ArmPlan
-    estimator: EstimatorPlan | None
+    feed: dict[str, EstimatorPlan]  # the arm's estimator, if it has one
     routine: Routine
     wearable: WearableSettings
 
@@ -64,8 +64,8 @@ def set_up(cell: Cell, name: str, subject: int | None = None) -> Setup:
             f"controllers.{name}: it is fed by the oracle, which reads a virtual body. Name "
             "another under `estimator`."
         )
-    estimator = estimator_plans(cell)[arm.estimator] if arm.estimator else None
-    return Setup(arm, estimator, routine, scenario.wearable)
+    feed = {key: plan for key, plan in estimator_plans(cell).items() if key == arm.estimator}
+    return Setup(arm, feed, routine, scenario.wearable)
 
 
 def _median(_: str, spread: Distribution) -> float:

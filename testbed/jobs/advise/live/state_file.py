@@ -9,10 +9,12 @@ from pathlib import Path
 from sys import float_info
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from testbed.control.base import Advice, advice_at, is_advice, levels_of
 from testbed.core.errors import InputError
+from testbed.core.samples import ChannelName, Samples, as_floats
 from testbed.files.disk import write_atomically
 from testbed.files.small_file import read_small_file
 
@@ -22,40 +24,39 @@ _MAX_BYTES = 512_000_000
 _MEND = "Give an unchanged file, as LiveAdviser.save writes it."
 
 Minute = Annotated[int, Field(ge=-(10**8), le=10**8)]
-Level = Annotated[float, Field(ge=0)]
 
 
-def stored(number: float) -> float | None:
+def finite(number: float) -> float | None:
     """JSON has neither NaN nor infinity."""
     return None if isnan(number) else min(float(number), float_info.max)
 
 
-def stored_advice(advice: Advice) -> Advice:
+def plain(advice: Advice) -> Advice:
+    """With Python's own numbers, all finite."""
     return advice_at(min(level, float_info.max) for level in levels_of(advice))
-
-
-def restored(number: float | None) -> float:
-    return nan if number is None else number
 
 
 class _Record(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
-class Fed(_Record):
-    """The epochs that arrived or changed between two decisions."""
+class Fed(_Record, extra="allow"):
+    """The epochs that arrived or changed between two decisions, with a list for each channel."""
 
+    __pydantic_extra__: dict[ChannelName, list[float | None]]
     event: Literal["samples"] = "samples"
     minute: list[Minute]
-    activity: list[float | None]
-    lux: list[float | None]
-    heart_rate: list[float | None]
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
-        if not len(self.minute) == len(self.activity) == len(self.lux) == len(self.heart_rate):
+        if any(len(values) != len(self.minute) for values in self.__pydantic_extra__.values()):
             raise ValueError("its columns differ in length")
         return self
+
+    def samples(self) -> Samples:
+        """A channel that the release which saved them did not have is NaN."""
+        channels = {name: as_floats(values) for name, values in self.__pydantic_extra__.items()}
+        return Samples(np.array(self.minute) / 60, nan, **channels)
 
 
 class Measured(_Record):
@@ -72,7 +73,7 @@ class Decided(_Record):
     event: Literal["decision"] = "decision"
     minute: Minute
     phase_h: Annotated[float, Field(ge=0, le=24)] | None
-    sd_h: Level | None
+    sd_h: Annotated[float, Field(ge=0)] | None
     advice: Advice | None
 
     @model_validator(mode="after")
@@ -97,7 +98,7 @@ def write_state(path: Path, setup: dict[str, Any], events: list[Event]) -> None:
         raise InputError(
             f"{path}: this exists and is no saved state, so it is not replaced. Name a new file."
         )
-    state = _State(format=FORMAT, kind=_KIND, setup=setup, events=events)
+    state = _State.model_construct(format=FORMAT, kind=_KIND, setup=setup, events=events)
     write_atomically(path, state.model_dump_json() + "\n")
 
 

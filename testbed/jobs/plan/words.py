@@ -1,12 +1,14 @@
 """A plan in plain words and local time."""
 
+from datetime import timedelta
 from itertools import groupby
-from textwrap import fill
 
 import numpy as np
 
 from testbed.control.planner.problem import LONGEST_DAYS
 from testbed.core.hours import clock_text
+from testbed.core.wording import paragraphs
+from testbed.files import ical
 from testbed.jobs.plan.result import AVOID, SEEK, SLEEP, Plan
 from testbed.jobs.plan.trip import Trip
 
@@ -23,9 +25,9 @@ def meanings(plan: Plan) -> dict[str, str]:
     }
 
 
-def day_name(trip: Trip, minute: int) -> str:
-    day = trip.local(minute).date()
-    return f"{day:%a %Y-%m-%d}" if trip.dated else f"Day {(day - trip.arrival.date()).days + 1}"
+def day_name(trip: Trip, day: int) -> str:
+    """Days count from that of arrival."""
+    return f"{trip.arrival + timedelta(day):%a %Y-%m-%d}" if trip.dated else f"Day {day + 1}"
 
 
 def headline(plan: Plan) -> str:
@@ -39,29 +41,44 @@ def advice(plan: Plan) -> str:
     notes = [*plan.trip.notes, *_clock_changes(plan)]
     if not len(plan.lit):
         nothing = "No schedule is needed: the model's clock counts as entrained on arrival."
-        return _paragraphs(f"{headline(plan)}.", nothing, *notes, caution(plan))
+        return paragraphs(f"{headline(plan)}.", nothing, *notes, caution(plan))
     bed, wake = (clock_text(minute / 60) for minute in plan.problem.sleep_min)
     usual = (
         f"A usual day, at home and after the plan, is sleep from {bed} to {wake} and "
         f"{plan.problem.max_lux:,g} lux at all other times."
     )
-    head = _paragraphs(f"{headline(plan)}. All times are local.", _outcome(plan))
-    foot = _paragraphs(
-        *notes, *_warnings(plan), " ".join([*meanings(plan).values(), usual]), caution(plan)
+    return paragraphs(
+        f"{headline(plan)}. All times are local.",
+        _outcome(plan),
+        _timetable(plan),
+        *notes,
+        *_warnings(plan),
+        " ".join([*meanings(plan).values(), usual]),
+        caution(plan),
     )
-    return f"{head}\n{_timetable(plan)}\n\n{foot}"
+
+
+def calendar_text(plan: Plan) -> str:
+    """Times are in UTC if the destination is known, and float if not."""
+    end = (len(plan.lit), len(plan.lit), "entrained, by the model")
+    events = [
+        ical.Event(
+            plan.trip.local(start_min),
+            plan.trip.local(end_min),
+            action.capitalize(),
+            f"{meanings(plan).get(action, headline(plan) + '.')} {CAUTION}",
+        )
+        for start_min, end_min, action in [*plan.spells(), end]
+    ]
+    return ical.calendar_text(events, "plan")
 
 
 def caution(plan: Plan) -> str:
     return f"{CAUTION} The model is {plan.clock}."
 
 
-def _paragraphs(*texts: str) -> str:
-    return "\n\n".join(fill(text, 80, break_on_hyphens=False) for text in texts) + "\n"
-
-
 def _moment(trip: Trip, minute: int) -> str:
-    return f"{day_name(trip, minute)} at {trip.local(minute):%H:%M}"
+    return f"{day_name(trip, trip.day(minute))} at {trip.local(minute):%H:%M}"
 
 
 def _outcome(plan: Plan) -> str:
@@ -80,12 +97,13 @@ def _outcome(plan: Plan) -> str:
 
 
 def _timetable(plan: Plan) -> str:
-    trip, lines = plan.trip, []
-    for day, spells in groupby(plan.spells(), lambda spell: day_name(trip, spell.start_min)):
-        lines.append(day)
+    trip = plan.trip
+    lines = []
+    for day, spells in groupby(plan.spells(), lambda spell: trip.day(spell.start_min)):
+        lines.append(day_name(trip, day))
         for start_min, end_min, action in spells:
             start, end = trip.local(start_min), trip.local(end_min)
-            days = (end.date() - start.date()).days
+            days = trip.day(end_min) - day
             later = "" if days == 0 else " next day" if days == 1 else f" {days} days later"
             lines.append(f"  {action:<11}  {start:%H:%M} to {end:%H:%M}{later}")
     return "\n".join(lines)
