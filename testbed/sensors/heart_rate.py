@@ -8,27 +8,35 @@ getting up, so they do not average out over days. Some of the daily rhythm follo
 """
 
 from math import e, pi, sqrt
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from testbed.clocks.base import DLMO_TO_MINIMUM_H
 from testbed.clocks.elementary import cos, log
+from testbed.core.distributions import lognormal, normal, uniform
 from testbed.core.kernels import kernel
 from testbed.core.samples import Floats
+from testbed.core.settings import ASSUMED, Count, Settings, Share, Varies, setting
 from testbed.core.streams import Streams
-from testbed.sensors.settings import HeartRateSettings
+from testbed.sensors.base import FITTED, Sensor
 from testbed.subject.plans.itinerary import DAY_MIN
 
 # All of these are our assumptions.
-_FOLLOWS_MOVEMENT_MIN, _FOLLOWS_SLEEP_MIN, _AFTER_EFFECT_MIN = 3.0, 15.0, 60.0
-_MEALS_UP_H, _MEAL_PEAKS_MIN = (1.0, 5.5, 11.5), 45.0
-_SPORT_MIN, _GETTING_UP_MIN = 50.0, 180.0
+_FOLLOWS_MOVEMENT_MIN = 3.0
+_FOLLOWS_SLEEP_MIN = 15.0
+_AFTER_EFFECT_MIN = 60.0
+_MEALS_UP_H = (1.0, 5.5, 11.5)
+_MEAL_PEAKS_MIN = 45.0
+_SPORT_MIN = 50.0
+_GETTING_UP_MIN = 180.0
 _FIDGETING = 0.7  # movement that the heart ignores
 _MAIN_SLEEP_MIN = 150  # after which a day of meals begins
-_REMEMBERS_SLEEP_MIN, _MIDSLEEP_TO_LOWEST_H = 2.0 * DAY_MIN, 0.5
+_REMEMBERS_SLEEP_MIN = 2.0 * DAY_MIN
+_MIDSLEEP_TO_LOWEST_H = 0.5
 _WARM_UP_MIN = 6 * DAY_MIN
-_LOWEST_BPM, _HIGHEST_BPM = 30.0, 200.0
+_LOWEST_BPM = 30.0
+_HIGHEST_BPM = 200.0
 
 _TIME_OF_DAY = np.exp(2j * pi * np.arange(DAY_MIN) / DAY_MIN)
 _TRAITS = np.dtype(
@@ -60,7 +68,54 @@ _STATE = np.dtype(
 )
 
 
-class HeartRateSensor:
+Bpm = Annotated[float, Varies(0, 50)]
+
+
+class HeartRateSettings(Settings):
+    every_min: Count = setting(1, "Minutes from one reading to the next.", ge=1, le=1440)
+    resting_bpm: Annotated[float, Varies(40, 120)] = setting(
+        normal(68, 7), "Awake and at rest.", FITTED
+    )
+    rhythm_bpm: Bpm = setting(
+        normal(3, 1.2), "Amplitude of the daily rhythm.", f"{FITTED}; Bowman 2021 has about 4"
+    )
+    rhythm_offset_h: Annotated[float, Varies(-12, 12)] = setting(
+        normal(0, 1), "How much later than the temperature minimum that rhythm is lowest.", ASSUMED
+    )
+    rhythm_from_sleep: Share = setting(
+        uniform(0, 0.5),
+        "Share of that rhythm which follows the last days' sleep, and not the clock.",
+        f"{ASSUMED}; nobody has measured it",
+    )
+    movement_bpm: Bpm = setting(normal(8, 3), "Rise for each e-fold of movement.", FITTED)
+    after_effect: Share = setting(
+        0.4,
+        "Share of the rise from movement and sport that follows, and fades in an hour.",
+        FITTED,
+    )
+    sleep_drop_bpm: Bpm = setting(normal(1, 2), "Fall in sleep.", FITTED)
+    getting_up_bpm: Bpm = setting(
+        lognormal(5, 0.8), "Rise on getting up. It fades in hours.", FITTED
+    )
+    meal_bpm: Bpm = setting(normal(7, 3), "Rise at the height of a meal's digestion.", ASSUMED)
+    posture_bpm: Bpm = setting(normal(10, 3), "Rise in spells of standing.", ASSUMED)
+    strain_bpm: Bpm = setting(
+        lognormal(2.7, 0.3),
+        "Size of the bursts from stress and from work that the wrist misses.",
+        FITTED,
+    )
+    sport_days: Annotated[float, Varies(0, 7)] = setting(
+        lognormal(0.7, 1), "Days a week with sport that the wrist misses, as cycling.", FITTED
+    )
+    sport_bpm: Annotated[float, Varies(0, 100)] = setting(40.0, "Rise in such sport.", ASSUMED)
+    noise_bpm: Bpm = setting(4.0, "SD of noise that lasts minutes.", ASSUMED)
+    drift_bpm: Bpm = setting(4.0, "SD of noise that lasts hours, asleep and awake.", FITTED)
+    day_to_day_bpm: Bpm = setting(2.5, "SD of noise that lasts days.", FITTED)
+
+
+class HeartRateSensor(Sensor):
+    settings_key = "heart_rate"
+
     def __init__(
         self, settings: HeartRateSettings, minutes: int, streams: Streams, baseline: np.ndarray
     ) -> None:
@@ -77,7 +132,8 @@ class HeartRateSensor:
         strain = np.maximum(streams.drift("strain", minutes, 45), 0) ** 2 - 0.5
         up_bpm = settings.posture_bpm * standing + 2 * settings.strain_bpm * strain
         traits = np.array([tuple(getattr(settings, name) for name in _TRAITS.names or ())], _TRAITS)
-        days, state = _days(settings, minutes // DAY_MIN, streams), np.zeros(1, _STATE)
+        days = _days(settings, minutes // DAY_MIN, streams)
+        state = np.zeros(1, _STATE)
         self._own = (settings.every_min, always_bpm, up_bpm, traits, days, state)
         self.read(baseline[-_WARM_UP_MIN:], -_WARM_UP_MIN, np.empty(0))
 
@@ -86,7 +142,8 @@ class HeartRateSensor:
 
 
 def _days(settings: HeartRateSettings, count: int, streams: Streams) -> np.ndarray:
-    days, habits = np.zeros(count, _DAY), streams.generator("heart habits")
+    days = np.zeros(count, _DAY)
+    habits = streams.generator("heart habits")
     meals = streams.generator("meals").standard_normal((count, 2, len(_MEALS_UP_H)))
     usual_h = _MEALS_UP_H + habits.normal(0, 0.7, len(_MEALS_UP_H))
     usual_size = habits.dirichlet(np.full(len(_MEALS_UP_H), 1.5)) * len(_MEALS_UP_H)
@@ -111,17 +168,24 @@ def _beat(
     days: Any,
     states: Any,
 ) -> None:
-    heart, state = traits[0], states[0]
+    heart = traits[0]
+    state = states[0]
     lowest_h = DLMO_TO_MINIMUM_H + heart.rhythm_offset_h
     lag = np.exp(-1j * pi / 12 * (_MIDSLEEP_TO_LOWEST_H + heart.rhythm_offset_h))
     for k in range(len(truth)):
-        now, minute, t = truth[k], start_min + k, start_min + k + _WARM_UP_MIN
-        state.up_min, state.slept_min = state.up_min + 1, state.slept_min + now.asleep
+        now = truth[k]
+        minute = start_min + k
+        t = start_min + k + _WARM_UP_MIN
+        state.up_min = state.up_min + 1
+        state.slept_min = state.slept_min + now.asleep
         if not now.in_bed:
             if state.slept_min >= _MAIN_SLEEP_MIN:
-                state.day, state.up_min, state.roused_bpm = t // DAY_MIN, 0, heart.getting_up_bpm
+                state.day = t // DAY_MIN
+                state.up_min = 0
+                state.roused_bpm = heart.getting_up_bpm
             state.slept_min = 0
-        day, about = days[state.day], not (now.in_bed or now.supervised)
+        day = days[state.day]
+        about = not (now.in_bed or now.supervised)
 
         exertion_bpm = heart.movement_bpm * log(max(1 + now.movement - _FIDGETING, 1))
         if about and day.sport_from_min <= state.up_min < day.sport_to_min:

@@ -1,6 +1,5 @@
 """The device: it reads its sensors each minute, stores epochs, and delivers them."""
 
-from collections.abc import Callable
 from functools import cached_property
 from math import isnan, nan
 from typing import Any
@@ -8,17 +7,15 @@ from typing import Any
 import numpy as np
 
 from testbed.core.kernels import kernel
-from testbed.core.samples import CHANNELS, ChannelName, Floats, Samples
+from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.core.streams import Streams
-from testbed.sensors.activity import Accelerometer
 from testbed.sensors.base import Sensor
-from testbed.sensors.heart_rate import HeartRateSensor
-from testbed.sensors.light import LightSensor
-from testbed.sensors.settings import WearableSettings
+from testbed.sensors.settings import SENSORS, WearableSettings
 from testbed.subject.body import Body
 from testbed.subject.plans.itinerary import DAY_MIN
 
-_ACTIVITY, _LUX, _HEART_RATE = range(len(CHANNELS))
+_IS_COUNT = np.array([channel.is_count for channel in CHANNELS.values()])
+_UNWORN_FACTORS = np.array([SENSORS.get(name, Sensor).unworn_factor for name in CHANNELS])
 
 
 class Wearable:
@@ -30,7 +27,10 @@ class Wearable:
     def __init__(
         self, settings: WearableSettings, body: Body, end_min: int, streams: Streams
     ) -> None:
-        self._settings, self._body, self._end_min, self._streams = settings, body, end_min, streams
+        self._settings = settings
+        self._body = body
+        self._end_min = end_min
+        self._streams = streams
         self.channels = set(settings.channels)
         self.off_wrist, self.overnight, self.charging = spells = np.zeros((3, end_min), bool)
         self.epoch_min = settings.epoch_s // 60
@@ -61,15 +61,13 @@ class Wearable:
 
     @cached_property
     def _sensors(self) -> list[tuple[Sensor, Floats]]:
-        settings, end_min, streams = self._settings, self._end_min, self._streams
         baseline = self._body.between(-14 * DAY_MIN, 0)
-        makers: dict[ChannelName, Callable[[], Sensor]] = {
-            "activity": lambda: Accelerometer(settings.activity, end_min, streams, baseline),
-            "lux": lambda: LightSensor(settings.light, end_min, streams),
-            "heart_rate": lambda: HeartRateSensor(settings.heart_rate, end_min, streams, baseline),
-        }
-        rows = zip(CHANNELS, self._minutes, strict=True)
-        return [(makers[channel](), row) for channel, row in rows if channel in self.channels]
+        sensors = []
+        for name, minutes in zip(CHANNELS, self._minutes, strict=True):
+            if name in self.channels and (kind := SENSORS.get(name)):
+                settings = getattr(self._settings, kind.settings_key)
+                sensors.append((kind(settings, self._end_min, self._streams, baseline), minutes))
+        return sensors
 
 
 @kernel
@@ -83,21 +81,19 @@ def _store(
     epochs: Floats,
 ) -> None:
     """Blank what was read off the wrist in the minutes of `truth`, and make epochs of them."""
-    off_wrist, overnight, charging = spells[0], spells[1], spells[2]
+    off_wrist, overnight, charging = spells
     stop = start + len(truth)
     for t in range(start, stop):
         if t and overnight[t - 1] and truth[t - start].in_bed:
             overnight[t] = True  # who sleeps longer than they meant to puts it on later too
-        if charging[t] or ((off_wrist[t] or overnight[t]) and not reads_still):
-            minutes[_ACTIVITY, t] = minutes[_LUX, t] = minutes[_HEART_RATE, t] = nan
-        elif off_wrist[t] or overnight[t]:
-            minutes[_ACTIVITY, t] = minutes[_ACTIVITY, t] if isnan(minutes[_ACTIVITY, t]) else 0.0
-            minutes[_HEART_RATE, t] = nan
+        if charging[t] or off_wrist[t] or overnight[t]:
+            for i, factor in enumerate(_UNWORN_FACTORS):
+                minutes[i, t] *= factor if reads_still and not charging[t] else nan
     for k in range(start // per_epoch, stop // per_epoch if per_epoch > 1 else 0):
-        counts = lux = beats = readings = 0.0
-        for t in range(k * per_epoch, (k + 1) * per_epoch):
-            counts, lux = counts + minutes[_ACTIVITY, t], lux + minutes[_LUX, t]
-            if not isnan(minutes[_HEART_RATE, t]):  # the mean of whatever readings there are
-                beats, readings = beats + minutes[_HEART_RATE, t], readings + 1
-        epochs[_ACTIVITY, k], epochs[_LUX, k] = counts, lux / per_epoch
-        epochs[_HEART_RATE, k] = beats / readings if readings else nan
+        for i, factor in enumerate(_UNWORN_FACTORS):
+            total = readings = 0.0
+            for value in minutes[i, k * per_epoch : (k + 1) * per_epoch]:
+                if not (isnan(value) and isnan(factor)):  # a sensor on the skin may miss minutes
+                    total += value
+                    readings += 1
+            epochs[i, k] = total * (per_epoch / readings) if _IS_COUNT[i] else total / readings
