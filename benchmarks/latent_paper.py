@@ -20,8 +20,8 @@ from testbed.core.samples import Floats, Samples
 from testbed.estimators.filters.kalman import Kalman
 from testbed.estimators.latent.estimator import Latent
 from testbed.estimators.latent.examples import labelled
-from testbed.estimators.latent.inputs import DAY
-from testbed.estimators.latent.readout import fit_readout, leads, shift_h
+from testbed.estimators.latent.inputs import DAY, STEP_H
+from testbed.estimators.latent.readout import fit_readout, leads
 from testbed.recordings.read import read_recording
 from testbed.report.style import dress
 
@@ -33,6 +33,20 @@ PEOPLE, STEPS = 6, Latent().steps
 RECORDING = "actiwatch-19-days.csv"  # the sample of the `circadian` package
 
 Row = dict[str, Any]
+
+
+def shift_h(states: Floats, from_day: int, to_day: int, padded: bool = False) -> float:
+    """The lag at which two days of states correlate best. Positive is a delay.
+
+    Day 1 is the first 24 h. The days are taken as circles, or else `padded` with zeros as in a
+    plain cross-correlation. That shrinks the overlap with the lag, and so favours no shift.
+    """
+    days = [states[(day - 1) * DAY : day * DAY] for day in (from_day, to_day)]
+    if any(len(day) < DAY for day in days):
+        return np.nan
+    first, second = (np.pad(day, ((0, DAY * padded), (0, 0))) for day in days)
+    lags = np.arange(-DAY // 2, DAY // 2)
+    return float(STEP_H * lags[np.argmax([np.vdot(np.roll(first, k, 0), second) for k in lags])])
 
 
 def people(scenario: str, count: int, seed: int = SEED) -> list[tuple[Samples, Floats]]:

@@ -19,7 +19,8 @@ from testbed.core.samples import Floats
 SUN_LUX = 100_000.0
 _FASTEST_PER_H = 6000.0  # a hundred parts to each minute
 _SETTLING_DAYS = (60, 240, 700)
-_DARK_DAYS, _DARK_STEP_MIN = 120, 5.0
+_DARK_DAYS = 120
+_DARK_STEP_MIN = 5.0
 _TAU_FACTORS = np.geomspace(0.78, 1.28, 11)  # they span the periods that a scenario may ask for
 
 

@@ -23,7 +23,9 @@ def run_one(
     tau_h, sensitivity, alpha0, exponent, beta, gain = parameters
     frequency_term = equations.frequency_term(tau_h)
     x, xc, n = state
-    alpha, lifetime_min, left = np.empty(len(lux)), np.empty(len(lux)), np.empty(len(lux))
+    alpha = np.empty(len(lux))
+    lifetime_min = np.empty(len(lux))
+    left = np.empty(len(lux))
     for t in range(len(lux)):  # apart, since this needs no earlier step and can run in lanes
         alpha[t] = activation(equations, sensitivity * lux[t], alpha0, exponent)
         lifetime_min[t], left[t] = settling(alpha[t], beta, step_min)
@@ -49,9 +51,15 @@ def run_cohort(
     `lux` and `asleep` may have a single column, which then serves everyone.
     """
     subjects = state.shape[1]
-    tau_h, gain = parameters[0], parameters[5]
-    sensitivity, alpha0, exponent, beta = parameters[1], parameters[2], parameters[3], parameters[4]
-    frequency_term, light, alpha = np.empty(subjects), np.empty(subjects), np.empty(subjects)
+    tau_h = parameters[0]
+    gain = parameters[5]
+    sensitivity = parameters[1]
+    alpha0 = parameters[2]
+    exponent = parameters[3]
+    beta = parameters[4]
+    frequency_term = np.empty(subjects)
+    light = np.empty(subjects)
+    alpha = np.empty(subjects)
     first, middle, last = np.empty(subjects), np.empty(subjects), np.empty(subjects)
     sigma = np.zeros(subjects)
     same_rates = lux.shape[1] == 1 and subjects > 0

@@ -1,5 +1,6 @@
 """Wrist light, corrected for what a controller advised. The figures are our assumptions."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -30,17 +31,22 @@ class AdvisedLight:
         lux, reached = _corrected(np.array(advice), as_floats(samples.time_h), measured)
         del advice[:reached]
         lux.setflags(write=measured.flags.writeable)  # or later kernels are compiled for both
-        return Samples(samples.time_h, samples.epoch_s, samples.activity, lux, samples.heart_rate)
+        return replace(samples, lux=lux)
 
 
 @kernel
 def _corrected(advice: Floats, time_h: Floats, lux: Floats) -> tuple[Floats, int]:
-    """Also the row of the advice that holds at the end."""
-    corrected, row = np.empty(len(lux)), 0
+    """lux ← share passed · max(lux, the lamp at the wrist), the lamp only if the wrist sees it.
+
+    Also the row of the advice that holds at the end.
+    """
+    corrected = np.empty(len(lux))
+    row = 0
     for t in range(len(lux)):
         while row + 1 < len(advice) and advice[row + 1, 0] < time_h[t] + 1e-9:
             row += 1
-        lamp_lux, passed = advice[row, 1], advice[row, 2]
+        lamp_lux = advice[row, 1]
+        passed = advice[row, 2]
         lit_lux = lamp_lux / EYE_OVER_WRIST * (lux[t] >= _LAMP_IS_SEEN * lamp_lux)
         corrected[t] = passed * (lit_lux if lux[t] < lit_lux else lux[t])
     return corrected, row

@@ -3,15 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from math import nan
 from typing import Any, ClassVar
 
 import numpy as np
 
 from testbed.core.errors import InputError
-from testbed.core.kernels import kernel
 from testbed.core.progress import Progress
-from testbed.core.samples import ChannelName, Floats, Samples
+from testbed.core.samples import CHANNELS, ChannelName, Floats, Samples
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +28,9 @@ class Estimate:
 
 
 # For estimators that take in a measured DLMO. An older one says too little about the present.
-MEASURED_DLMO_SD_H, OLDEST_DLMO_H = 0.4, 36
+# Both are assumed.
+MEASURED_DLMO_SD_H = 0.4
+OLDEST_DLMO_H = 36
 _FIELDS = [field.name for field in fields(Estimate)]
 
 
@@ -75,7 +75,7 @@ class Estimator(ABC):
 
     def needs(self) -> tuple[ChannelName, ...]:
         """The channels of which at least one must have been recorded."""
-        return ("activity", "lux", "heart_rate")
+        return tuple(CHANNELS)
 
     def tune(self, history: Samples) -> str | None:
         """Optional: fit settings to this person, keeping the running state.
@@ -153,23 +153,13 @@ def checked(estimate: Any, samples: Samples, name: str) -> Estimate:
         for key in _FIELDS
         if (value := getattr(estimate, key)) is not None or key == "phase_h"
     }
-    if "sd_h" in values and _any_outside(values["sd_h"], nan):
+    if "sd_h" in values and (values["sd_h"] < 0).any():
         raise InputError(f"{name} returned a negative sd_h. Return NaN where there is none.")
     phase_h = values["phase_h"]
-    if _any_outside(phase_h, 24.0):
-        outside = (phase_h < 0) | (phase_h >= 24)
+    if (outside := (phase_h < 0) | (phase_h >= 24)).any():
         with np.errstate(invalid="ignore"):
             phase_h[outside] = phase_h[outside] % 24 % 24  # a tiny negative first gives 24
     return Estimate(**values)
-
-
-@kernel
-def _any_outside(values: Floats, limit: float) -> bool:
-    """Whether any is below 0 or reaches the limit, which is NaN if there is none."""
-    found = False
-    for value in values:
-        found |= value < 0 or value >= limit
-    return found
 
 
 def _one_per_sample(value: Any, count: int, name: str, key: str) -> Floats:

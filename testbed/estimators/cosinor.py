@@ -6,7 +6,8 @@ It tracks the phase of the signal, not of the clock. A fixed offset turns that i
 no interval: the textbook one assumes independent errors, and would be far too narrow.
 """
 
-from math import atan2, cos, hypot, isfinite, sin
+from math import atan2, hypot
+from typing import Any
 
 import numpy as np
 from pydantic.dataclasses import dataclass
@@ -15,7 +16,8 @@ from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Number, setting
 from testbed.estimators.base import Estimate, Estimator
-from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H, signal_of
+from testbed.estimators.signals import OMEGA, Signal, dlmo_after_peak_h, signal_of
+from testbed.estimators.sliding_sums import new_window, slide
 
 # The determinant of the covariance of cos and sin: 0.25 if the data go evenly round the clock,
 # and this if they all lie within the same 10 h of the day.
@@ -25,7 +27,7 @@ _ROUNDING = 1e-9
 
 @dataclass(config=STRICT)
 class Cosinor(Estimator):
-    channel: ChannelName = setting("activity", "The signal. Light is fitted as log10(1 + lux).")
+    channel: Signal = setting("activity", "The signal. Light is fitted as log10(1 + lux).")
     window_days: Number = setting(7.0, "The fit is to this many of the latest days.", ge=1, le=60)
     peak_to_dlmo_h: Number | None = setting(None, "By default the population's, for the channel.")
     settle_days: Number = setting(3.0, "Days of data before the first estimate.", ge=1)
@@ -33,77 +35,71 @@ class Cosinor(Estimator):
     _reads_only_its_needs = True
 
     def __post_init__(self) -> None:
-        self._window = np.empty((0, 3))  # a ring of y, cos ωt and sin ωt
-        self._sums = np.zeros(8)
-        self._fit = np.full(4, np.nan)  # mesor, a, b, and the largest |y| so far
-        self._counts = np.zeros(2, np.int64)  # samples, and those with data
+        self._window: tuple[Floats, np.ndarray] | None = None
+        self._fit = np.full(3, np.nan)  # mesor, a and b
 
     def needs(self) -> tuple[ChannelName, ...]:
         return (self.channel,)
 
     def update(self, samples: Samples) -> Estimate:
         epoch_h = samples.epoch_s / 3600
-        if not len(self._window):
-            self._window = np.full((max(round(24 * self.window_days / epoch_h), 1), 3), np.nan)
-            self._fit[3] = 0.0
-        offset_h = (
-            PEAK_TO_DLMO_H[self.channel] if self.peak_to_dlmo_h is None else self.peak_to_dlmo_h
+        self._window = self._window or new_window(max(round(24 * self.window_days / epoch_h), 1))
+        phase_h, amplitude, signal = _follow(
+            np.array([samples.time_h, signal_of(samples, self.channel)], float),
+            epoch_h,
+            dlmo_after_peak_h(self.channel, self.peak_to_dlmo_h),
+            24 * self.settle_days,
+            *self._window,
+            self._fit,
         )
-        data = np.array([samples.time_h, signal_of(samples, self.channel)], float)
-        own = (self._window, self._sums, self._fit, self._counts)
-        phase_h, amplitude, signal = _slide(data, epoch_h, offset_h, 24 * self.settle_days, *own)
         return Estimate(phase_h, amplitude=amplitude, signal=signal)
 
 
 @kernel
-def _slide(
+def _follow(
     data: Floats,
     epoch_h: float,
     offset_h: float,
     settle_h: float,
-    window: Floats,
-    sums: Floats,
+    ring: Floats,
+    records: Any,
     fit: Floats,
-    counts: np.ndarray,
-) -> Floats:
-    out = np.empty((3, data.shape[1]))
+) -> tuple[Floats, Floats, Floats]:
+    """phase = t − atan2(b, a)/ω − offset, the amplitude √(a² + b²), and the fitted signal."""
+    time_h, y = data
+    phase_h, amplitude, signal = np.empty((3, len(y)))
+    sums = records[0]
     # With less in the window, as late in a long gap, the last fit stands.
-    least = min(settle_h / epoch_h, len(window)) / 2
-    for t in range(data.shape[1]):
-        time_h, y, slot = data[0, t], data[1, t], counts[0] % len(window)
-        angle = OMEGA * (time_h + epoch_h / 2)  # a sample belongs to the middle of its epoch
-        c, s = cos(angle), sin(angle)
-        _add(sums, window[slot, 0], window[slot, 1], window[slot, 2], -1.0)
-        _add(sums, y, c, s, 1.0)
-        window[slot, 0], window[slot, 1], window[slot, 2] = y, c, s
-        counts[0] += 1
-        if isfinite(y):
-            counts[1] += 1
-            fit[3] = max(fit[3], abs(y))
-        if counts[1] * epoch_h >= settle_h and sums[0] >= least:
+    least = min(settle_h / epoch_h, len(ring)) / 2
+    for t in range(len(y)):
+        # A sample belongs to the middle of its epoch.
+        c, s = slide(ring, sums, time_h[t] + epoch_h / 2, y[t])
+        if sums.seen * epoch_h >= settle_h and sums.count >= least:
             _solve(sums, fit)
         mesor, a, b = fit[0], fit[1], fit[2]
-        out[0, t] = (time_h - atan2(b, a) / OMEGA - offset_h) % 24 % 24
-        out[1, t], out[2, t] = hypot(a, b), mesor + a * c + b * s
-    return out
+        phase_h[t] = (time_h[t] - atan2(b, a) / OMEGA - offset_h) % 24 % 24
+        amplitude[t] = hypot(a, b)
+        signal[t] = mesor + a * c + b * s
+    return phase_h, amplitude, signal
 
 
 @inlined
-def _add(sums: Floats, y: float, c: float, s: float, sign: float) -> None:
-    if isfinite(y):
-        for i, term in enumerate((1.0, c, s, y, c * c, c * s, y * c, y * s)):
-            sums[i] += sign * term
-
-
-@inlined
-def _solve(sums: Floats, fit: Floats) -> None:
-    """The normal equations, about the means."""
-    share = 1 / sums[0]
-    c, s, y = sums[1] * share, sums[2] * share, sums[3] * share
-    cc, cs, ss = sums[4] * share - c * c, sums[5] * share - c * s, 1 - sums[4] * share - s * s
-    yc, ys = sums[6] * share - y * c, sums[7] * share - y * s
+def _solve(sums: Any, fit: Floats) -> None:
+    """The normal equations, in covariances:  cc a + cs b = yc,  cs a + ss b = ys."""
+    share = 1 / sums.count
+    c = sums.c * share
+    s = sums.s * share
+    y = sums.y * share
+    cc = sums.cc * share - c * c
+    cs = sums.cs * share - c * s
+    ss = 1 - sums.cc * share - s * s
+    yc = sums.yc * share - y * c
+    ys = sums.ys * share - y * s
     spread = cc * ss - cs * cs
-    a, b = (yc * ss - ys * cs) / spread, (ys * cc - yc * cs) / spread
+    a = (yc * ss - ys * cs) / spread
+    b = (ys * cc - yc * cs) / spread
     # A flat signal has no phase, whatever rounding has left in the sums.
-    if spread >= _LEAST_SPREAD and abs(a) + abs(b) > _ROUNDING * fit[3]:
-        fit[0], fit[1], fit[2] = y - a * c - b * s, a, b
+    if spread >= _LEAST_SPREAD and abs(a) + abs(b) > _ROUNDING * sums.largest:
+        fit[0] = y - a * c - b * s
+        fit[1] = a
+        fit[2] = b

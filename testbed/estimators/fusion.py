@@ -43,9 +43,8 @@ STATES = np.array(
         (70, 30, 2, np.inf),
     ]
 )
-EFFORT, LIGHT, MASKED_HEART = range(3)
-# For each signal of behaviour: its amplitude, DLMO after its peak, the SD of its noise at the
-# start, and how many half hours of noise make one independent value.
+# For effort, light and a heart that cannot be unmasked: its amplitude, DLMO after its peak, the SD
+# of its noise at the start, and how many half hours of noise make one independent value. Assumed.
 SIGNALS = np.array(
     [
         (0.35, 6.0, 0.4, 4),
@@ -54,9 +53,11 @@ SIGNALS = np.array(
     ]
 )
 HEART_TO_DLMO_H = 12 - DLMO_TO_MINIMUM_H
-NOISE_MEMORY_H, _OUTLIER_Z = 48.0, 3.0
+NOISE_MEMORY_H = 48.0
+_OUTLIER_Z = 3.0
 # Behaviour is displaced only by sleep that lies far from the middle of recent sleep.
-DISPLACED_AN_HOUR, _USUAL_HOUR_COS = 0.1, 0.3
+DISPLACED_AN_HOUR = 0.1
+_USUAL_HOUR_COS = 0.3
 _Z = slice(CLOCK, HABIT)
 _UNIFORM_SD_H = 24 / sqrt(12)
 _LEAST_AMPLITUDE = 0.05
@@ -69,10 +70,10 @@ class Fusion(Estimator):
     _least_gappy_data_h = 32.0
 
     def __post_init__(self) -> None:
-        self._half_hours, self._behaviour = HalfHours(), masking.Behaviour()
-        self._mean, self._covariance = STATES[:, 0].copy(), np.diag(STATES[:, 1] ** 2)
-        self._noise, self._trust = SIGNALS[:, 2] ** 2, masking.first_trust()
-        self._seen_h = np.zeros(1)
+        self._half_hours = HalfHours()
+        self._behaviour = masking.Behaviour()
+        self._filter = masking.new_filter(STATES, ("noise", float, len(SIGNALS)), ("seen_h", float))
+        self._filter["noise"] = SIGNALS[:, 2] ** 2
         self._now_h = np.nan
         self._latest = np.full(3, np.nan)  # phase minus time, its SD, and the amplitude
 
@@ -81,122 +82,114 @@ class Fusion(Estimator):
         found = np.empty((len(rows) + 1, 3))
         found[0] = self._latest
         if len(rows):
-            step_h, own = self._half_hours.step_h, (self._noise, self._trust, self._seen_h)
-            data = (rows, self._behaviour.factors(rows, step_h), step_h, 24 * self.settle_days)
-            _filter(*data, self._mean, self._covariance, *own, STATES, SIGNALS, found)
-            self._latest, self._now_h = found[-1].copy(), rows["end_h"][-1]
+            step_h = self._half_hours.step_h
+            factors = self._behaviour.factors(rows, step_h)
+            _follow(self._filter, rows, factors, step_h, 24 * self.settle_days, found)
+            self._latest = found[-1].copy()
+            self._now_h = rows["end_h"][-1]
         return Estimate(*carried_forward(samples.time_h, known, found))
 
     def observe_dlmo(self, time_h: float) -> bool:
         if isnan(self._latest[0]) or not abs(self._now_h - time_h) <= OLDEST_DLMO_H:
             return False
-        mean, slope = self._mean, _dlmo_slope(self._mean)
-        shared = self._covariance @ slope
-        variance = slope @ shared + MEASURED_DLMO_SD_H**2
-        change = shared / variance * wrap_h(time_h + self._latest[0])
+        mean = self._filter["mean"][0]
+        covariance = self._filter["covariance"][0]
+        slope = _dlmo_slope(mean)
+        cross = covariance @ slope
+        variance = slope @ cross + MEASURED_DLMO_SD_H**2
+        change = cross / variance * wrap_h(time_h + self._latest[0])
         # z is turned, since a step along its tangent would fall short of a large correction.
         turn = np.exp(1j * OMEGA * slope[_Z] @ change[_Z])
         z = complex(*mean[_Z]) * turn
         mean += change
         mean[_Z] = z.real, z.imag
-        self._covariance -= np.outer(shared, shared) / variance
+        covariance -= np.outer(cross, cross) / variance
         # Its uncertainty turns with it.
         frame = np.eye(len(mean))
         frame[_Z, _Z] = [[turn.real, -turn.imag], [turn.imag, turn.real]]
-        self._covariance = frame @ self._covariance @ frame.T
-        _conclude(mean, self._covariance, self._latest)
+        covariance[:] = frame @ covariance @ frame.T
+        _conclude(mean, covariance, self._latest)
         return True
 
 
 @kernel
-def _filter(
-    rows: Any,
-    factors: Floats,
-    step_h: float,
-    settle_h: float,
-    mean: Floats,
-    covariance: Floats,
-    noise: Floats,
-    trust: Floats,
-    seen_h: Floats,
-    states: Floats,
-    signals: Floats,
-    found: Floats,
+def _follow(
+    filters: Any, rows: Any, factors: Floats, step_h: float, settle_h: float, found: Floats
 ) -> None:
-    loading, shared = np.empty(len(mean)), np.empty(len(mean))
+    """The Kalman filter for the equations above. `found[k + 1]` is the estimate after row k."""
+    kalman = filters[0]
+    noise = kalman.noise
+    loading = np.empty(len(STATES))
     for k, row in enumerate(rows):
-        asleep, middle_h, seen = factors[k, masking.ASLEEP], row.end_h - step_h / 2, False
-        masking.let_time_pass(states, mean, covariance, trust, asleep, step_h)
-        odd_hour = max(_USUAL_HOUR_COS - factors[k, masking.WITH_SLEEP], 0.0) * (seen_h[0] > 24)
+        asleep = factors[k, masking.ASLEEP]
+        middle_h = row.end_h - step_h / 2
+        masking.let_time_pass(kalman, asleep, step_h)
+        odd_hour = max(_USUAL_HOUR_COS - factors[k, masking.WITH_SLEEP], 0.0) * (kalman.seen_h > 24)
         for at in (DISPLACEMENT, DISPLACEMENT + 1):
-            covariance[at, at] += DISPLACED_AN_HOUR * step_h * asleep * odd_hour
+            kalman.covariance[at, at] += DISPLACED_AN_HOUR * step_h * asleep * odd_hour
+        seen = False
         unmasked = isfinite(row.sleeping)
         readings = (row.effort, log10(1 + row.lux), np.nan if unmasked else row.heart_rate)
         for signal, y in enumerate(readings):
             if not isfinite(y):
                 continue
-            amplitude, to_dlmo_h, first_sd, alike = signals[signal]
-            loading[:], seen = 0.0, True
+            seen = True
+            amplitude, to_dlmo_h, first_sd, alike = SIGNALS[signal]
+            loading[:] = 0.0
             for at in (CLOCK, HABIT, DISPLACEMENT):
                 _wave(loading, at, amplitude, middle_h + to_dlmo_h)
             loading[LEVELS + signal] = 1.0
-            surprise, variance = _predict(mean, covariance, loading, shared, y, noise[signal])
-            z2, repeats = surprise**2 / variance, max(alike * 0.5 / step_h, 1.0)
+            innovation, variance = masking.predict(kalman, loading, y, noise[signal])
+            z2 = innovation**2 / variance
+            repeats = max(alike * 0.5 / step_h, 1.0)
             variance = variance * max(z2 / _OUTLIER_Z**2, 1.0) + (repeats - 1) * noise[signal]
-            masking.correct(mean, covariance, shared, surprise, variance)
-            # Surprises that are too large or too small move the noise, so a poor signal fades out.
+            masking.correct(kalman, innovation, variance)
+            # Innovations that are too large or too small move the noise: a poor signal fades out.
             noise[signal] *= exp(step_h / NOISE_MEMORY_H * (min(z2, _OUTLIER_Z**2) - 1))
             noise[signal] = max(noise[signal], (first_sd / 4) ** 2)
         if unmasked and isfinite(row.heart_rate):
-            loading[:], seen = 0.0, True
+            seen = True
+            loading[:] = 0.0
             loading[: masking.TERMS] = factors[k]
             _wave(loading, CLOCK, masking.RHYTHM_BPM, middle_h + HEART_TO_DLMO_H)
-            own = masking.noise_variance(trust, asleep)
-            surprise, variance = _predict(mean, covariance, loading, shared, row.heart_rate, own)
-            variance = masking.allow_burst(covariance, shared, trust, asleep, surprise, variance)
-            masking.correct(mean, covariance, shared, surprise, variance)
-        seen_h[0] += step_h * seen
+            heart_noise = masking.noise_variance(kalman, asleep)
+            innovation, variance = masking.predict(kalman, loading, row.heart_rate, heart_noise)
+            variance = masking.allow_burst(kalman, asleep, innovation, variance)
+            masking.correct(kalman, innovation, variance)
+        kalman.seen_h += step_h * seen
         found[k + 1] = found[k]
-        if seen_h[0] >= settle_h:
-            _conclude(mean, covariance, found[k + 1])
+        if kalman.seen_h >= settle_h:
+            _conclude(kalman.mean, kalman.covariance, found[k + 1])
 
 
 @inlined
 def _wave(loading: Floats, at: int, amplitude: float, time_h: float) -> None:
-    loading[at], loading[at + 1] = amplitude * cos(OMEGA * time_h), amplitude * sin(OMEGA * time_h)
-
-
-@inlined
-def _predict(
-    mean: Floats, covariance: Floats, loading: Floats, shared: Floats, y: float, noise: float
-) -> tuple[float, float]:
-    """For y = loading · state + noise: the surprise and its variance. It fills `shared`."""
-    shared[:] = 0.0
-    for j in range(len(mean)):
-        if loading[j] != 0:
-            for i in range(len(mean)):
-                shared[i] += covariance[j, i] * loading[j]
-    for i in range(len(mean)):
-        y, noise = y - loading[i] * mean[i], noise + loading[i] * shared[i]
-    return y, noise
+    loading[at] = amplitude * cos(OMEGA * time_h)
+    loading[at + 1] = amplitude * sin(OMEGA * time_h)
 
 
 @kernel
 def _dlmo_slope(mean: Floats) -> Floats:
     """How the hour of DLMO changes with each state."""
-    slope, scale = np.zeros(len(mean)), 1 / (OMEGA * (mean[CLOCK] ** 2 + mean[CLOCK + 1] ** 2))
-    slope[CLOCK], slope[CLOCK + 1], slope[MARKER] = -mean[CLOCK + 1] * scale, mean[CLOCK] * scale, 1
+    slope = np.zeros(len(mean))
+    scale = 1 / (OMEGA * (mean[CLOCK] ** 2 + mean[CLOCK + 1] ** 2))
+    slope[CLOCK] = -mean[CLOCK + 1] * scale
+    slope[CLOCK + 1] = mean[CLOCK] * scale
+    slope[MARKER] = 1
     return slope
 
 
 @kernel
 def _conclude(mean: Floats, covariance: Floats, out: Floats) -> None:
+    """DLMO = arg z / ω + marker. Its variance is g P gᵀ, where g is `_dlmo_slope`."""
     amplitude = hypot(mean[CLOCK], mean[CLOCK + 1])
     if isnan(out[0]) and amplitude < _LEAST_AMPLITUDE:
         return
-    slope, variance = _dlmo_slope(mean), 0.0
+    slope = _dlmo_slope(mean)
+    variance = 0.0
     for i in (CLOCK, CLOCK + 1, MARKER):
         for j in (CLOCK, CLOCK + 1, MARKER):
             variance += slope[i] * covariance[i, j] * slope[j]
     out[0] = -atan2(mean[CLOCK + 1], mean[CLOCK]) / OMEGA - mean[MARKER]
-    out[1], out[2] = min(sqrt(variance), _UNIFORM_SD_H), amplitude
+    out[1] = min(sqrt(variance), _UNIFORM_SD_H)
+    out[2] = amplitude

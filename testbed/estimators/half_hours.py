@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from testbed.core.kernels import inlined, kernel
-from testbed.core.samples import Floats, Samples, as_floats
+from testbed.core.samples import CHANNELS, Floats, Samples
 
 
 class HalfHour(NamedTuple):
@@ -30,13 +30,16 @@ class HalfHour(NamedTuple):
 HALF_HOUR = np.dtype([(name, float) for name in HalfHour._fields])
 LAG = 2  # sleep is scored with hindsight, so a half hour is released this many later
 
+_LOWEST_BPM, _HIGHEST_BPM = CHANNELS["heart_rate"].possible
 _MEMORY_H = 14 * 24
 _SWITCHES_AN_HOUR = 0.14
 _MAIN_SLEEP_H = (3.0, 13.0)
 _LONGEST_WAKING_H = 1.0
 # Steps stop on the sofa, or when the watch is put down. Of usual stillness beyond a night's sleep,
 # this share is taken to come before it.
-NIGHT_H, _SHARE_BEFORE_SLEEP, _REMEMBERED_SLEEPS = 8.0, 0.8, 7
+NIGHT_H = 8.0
+_SHARE_BEFORE_SLEEP = 0.8
+_REMEMBERED_SLEEPS = 7
 _MEMORY = np.dtype(
     [
         *((name, float) for name in ("mean", "weight", "asleep", "slept_h", "moment_h2")),
@@ -54,109 +57,106 @@ class HalfHours:
         self._held = np.empty(0, HALF_HOUR)
         self._memory = np.zeros(1, _MEMORY)
         self._memory["asleep"] = 1 / 3
-        self._started = False
 
     def add(self, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
         """The rows that these samples release, and how many of them each sample may know."""
-        epoch_h, per_step = samples.epoch_s / 3600, max(round(1800 / samples.epoch_s), 1)
+        epoch_h = samples.epoch_s / 3600
+        per_step = max(round(1800 / samples.epoch_s), 1)
         self.step_h = per_step * epoch_h
-        first_day = 0 if self._started else max(round(24 / self.step_h), 1)
-        if first_day and self._pending.shape[1] + len(samples) >= first_day * per_step:
-            counts = np.concatenate([self._pending[1], samples.activity])[: first_day * per_step]
-            counts = np.maximum(counts[np.isfinite(counts)], 0)
-            self._memory["mean"] = counts.mean() if len(counts) else 0.0
-            self._memory["weight"], self._started = len(counts), True
-        time_h, activity = as_floats(samples.time_h), as_floats(samples.activity)
-        fresh = (time_h, activity, as_floats(samples.lux), as_floats(samples.heart_rate))
-        rows, known, self._pending = _add(
-            self._pending, *fresh, per_step, epoch_h, first_day, self._held, self._memory
-        )
+        before = self._pending.shape[1]
+        data = np.empty((len(self._pending), before + len(samples)))
+        data[:, :before] = self._pending
+        data[:, before:] = samples.time_h, samples.activity, samples.lux, samples.heart_rate
+        steps = data.shape[1] // per_step
+        # The epochs in all rows, held or new, once each sample has come. The last rows wait.
+        end = data.shape[1] + 1 + (len(self._held) - LAG) * per_step
+        known = np.arange(end - len(samples), end) // per_step
+        if not len(self._held):
+            first_day = max(round(24 / self.step_h), 1)
+            known[known < max(first_day - LAG, 0)] = 0
+            if steps < first_day:
+                steps = 0
+            else:
+                self._start(data[1, : first_day * per_step])
+        rows = _summarise(data, steps, per_step, epoch_h, self._held, self._memory)
+        self._pending = data[:, steps * per_step :].copy()
         self._held = rows[-LAG:]
         return rows[:-LAG], known
 
+    def _start(self, activity: Floats) -> None:
+        counts = np.maximum(activity[np.isfinite(activity)], 0)
+        self._memory["mean"] = counts.mean() if len(counts) else 0.0
+        self._memory["weight"] = len(counts)
+
 
 @kernel
-def _add(
-    pending: Floats,
-    time_h: Floats,
-    activity: Floats,
-    lux: Floats,
-    heart_rate: Floats,
-    per_step: int,
-    epoch_h: float,
-    first_day: int,
-    held: Any,
-    memories: Any,
-) -> tuple[Any, np.ndarray, Floats]:
-    """The held rows and the new, how many each sample may know, and the samples that are left."""
-    before, known = pending.shape[1], np.empty(len(time_h), np.int64)
-    data = np.empty((4, before + len(time_h)))
-    for t in range(before):
-        for i in range(4):
-            data[i, t] = pending[i, t]
-    complete, into = divmod(before, per_step)
-    for t in range(len(time_h)):
-        data[0, before + t], data[1, before + t] = time_h[t], activity[t]
-        data[2, before + t], data[3, before + t] = lux[t], heart_rate[t]
-        complete, into = (complete + 1, 0) if into + 1 == per_step else (complete, into + 1)
-        known[t] = max(len(held) + complete - LAG, 0) if complete >= first_day else 0
-    steps = complete if complete >= first_day else 0
-    rows = _summarise(data, steps, per_step, epoch_h, held, memories)
-    return rows, known, data[:, steps * per_step :].copy()
-
-
-@inlined
 def _summarise(
     data: Floats, steps: int, per_step: int, epoch_h: float, earlier: Any, memories: Any
 ) -> Any:
-    """The earlier rows, and one more for each of the first steps of the data."""
-    memory, step_h, held = memories[0], per_step * epoch_h, len(earlier)
-    rows = np.empty(held + steps, HALF_HOUR)
-    for k in range(held):
+    """The earlier rows, and one more for each of the first steps of the data.
+
+    The log odds of sleep are 14 (still − mean √movement), held to between −4 and 2.5.
+    """
+    time_h, activity, lux, heart_rate = data
+    memory = memories[0]
+    rows = np.empty(len(earlier) + steps, HALF_HOUR)
+    for k in range(len(earlier)):
         rows[k] = earlier[k]
     # Longer epochs have fewer zeros.
     still = 0.32 + 0.1 * log10(60 * epoch_h)
-    for k in range(held, len(rows)):
-        first, row = (k - held) * per_step, rows[k]
-        row.end_h = data[0, first + per_step - 1] + epoch_h
-        moved = lit = beaten = counts = roots = logs = light = beats = 0.0
+    for k in range(len(earlier), len(rows)):
+        row = rows[k]
+        first = (k - len(earlier)) * per_step
+        row.end_h = time_h[first + per_step - 1] + epoch_h
+        moved = lit = beaten = 0.0  # the epochs with each channel
+        counts = roots = logs = light = beats = 0.0
         for t in range(first, first + per_step):
-            if isfinite(data[1, t]):
-                moved, counts = moved + 1, counts + max(data[1, t], 0.0)
-            if isfinite(data[2, t]):
-                lit, light = lit + 1, light + sqrt(max(data[2, t], 0.0))
-            if 20 < data[3, t] < 250:  # devices write 0 when they lose the pulse
-                beaten, beats = beaten + 1, beats + data[3, t]
+            if isfinite(activity[t]):
+                moved += 1
+                counts += max(activity[t], 0.0)
+            if isfinite(lux[t]):
+                lit += 1
+                light += sqrt(max(lux[t], 0.0))
+            if _LOWEST_BPM < heart_rate[t] < _HIGHEST_BPM:  # devices write 0 for a lost pulse
+                beaten += 1
+                beats += heart_rate[t]
         if moved:
             memory.weight = min(memory.weight + moved, _MEMORY_H / epoch_h)
             memory.mean += (counts - moved * memory.mean) / memory.weight
         for t in range(first, first + per_step):
-            if isfinite(data[1, t]):
-                movement = max(data[1, t], 0.0) / memory.mean
-                roots, logs = roots + sqrt(movement), logs + log1p(movement)
+            if isfinite(activity[t]):
+                movement = max(activity[t], 0.0) / memory.mean
+                roots += sqrt(movement)
+                logs += log1p(movement)
         moved, lit, beaten = [n if 3 * n >= per_step else nan for n in (moved, lit, beaten)]
-        row.movement, row.effort = counts / moved / memory.mean, logs / moved
-        row.lux, row.heart_rate = (light / lit) ** 2, beats / beaten
+        row.movement = counts / moved / memory.mean
+        row.effort = logs / moved
+        row.lux = (light / lit) ** 2
+        row.heart_rate = beats / beaten
         row.evidence = nan
         if isfinite(row.movement):
             row.evidence = min(max(14 * (still - roots / moved), -4.0), 2.5)
         elif isfinite(row.lux) and not memory.mean > 0:
             row.evidence = max(1.5 - 6 * log10(1 + row.lux), -3.0)
         if k >= LAG:
-            _score_sleep(rows, k - LAG, memory, step_h)
+            _score_sleep(rows, k - LAG, memory, per_step * epoch_h)
     return rows
 
 
 @inlined
 def _score_sleep(rows: Any, k: int, memory: Any, step_h: float) -> None:
-    """A two-state hidden Markov model, smoothed over the next rows."""
-    row, switch = rows[k], min(_SWITCHES_AN_HOUR * step_h, 0.5)
-    odds = (switch + (1 - 2 * switch) * memory.asleep) * _ratio(row.evidence)
+    """A two-state hidden Markov model, smoothed over the next rows.
+
+    odds of sleep = the odds that the last row predicts · e^evidence · the later rows' likelihood
+    """
+    row = rows[k]
+    switch = min(_SWITCHES_AN_HOUR * step_h, 0.5)
+    odds = (switch + (1 - 2 * switch) * memory.asleep) * _likelihood_ratio(row.evidence)
     odds /= 1 - switch - (1 - 2 * switch) * memory.asleep
     memory.asleep = odds / (1 + odds)
     later = 1.0
     for j in range(k + LAG, k, -1):
-        later *= _ratio(rows[j].evidence)
+        later *= _likelihood_ratio(rows[j].evidence)
         later = ((1 - switch) * later + switch) / (switch * later + 1 - switch)
     asleep = odds * later / (1 + odds * later)
     row.asleep = nan if isnan(row.evidence) else asleep
@@ -171,14 +171,15 @@ def _score_sleep(rows: Any, k: int, memory: Any, step_h: float) -> None:
     memory.awake_h += step_h
     if memory.awake_h > _LONGEST_WAKING_H:
         if _MAIN_SLEEP_H[0] <= memory.slept_h <= _MAIN_SLEEP_H[1]:
-            row.midsleep_h, row.slept_h = memory.moment_h2 / memory.slept_h, memory.slept_h
+            row.midsleep_h = memory.moment_h2 / memory.slept_h
+            row.slept_h = memory.slept_h
             memory.sleeps = min(memory.sleeps + 1, _REMEMBERED_SLEEPS)
             memory.usual_h += (max(memory.slept_h, 6.0) - memory.usual_h) / memory.sleeps
         memory.slept_h = memory.moment_h2 = 0.0
 
 
 @inlined
-def _ratio(evidence: float) -> float:
+def _likelihood_ratio(evidence: float) -> float:
     return 1.0 if isnan(evidence) else exp(evidence)
 
 
@@ -190,8 +191,11 @@ def carried_forward(
 
     `found` has phase minus time and the other two, before the new half hours and after each.
     """
-    phase_h, sd_h, amplitude = np.empty(len(known)), np.empty(len(known)), np.empty(len(known))
+    phase_h = np.empty(len(known))
+    sd_h = np.empty(len(known))
+    amplitude = np.empty(len(known))
     for t, k in enumerate(known):
         phase_h[t] = (time_h[t] + found[k, 0]) % 24 % 24  # a tiny negative first gives 24
-        sd_h[t], amplitude[t] = found[k, 1], found[k, 2]
+        sd_h[t] = found[k, 1]
+        amplitude[t] = found[k, 2]
     return phase_h, sd_h, amplitude

@@ -5,25 +5,25 @@ first days, repeated. An epoch without light gets light from its activity (Huang
 and one with neither gets the light that has been usual at that time of day.
 """
 
-from math import ceil, isfinite, sqrt
-from typing import Literal
+from math import ceil, isfinite
+from typing import Any, Literal
 
 import numpy as np
 from pydantic.dataclasses import dataclass
 
-from testbed.clocks.integrate import integrate_one
 from testbed.clocks.names import ClockName, clock_named
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import EYE_OVER_WRIST, ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.advised_light import AdvisedLight
 from testbed.estimators.base import Estimate, Estimator
+from testbed.estimators.usual_light import USUAL_LIGHT, remember_lux, usual_lux
 
-_ENTRAIN_DAYS = 30
+_ENTRAIN_DAYS = 30  # assumed
 _LONGEST_STEP_S = 300
 _BRIGHTEST_LUX = 200_000.0  # above full sun, so a fault of the sensor
-_USUAL_DAYS = 5
 _DARK_LUX = 1.0  # `hilaire07` takes less for sleep
+_MEMORY = np.dtype([("highest_count", float), *USUAL_LIGHT])
 
 
 @dataclass(config=STRICT)
@@ -48,15 +48,12 @@ class LightModel(Estimator):
     _reads_only_its_needs = True
 
     def __post_init__(self) -> None:
-        clock = clock_named(self.clock)
-        self._equations, self._parameters = clock.equations, clock.parameters(self.tau_h)
-        self._cycle = clock.cycle
+        self._clock = clock_named(self.clock)
+        self._parameters = self._clock.parameters(self.tau_h)
         self._first_days = np.empty((3, 0))
         self._state: Floats | None = None
         self._advised = AdvisedLight()
-        self._highest_count = np.zeros(1)
-        # For each hour of the day: the mean root of light, and the hours of data behind it.
-        self._usual = np.zeros((24, 2))
+        self._memory = np.zeros(1, _MEMORY)
 
     def needs(self) -> tuple[ChannelName, ...]:
         return ("lux", "activity") if self.channel == "lux" else ("activity",)
@@ -69,9 +66,11 @@ class LightModel(Estimator):
             data = self._start(data, samples.epoch_s)
         phase_h, amplitude = np.full((2, len(samples)), np.nan)
         if self._state is not None and (count := data.shape[1]):
-            states = self._run(self._state, self._light(data, samples.epoch_s), samples.epoch_s)
-            self._state = states[-1].copy()
-            found = self._cycle.phases_and_amplitudes(states[:-1])
+            after = self._run(self._state, self._light(data, samples.epoch_s), samples.epoch_s)
+            found = self._clock.cycle.phases_and_amplitudes(
+                np.concatenate([[self._state], after[:-1]])
+            )
+            self._state = after[-1].copy()
             phase_h[-count:], amplitude[-count:] = found
         return Estimate(phase_h, amplitude=amplitude)
 
@@ -90,51 +89,49 @@ class LightModel(Estimator):
                 data = data[:, max(int(seen.argmax()), ceil(3600 / epoch_s)) :]
                 continue
             counts = first[2][np.isfinite(first[2])]
-            self._highest_count[0] = counts.max(initial=0.0)
+            self._memory["highest_count"] = counts.max(initial=0.0)
             self._light(first, epoch_s)  # so that a gap on the first day is filled from the others
             lux = self._light(first, epoch_s)
-            state = self._cycle.states[round(60 * first[0, 0]) % 1440]
+            state = self._clock.cycle.states[round(60 * first[0, 0]) % 1440]
             for _ in range(ceil(_ENTRAIN_DAYS / self.settle_days)):
                 state = self._run(state, lux, epoch_s)[-1]
-            self._state, self._first_days = state, np.empty((3, 0))
+            self._state = state
+            self._first_days = np.empty((3, 0))
             return data[:, size:].copy()
         self._first_days = data.copy()
         return data[:, :0]
 
     def _light(self, data: Floats, epoch_s: float) -> Floats:
-        return _filled_lux(data, epoch_s / 3600, self._highest_count, self._usual)
+        return _filled_lux(data, epoch_s / 3600, self._memory)
 
     def _run(self, state: Floats, lux: Floats, epoch_s: float) -> Floats:
-        """The state at the start of each epoch, and at the end of the last."""
+        """The state after each epoch."""
         substeps = ceil(epoch_s / _LONGEST_STEP_S)
-        lux, step_min = lux.repeat(substeps), epoch_s / 60 / substeps
-        states = np.empty((len(lux) + 1, len(state)))
-        states[0] = state
-        integrate_one(
-            self._equations, self._parameters, states[0], lux, lux < _DARK_LUX, step_min, states[1:]
-        )
-        return np.ascontiguousarray(states[::substeps])
+        lux = lux.repeat(substeps)
+        step_min = epoch_s / 60 / substeps
+        states = self._clock.run(self._parameters, state, lux, step_min, asleep=lux < _DARK_LUX)
+        return states[substeps - 1 :: substeps]
 
 
 @kernel
-def _filled_lux(data: Floats, epoch_h: float, highest_count: Floats, usual: Floats) -> Floats:
-    filled = np.empty(data.shape[1])
-    for t in range(len(filled)):
-        hour, lux, count = int((data[0, t] + epoch_h / 2) % 24) % 24, data[1, t], data[2, t]
-        if isfinite(count):
-            highest_count[0] = max(highest_count[0], count)
-        if isfinite(lux):
-            lux = min(max(lux, 0.0), _BRIGHTEST_LUX)
-        elif isfinite(count):
-            lux = _lux_from_count(count, highest_count[0], epoch_h)
+def _filled_lux(data: Floats, epoch_h: float, memories: Any) -> Floats:
+    """Light as measured, or else from activity, or else as is usual at that hour."""
+    time_h, measured_lux, activity = data
+    memory = memories[0]
+    lux = np.empty(len(time_h))
+    for t in range(len(lux)):
+        middle_h = time_h[t] + epoch_h / 2
+        if isfinite(activity[t]):
+            memory.highest_count = max(memory.highest_count, activity[t])
+        if isfinite(measured_lux[t]):
+            lux[t] = min(max(measured_lux[t], 0.0), _BRIGHTEST_LUX)
+        elif isfinite(activity[t]):
+            lux[t] = _lux_from_count(activity[t], memory.highest_count, epoch_h)
         else:
-            filled[t] = usual[hour, 0] ** 2
+            lux[t] = usual_lux(memory, middle_h)
             continue
-        # A clock responds about as the root of light, so a plain mean would be too bright.
-        usual[hour, 1] = min(usual[hour, 1] + epoch_h, _USUAL_DAYS)
-        usual[hour, 0] += (sqrt(lux) - usual[hour, 0]) * epoch_h / usual[hour, 1]
-        filled[t] = lux
-    return filled
+        remember_lux(memory, middle_h, lux[t], epoch_h)
+    return lux
 
 
 @inlined

@@ -2,10 +2,21 @@ import numpy as np
 import pytest
 
 from benchmarks import latent_future, latent_paper
+from benchmarks.latent_paper import shift_h
 from testbed.arms.cohort import virtual_cohort
 from testbed.estimators.latent.estimator import Latent
+from testbed.estimators.latent.inputs import DAY
 
 pytest.importorskip("optax")
+
+
+def test_a_delay_is_a_positive_shift():
+    time_h = np.arange(3 * DAY) / 12
+    angle = np.pi / 12 * (time_h - 1.5 * (time_h >= 48))
+    states = np.column_stack([np.cos(angle), 0.5 + np.sin(angle)])
+    assert [shift_h(states, 1, 3), shift_h(states, 3, 1)] == pytest.approx([1.5, -1.5])
+    assert 0 <= shift_h(states, 1, 3, padded=True) < 1.5
+    assert np.isnan(shift_h(states, 1, 4))
 
 
 @pytest.mark.slow

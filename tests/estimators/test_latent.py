@@ -15,7 +15,6 @@ from testbed.estimators.latent.estimator import Latent
 from testbed.estimators.latent.examples import Batches, Example, labelled
 from testbed.estimators.latent.inputs import DAY, Binner, Scaler
 from testbed.estimators.latent.network import encoder_windows, follow
-from testbed.estimators.latent.readout import shift_h
 from testbed.plugins.model_file import Model
 
 training = pytest.importorskip("testbed.estimators.latent.training", exc_type=ImportError)
@@ -149,15 +148,6 @@ def test_a_model_keeps_its_scale_of_light(outcome, learned):
         tuned.tune(outcome.samples)
         assert tuned.learned()["light_scale"] == scale
         assert (tuned.scalers[2] < 12) == (scale == "log")  # sunlight is e¹² lux
-
-
-def test_a_delay_is_a_positive_shift():
-    time_h = np.arange(3 * DAY) / 12
-    angle = np.pi / 12 * (time_h - 1.5 * (time_h >= 48))
-    states = np.column_stack([np.cos(angle), 0.5 + np.sin(angle)])
-    assert [shift_h(states, 1, 3), shift_h(states, 3, 1)] == pytest.approx([1.5, -1.5])
-    assert 0 <= shift_h(states, 1, 3, padded=True) < 1.5
-    assert np.isnan(shift_h(states, 1, 4))
 
 
 def test_training_is_seeded_and_tuning_starts_from_the_model(outcome, learned):

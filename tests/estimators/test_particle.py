@@ -53,22 +53,22 @@ def test_the_heart_weighs_particles_as_a_plain_kalman_filter_on_all_states_does(
         rows = np.column_stack(
             [np.tile(factors, (size, 1)), np.cos(since_peak), np.sin(since_peak)]
         )
-        surprises, noise = bpm - (rows * means).sum(axis=1), twin.noise(asleep)
+        innovations, noise = bpm - (rows * means).sum(axis=1), twin.noise(asleep)
         # A burst is judged by the variance that is left if a and b are known.
         p = covariances[0]
         known = p[:-2, :-2] - p[:-2, -2:] @ np.linalg.solve(p[-2:, -2:], p[-2:, :-2])
-        typical = likelihood @ surprises / likelihood.sum()
+        typical = likelihood @ innovations / likelihood.sum()
         burst = twin.burst(asleep, typical, factors @ known @ factors + noise)
         assert burst > 1000 or step != 45
         covariances[:, masking.BURST, masking.BURST] += burst
         for s, row in enumerate(rows):
             variance = row @ covariances[s] @ row + noise
             gain = covariances[s] @ row / variance
-            means[s] += gain * surprises[s]
+            means[s] += gain * innovations[s]
             covariances[s] -= np.outer(gain, gain) * variance
-            likelihood[s] *= np.exp(-0.5 * surprises[s] ** 2 / variance) / np.sqrt(variance)
+            likelihood[s] *= np.exp(-0.5 * innovations[s] ** 2 / variance) / np.sqrt(variance)
         direction = np.array([np.cos(angle), np.sin(angle)])
-        observe(heart.blocks, heart.shared, step / 2, 0.5, bpm, factors, direction, weights)
+        observe(heart.blocks, heart.filter, step / 2, 0.5, bpm, factors, direction, weights)
         if step == 20:
             parents = random.integers(size, size=size)
             heart.follow(parents)

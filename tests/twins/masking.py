@@ -20,8 +20,8 @@ class PlainTrust:
     def noise(self, asleep):
         return 1.5**2 * self.factor(asleep)
 
-    def burst(self, asleep, surprise, variance):
-        z2, key = surprise**2 / variance, bool(asleep > 0.5)
+    def burst(self, asleep, innovation, variance):
+        z2, key = innovation**2 / variance, bool(asleep > 0.5)
         self.readings[key] = min(self.readings[key] + 1, 100)
         self.scale[key] = max(self.scale[key] * np.exp((min(z2, 9) - 1) / self.readings[key]), 0.01)
         return variance * max(z2**2 / 16 - 1, 0)

@@ -23,10 +23,9 @@ from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.armax.gauss_newton import Orders, System, fit_noise
 from testbed.estimators.armax.inputs import DAY_MIN, LEAST_SHARE, Smoothed, standardised
-from testbed.estimators.armax.orders import Person, select
+from testbed.estimators.armax.orders import PersonSpectra, select
 from testbed.estimators.base import Estimate, Estimator, Labelled
-from testbed.estimators.light_scale import LightScale, compressed
-from testbed.estimators.signals import OMEGA
+from testbed.estimators.signals import OMEGA, LightScale, compressed
 
 Input = Literal["rr", "activity", "light"]
 # Above the fourth order, doubles cannot hold coefficients with poles so near to 1.
@@ -90,7 +89,7 @@ class Armax(Estimator):
         return Estimate(phase_h, amplitude=np.hypot(a, b))
 
     def train(self, cohort: Sequence[Labelled], progress: Progress) -> None:
-        people = [Person.of(days) for days in map(self._days, cohort) if len(days)]
+        people = [PersonSpectra.of(days) for days in map(self._days, cohort) if len(days)]
         if len(people) < _LEAST_PEOPLE:
             channels = " and ".join(_CHANNELS[name] for name in self.inputs)
             raise InputError(
@@ -102,7 +101,9 @@ class Armax(Estimator):
         choices = (np.atleast_1d(each).tolist() for each in (self.na, self.nb, self.nk))
         candidates = [Orders(*orders) for orders in dict.fromkeys(product(*choices))]
         system, self.selection = select(people, candidates, progress)
-        self.a, self.b, self.delay_min = system.a.tolist(), system.b.tolist(), system.nk
+        self.a = system.a.tolist()
+        self.b = system.b.tolist()
+        self.delay_min = system.nk
         # The days are made anew, since a large cohort's would fill the memory.
         self.c = fit_noise(system, self.nc, filter(len, map(self._days, cohort))).tolist()
         self.__post_init__()
@@ -112,18 +113,20 @@ class Armax(Estimator):
 
     def _signal(self, samples: Samples, name: Input) -> Floats:
         if name != "light":
-            return samples.rr_ms if name == "rr" else np.asarray(samples.activity, float)
+            return samples.rr_ms if name == "rr" else samples.activity
         return compressed(samples.lux, self.light_scale, self.clip_lux)
 
     def _days(self, person: Labelled) -> Floats:
         """(days, inputs and then target, minutes): the recorded 24 h that end nearest each DLMO."""
-        samples, days = person.samples, []
+        samples = person.samples
+        days = []
         filters = [Smoothed(samples.epoch_s) for _ in self.inputs]
         medians = [
             smoothed.medians(self._signal(samples, name))
             for name, smoothed in zip(self.inputs, filters, strict=True)
         ]
-        length, lag_h = filters[0].per_day, filters[0].lag_h
+        length = filters[0].per_day
+        lag_h = filters[0].lag_h
         for dlmo_h in person.dlmo_h if len(samples) >= length else ():
             start = max(int(np.searchsorted(samples.time_h, dlmo_h)) - length, 0)
             inputs = [standardised(values[start : start + length]) for values in medians]

@@ -1,13 +1,14 @@
 """One input of the ARMAX model: median-filtered, then standardised over 24 h."""
 
-from math import cos, isfinite, sin, sqrt
+from math import isfinite, sqrt
+from typing import Any
 
 import numpy as np
 
 from testbed.core.errors import InputError
-from testbed.core.kernels import inlined, kernel
-from testbed.core.samples import Floats
-from testbed.estimators.signals import OMEGA
+from testbed.core.kernels import kernel
+from testbed.core.samples import Floats, as_floats
+from testbed.estimators.sliding_sums import new_window, slide
 
 DAY_MIN = 1440
 # A day with less of an input is not used. In the others a gap stands at the mean.
@@ -28,9 +29,7 @@ class Smoothed:
         self.per_day = round(86_400 / epoch_s)
         self.lag_h = (width / 2 - 1) * epoch_s / 3600  # from the start of the latest epoch
         self._recent = np.full(width - 1, np.nan)
-        self._day = np.full((self.per_day, 3), np.nan)  # a ring of x, cos ωt and sin ωt
-        self._sums = np.zeros(8)
-        self._seen = 0
+        self._day = new_window(self.per_day)
 
     def medians(self, values: Floats) -> Floats:
         joined = np.concatenate([self._recent, values])
@@ -39,10 +38,7 @@ class Smoothed:
 
     def rhythms(self, time_h: Floats, values: Floats) -> Floats:
         """For each sample, (a, b) of a cos ωt + b sin ωt in the standardised day that it ends."""
-        data = np.array([time_h - self.lag_h, self.medians(values)], float)
-        rhythms = _slide(data, self._seen, self._day, self._sums)
-        self._seen += len(values)
-        return rhythms
+        return _rhythms(as_floats(time_h) - self.lag_h, self.medians(values), *self._day)
 
 
 def standardised(day: Floats) -> Floats | None:
@@ -59,7 +55,8 @@ def standardised(day: Floats) -> Floats | None:
 def _medians(values: Floats, width: int) -> Floats:
     """NaN where over half of the window is missing."""
     out = np.full(len(values) - width + 1, np.nan)
-    ordered, count = np.empty(width + 1), 0
+    ordered = np.empty(width + 1)
+    count = 0
     for t in range(len(values)):
         if t >= width and isfinite(values[t - width]):
             count -= 1
@@ -79,27 +76,17 @@ def _medians(values: Floats, width: int) -> Floats:
 
 
 @kernel
-def _slide(data: Floats, seen: int, day: Floats, sums: Floats) -> Floats:
-    out = np.full((2, data.shape[1]), np.nan)
-    for t in range(data.shape[1]):
-        x, c, s = data[1, t], cos(OMEGA * data[0, t]), sin(OMEGA * data[0, t])
-        slot = (seen + t) % len(day)
-        _add(sums, day[slot, 0], day[slot, 1], day[slot, 2], -1.0)
-        _add(sums, x, c, s, 1.0)
-        day[slot, 0], day[slot, 1], day[slot, 2] = x, c, s
-        if seen + t + 1 >= len(day) and sums[0] >= LEAST_SHARE * len(day):
-            mean = sums[1] / sums[0]
-            variance = sums[2] / sums[0] - mean * mean
-            if variance > _FLAT * sums[7]:
+def _rhythms(time_h: Floats, y: Floats, day: Floats, records: Any) -> Floats:
+    """a + ib = (2/N) Σ z e^(iωt) over the N epochs of a day, where z = (y − mean) / SD, or 0."""
+    out = np.full((2, len(y)), np.nan)
+    sums = records[0]
+    for t in range(len(y)):
+        slide(day, sums, time_h[t], y[t])
+        if sums.epochs >= len(day) and sums.count >= LEAST_SHARE * len(day):
+            mean = sums.y / sums.count
+            variance = sums.yy / sums.count - mean * mean
+            if variance > _FLAT * sums.largest**2:
                 scale = 2 / (len(day) * sqrt(variance))
-                out[0, t] = scale * (sums[5] - mean * sums[3])
-                out[1, t] = scale * (sums[6] - mean * sums[4])
+                out[0, t] = scale * (sums.yc - mean * sums.c)
+                out[1, t] = scale * (sums.ys - mean * sums.s)
     return out
-
-
-@inlined
-def _add(sums: Floats, x: float, c: float, s: float, sign: float) -> None:
-    if isfinite(x):
-        for i, term in enumerate((1.0, x, x * x, c, s, x * c, x * s)):
-            sums[i] += sign * term
-        sums[7] = max(sums[7], x * x)

@@ -22,14 +22,14 @@ _AIC_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
-class Person:
+class PersonSpectra:
     """What is kept of someone's days. `rhythms` has the 24 h wave of each input and the target."""
 
     spectrum: Complexes
     rhythms: Complexes
 
     @classmethod
-    def of(cls, days: Floats) -> "Person":
+    def of(cls, days: Floats) -> "PersonSpectra":
         return cls(spectra(days), harmonics(days)[:, :, 0].copy())
 
     def errors_min(self, system: System) -> Floats:
@@ -38,7 +38,7 @@ class Person:
 
 
 def select(
-    people: Sequence[Person], candidates: Sequence[Orders], progress: Progress
+    people: Sequence[PersonSpectra], candidates: Sequence[Orders], progress: Progress
 ) -> tuple[System, list[dict[str, float]]]:
     """Of the candidates that AIC cannot tell from the best, the one that predicts strangers best.
 

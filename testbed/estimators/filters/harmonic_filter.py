@@ -20,10 +20,10 @@ from testbed.estimators.filters.harmonics import Bank, run_filter
 from testbed.estimators.filters.level import Level
 from testbed.estimators.filters.newton import minimise
 from testbed.estimators.filters.rhythm import Rhythm
-from testbed.estimators.signals import OMEGA, PEAK_TO_DLMO_H, signal_of
+from testbed.estimators.signals import OMEGA, Signal, dlmo_after_peak_h, signal_of
 
 # Population gains make an error fade in about this time.
-MEMORY_H = 36.0
+MEMORY_H = 36.0  # assumed
 # The default tuner's points are continuous gains in this unit, which makes them about 1.
 TYPICAL_PER_H = 0.05
 _STARTS = 64
@@ -34,7 +34,7 @@ _LOST = "lost the rhythm with the gains that tuning found, so it uses the popula
 @dataclass(config=STRICT)
 class HarmonicFilter(Estimator):
     order: Count = setting(1, "Number of harmonics.", ge=1, le=5)
-    channel: ChannelName = setting("activity", "The signal. Light is filtered as log10(1 + lux).")
+    channel: Signal = setting("activity", "The signal. Light is filtered as log10(1 + lux).")
     gains: list[Number] | None = setting(None, "In the paper's terms. By default the population's.")
     tuner: Literal["newton", "published"] = setting("newton", "How the gains are tuned.")
     seed: Count = setting(0, "For the published tuner.", ge=0)
@@ -86,7 +86,8 @@ class HarmonicFilter(Estimator):
         return (self.channel,)
 
     def update(self, samples: Samples) -> Estimate:
-        epoch_h, y = self._epoch_h(samples), self._signal(samples)
+        epoch_h = self._epoch_h(samples)
+        y = self._signal(samples)
         if self._running is None:
             bank = self._present_bank(epoch_h)
             if not bank.stable[0]:
@@ -96,17 +97,17 @@ class HarmonicFilter(Estimator):
             self._level = self._new_level(epoch_h, self.centred)
         level = self._level.at(y)
         rows = run_filter(y - level, epoch_h, *self._running, self._state)
-        offset_h = (
-            PEAK_TO_DLMO_H[self.channel] if self.peak_to_dlmo_h is None else self.peak_to_dlmo_h
-        )
+        offset_h = dlmo_after_peak_h(self.channel, self.peak_to_dlmo_h)
         # A sample belongs to the middle of its epoch, and the estimate to the start.
-        ahead_h, settle_h = (-epoch_h / 2 - offset_h) % 24, 24.0 * self.settle_days
+        ahead_h = (-epoch_h / 2 - offset_h) % 24
+        settle_h = 24.0 * self.settle_days
         self._seen = _finish(rows, np.isfinite(y), level, self._seen, epoch_h, settle_h, ahead_h)
         return Estimate(rows[0], amplitude=rows[1], signal=rows[2])
 
     def tune(self, history: Samples) -> str | None:
         """The phase does not jump. Too little data changes nothing."""
-        epoch_h, y = self._epoch_h(history), self._signal(history)
+        epoch_h = self._epoch_h(history)
+        y = self._signal(history)
         y = y[: np.flatnonzero(np.isfinite(y)).max(initial=-1) + 1]
         late = y[-round(24 * self.tune_days / epoch_h) :]
         enough = np.isfinite(late).sum() * epoch_h >= _LEAST_TO_TUNE_H
@@ -117,10 +118,12 @@ class HarmonicFilter(Estimator):
             return None
         # All of the history, since on a file the filter will be run over all of it.
         y = self._less_level(y, epoch_h, True)
-        (tuned_h, _, _), omega = self._rehearse(best, y, epoch_h)
-        (untuned_h, _, _), _ = self._rehearse(self.population_gains(), y, epoch_h)
+        (tuned_h, _, _), omega = self._dry_run(best, y, epoch_h)
+        (untuned_h, _, _), _ = self._dry_run(self.population_gains(), y, epoch_h)
         lost = Rhythm(y, epoch_h).is_lost(tuned_h, untuned_h)
-        self.gains, self.centred, self._running = None if lost else best.tolist(), True, None
+        self.gains = None if lost else best.tolist()
+        self.centred = True
+        self._running = None
         if self._seen:
             # The frequency goes with the gains. A slower notch would keep the last one's for good.
             self._state[-1] = OMEGA if lost else omega
@@ -138,11 +141,12 @@ class HarmonicFilter(Estimator):
 
     def _spectral(self, y: Floats, epoch_h: float) -> SpectralCost:
         # Were a gap to count as flat, the cheapest filter would be one that shrinks the rhythm.
-        (_, _, untuned), _ = self._rehearse(self.population_gains(), y, epoch_h)
+        (_, _, untuned), _ = self._dry_run(self.population_gains(), y, epoch_h)
         return SpectralCost(y, epoch_h, self.order, stand_in=untuned)
 
     def _cheapest(self, y: Floats, epoch_h: float) -> Floats | None:
-        spectral, variance = self._spectral(y, epoch_h), float(np.nanvar(y))
+        spectral = self._spectral(y, epoch_h)
+        variance = float(np.nanvar(y))
 
         def cost(gains: Floats) -> Floats:
             return spectral(self.bank(gains, epoch_h))
@@ -152,7 +156,7 @@ class HarmonicFilter(Estimator):
         point = minimise(lambda points: cost(self.gains_at(points, variance)), self.starts())
         return None if point is None else self.gains_at(point[None], variance)[0]
 
-    def _rehearse(self, gains: Floats, y: Floats, epoch_h: float) -> tuple[Floats, float]:
+    def _dry_run(self, gains: Floats, y: Floats, epoch_h: float) -> tuple[Floats, float]:
         """What `run_filter` gives for a new filter, and the frequency with which it ends."""
         state = self._at_rest()
         rows = run_filter(y, epoch_h, *_only(self.bank(gains[None], epoch_h)), state)
@@ -211,7 +215,8 @@ def _only(bank: Bank) -> tuple[Floats, Floats]:
 
 def linear_starts(order: int) -> Floats:
     """Rows of continuous gains in our states, over `TYPICAL_PER_H`: a spread of speeds and lags."""
-    random, shape = np.random.default_rng(0), (_STARTS, order + 1)
+    random = np.random.default_rng(0)
+    shape = (_STARTS, order + 1)
     speed = 10 ** random.uniform(-2.2, -0.7, (_STARTS, 1)) * 10 ** random.uniform(-0.4, 0.4, shape)
     lag = random.uniform(-0.8, 0.8, shape)
     lag[:, -1] = 0  # the bias is one state, not a pair

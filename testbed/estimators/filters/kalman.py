@@ -7,7 +7,7 @@ Harmonic i has the block exp(h [0 1; −(iω)² 0]) in A and (0, 2/(iω)) in C, 
 both. The paper prints the continuous A; this one is discretised over an epoch h. `gains` is Q_f row
 by row and then R, for samples of one minute. Other epochs get the filter of the same speed.
 
-`tuning/riccati.py` solves for P and L, and `harmonics.py` runs the filter.
+`riccati.py` solves for P and L, and `harmonics.py` runs the filter.
 """
 
 import numpy as np

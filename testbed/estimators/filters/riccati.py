@@ -17,13 +17,7 @@ def kalman_gains(a: Floats, c: Floats, noise: Floats) -> Floats:
     """
     n = len(a)
     gains = np.full((n, len(noise)), np.nan)
-    f, g, p, f_t, part = (
-        np.empty((n, n)),
-        np.empty((n, n)),
-        np.empty((n, n)),
-        np.empty((n, n)),
-        np.empty((n, n)),
-    )
+    f, g, p, f_t, part = np.empty((5, n, n))
     table = np.empty((n, 3 * n))
     for s in range(len(noise)):
         for i in range(n):

@@ -18,7 +18,7 @@ from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import ASSUMED, STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator, Labelled
 from testbed.estimators.latent import readout
-from testbed.estimators.latent.examples import Batches, Example, Person, labelled
+from testbed.estimators.latent.examples import Batches, Example, LabelledSteps, labelled
 from testbed.estimators.latent.inputs import DAY, STEP_H, Binner, Scaler, Steps
 from testbed.estimators.latent.network import (
     SHAPES,
@@ -31,8 +31,8 @@ from testbed.estimators.latent.network import (
     gated,
     run,
 )
-from testbed.estimators.light_scale import LightScale
 from testbed.estimators.progress import report_tuning
+from testbed.estimators.signals import LightScale
 
 _PAPER = "Ike and others 2024"
 
@@ -132,7 +132,7 @@ class Latent(Estimator):
 
     def _fit(
         self,
-        people: list[Person],
+        people: list[LabelledSteps],
         scalers: list[float] | None,
         progress: Progress,
     ) -> None:
@@ -163,7 +163,8 @@ class Latent(Estimator):
         used = np.isfinite(phase_h)
         arrays = network._asdict() | {"readout": readout.fit_readout(states[used], phase_h[used])}
         self.weights = {name: matrix.tolist() for name, matrix in arrays.items()}
-        self.scalers, self.uses_light = scalers, uses_light
+        self.scalers = scalers
+        self.uses_light = uses_light
         self._restart()
 
     def _restart(self) -> None:
@@ -171,16 +172,20 @@ class Latent(Estimator):
         self.network: Network | None = None
         if self.weights is not None:
             arrays = checked_arrays(self.weights, SHAPES._asdict() | {"readout": readout.SHAPE})
-            self._readout, self.network = arrays.pop("readout"), Network(**arrays)
+            self._readout = arrays.pop("readout")
+            self.network = Network(**arrays)
         self._scaler = self._new_scaler()
         self._recent = np.full((2, WINDOW - 1), np.nan)
-        self._x, self._lead, self._seen = np.zeros(STATES), 0j, 0
+        self._x = np.zeros(STATES)
+        self._lead = 0j
+        self._seen = 0
         for steps in self._past:
             self._advance(steps)
 
     def _advance(self, steps: Steps) -> Floats:
         """Phase less the time of day: before these steps, and after each."""
-        lead, seen = np.full(len(steps.end_h) + 1, self._lead), np.array([self._seen])
+        lead = np.full(len(steps.end_h) + 1, self._lead)
+        seen = np.array([self._seen])
         if self.network is not None and len(steps.end_h):
             recent = np.hstack([self._recent, self._scaler.take(steps)])
             windows = gated(encoder_windows(*recent), steps.end_h, self.horizon_h)
@@ -190,6 +195,8 @@ class Latent(Estimator):
             each = readout.leads(self._readout, states, steps.end_h)
             lead[1:] = readout.running_means(each, counts, exp(-STEP_H / self.memory_h), self._lead)
             seen = self._seen + np.r_[0, np.cumsum(counts)]
-            self._recent, self._lead, self._seen = recent[:, 1 - WINDOW :], lead[-1], seen[-1]
+            self._recent = recent[:, 1 - WINDOW :]
+            self._lead = lead[-1]
+            self._seen = seen[-1]
         settled = (seen >= self.settle_days * DAY) & (lead != 0)
         return np.where(settled, np.angle(lead) * 12 / np.pi, np.nan)

@@ -8,14 +8,14 @@ from testbed.core.samples import Floats, Samples
 from testbed.estimators.filters.kalman import Kalman
 from testbed.estimators.latent.inputs import DAY, Binner, Scaler, Steps, smoothed_lux
 from testbed.estimators.latent.network import WINDOW, encoder_windows
-from testbed.estimators.light_scale import LightScale, compressed
+from testbed.estimators.signals import LightScale, compressed
 
 SPAN = 512  # steps in a training window
 _READ_EVERY = np.array([3, 12, 24, 36, 48, 60, 72, 84, 96, 288, 576])  # the paper's horizons
 
 
 @dataclass(frozen=True)
-class Person:
+class LabelledSteps:
     """`phase_h` is the label at the end of each step. It is NaN where there is nothing to learn."""
 
     steps: Steps
@@ -41,11 +41,13 @@ class Example:
     phase_h: Floats
 
     @classmethod
-    def of(cls, person: Person, scalers: list[float] | None, light: LightScale | None) -> "Example":
+    def of(
+        cls, person: LabelledSteps, scalers: list[float] | None, light: LightScale | None
+    ) -> "Example":
         return cls(*Scaler(scalers, light).take(person.steps), person.phase_h)
 
 
-def labelled(samples: Samples, most_days: float) -> Person | None:
+def labelled(samples: Samples, most_days: float) -> LabelledSteps | None:
     """None unless there are two days of varying activity after the filter's three to settle."""
     if samples.epoch_s >= 12 * 3600 or not _varies(samples.activity):
         return None
@@ -58,7 +60,9 @@ def labelled(samples: Samples, most_days: float) -> Person | None:
     phase_h[np.flatnonzero(np.isfinite(phase_h))[: -round(most_days * DAY)]] = np.nan
     used = np.isfinite(phase_h)
     return (
-        Person(steps, phase_h) if used.sum() >= 2 * DAY and _varies(steps.activity[used]) else None
+        LabelledSteps(steps, phase_h)
+        if used.sum() >= 2 * DAY and _varies(steps.activity[used])
+        else None
     )
 
 
@@ -69,7 +73,8 @@ class Batches:
     """
 
     def __init__(self, examples: list[Example], size: int, random: np.random.Generator) -> None:
-        self.size, self._random = size, random
+        self.size = size
+        self._random = random
         y, u, self._phase_h = (
             np.concatenate([getattr(example, key) for example in examples]).astype(np.float32)
             for key in ("y", "u", "phase_h")

@@ -6,7 +6,7 @@ import numpy as np
 
 from testbed.core.kernels import kernel
 from testbed.core.samples import Floats, Samples
-from testbed.estimators.light_scale import LightScale, compressed
+from testbed.estimators.signals import LightScale, compressed
 
 STEP_H = 1 / 12
 DAY = 288  # steps
@@ -50,8 +50,10 @@ class Scaler:
     """
 
     def __init__(self, scalers: list[float] | None, light: LightScale | None) -> None:
-        self._scalers, self._light = scalers, light
-        self._lux, self._u = np.full(SMOOTHING - 1, np.nan), np.zeros(DAY)
+        self._scalers = scalers
+        self._light = light
+        self._lux = np.full(SMOOTHING - 1, np.nan)
+        self._u = np.zeros(DAY)
         self._moments = np.zeros((2, 3, 1))
 
     def take(self, steps: Steps) -> tuple[Floats, Floats]:
@@ -63,7 +65,8 @@ class Scaler:
         u = np.concatenate([self._u, self._z_scores(1, _trailing_means(lux))])
         for t in np.flatnonzero(np.isnan(u)):
             u[t] = u[t - DAY]
-        self._lux, self._u = lux[1 - SMOOTHING :], u[-DAY:]
+        self._lux = lux[1 - SMOOTHING :]
+        self._u = u[-DAY:]
         return y, u[DAY:]
 
     def _z_scores(self, channel: int, values: Floats) -> Floats:
@@ -110,7 +113,8 @@ def _bin(
 def _trailing_means(lux: Floats) -> Floats:
     means = np.empty(len(lux) - SMOOTHING + 1)
     for t in range(len(means)):
-        total, count = 0.0, 0
+        total = 0.0
+        count = 0
         for k in range(t, t + SMOOTHING):
             if not np.isnan(lux[k]):
                 total += lux[k]

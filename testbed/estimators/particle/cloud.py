@@ -17,9 +17,10 @@ from testbed.core.pill import ADVANCES_AT_H, DELAYS_AT_H, expected_advance_h
 from testbed.core.samples import Floats
 from testbed.estimators.particle.assumptions import Assumptions
 
-# A photic clock has its pace, and then n. Any other has its τ, and then all its states.
-_X, _XC, _PACE, _LOG_SENSITIVITY, _MARKER, _N = range(6)
-_HALF_LUX = 150.0  # where light has half its effect
+# The rows of a cloud. A photic clock has its period as `frequency_term`, and from `_N` on only n.
+# Any other has it as τ, and then all its states.
+_X, _XC, _PERIOD, _LOG_SENSITIVITY, _MARKER, _N = range(6)
+_HALF_LUX = 150.0  # where light has half its effect; assumed
 _DIRECTIONS = 2048
 _NOISE_POOL = 2**14
 # How much of its traits a copy keeps (Liu and West 2001).
@@ -32,7 +33,7 @@ _OWN = np.dtype(
 )
 
 
-class Arrays(NamedTuple):
+class CloudArrays(NamedTuple):
     """A cloud as kernels take it. They change it in place."""
 
     parameters: Floats
@@ -53,12 +54,13 @@ class Cloud:
         self._clock = clock
         self._random = random = np.random.default_rng(seed)
         tau_h = clock.tau_for_period_h(random.normal(*prior.tau_h, size))
+        photic: Any = clock.clock
         phase_h = 24 * np.arange(size) / size
         states = clock.cycle.state_at(phase_h).T
         rows = np.vstack(
             [
                 states[:2],
-                _paces(clock.equations, tau_h) if clock.is_photic else tau_h,
+                [*map(photic.frequency_term, tau_h.tolist())] if clock.is_photic else tau_h,
                 random.normal(*prior.log_sensitivity, size),
                 random.normal(*prior.marker_h, size) * pi / 12,
                 states[2 * clock.is_photic :],
@@ -67,7 +69,7 @@ class Cloud:
         self._rows = aligned(rows)
         self.direction = aligned(np.array([np.cos(phase_h * pi / 12), np.sin(phase_h * pi / 12)]))
         self.weights = aligned(np.full(size, 1 / size))
-        self.arrays = Arrays(
+        self.arrays = CloudArrays(
             parameters=clock.parameters(),
             frame=clock.cycle.frame,
             table=_direction_table(clock),
@@ -85,7 +87,8 @@ class Cloud:
         """Only a photic clock's states can be turned by an angle, so any other ignores it."""
         if not self._clock.is_photic:
             return
-        phase_h, taken = self.phases_h(), self._random.random(len(self.weights)) < chance
+        phase_h = self.phases_h()
+        taken = self._random.random(len(self.weights)) < chance
         cycle_h = phase_h + self.markers_h()
         # A cycle turns unevenly, so hours become an angle by way of its own states.
         now, then = (
@@ -93,7 +96,8 @@ class Cloud:
             for each_h in (cycle_h, cycle_h + taken * _pill_advances_h(phase_h))
         )
         turned = (self._rows[_X] + 1j * self._rows[_XC]) * np.exp(1j * np.angle(then / now))
-        self._rows[_X], self._rows[_XC] = turned.real, turned.imag
+        self._rows[_X] = turned.real
+        self._rows[_XC] = turned.imag
 
     def phases_h(self) -> Floats:
         return np.arctan2(self.direction[1], self.direction[0]) * (12 / pi)
@@ -109,7 +113,7 @@ class Cloud:
         for rows in (self._rows, self.direction):
             rows[:] = rows.take(parents, 1)
         self.weights.fill(1 / size)
-        traits = self._rows[_PACE:_N]
+        traits = self._rows[_PERIOD:_N]
         jitter = traits.std(axis=1, keepdims=True) * self._random.standard_normal(traits.shape)
         traits += (1 - _KEPT) * (traits.mean(axis=1, keepdims=True) - traits)
         traits += sqrt(1 - _KEPT**2) * jitter
@@ -127,16 +131,17 @@ def _direction_table(clock: CompiledClock) -> Floats:
 
 
 @kernel
-def _paces(equations: Equations, tau_h: Floats) -> Floats:
-    return np.array([equations.frequency_term(each_h) for each_h in tau_h])
-
-
-@kernel
 def advance(
-    equations: Equations, cloud: Arrays, step_h: float, lux: float, asleep: float, guessed: bool
+    equations: Equations,
+    cloud: CloudArrays,
+    step_h: float,
+    lux: float,
+    asleep: float,
+    guessed: bool,
 ) -> None:
     """`guessed` says that nothing was measured, so that light is only the usual."""
-    own, scale = cloud.own[0], pi / 12 * sqrt(step_h / 24)
+    own = cloud.own[0]
+    scale = pi / 12 * sqrt(step_h / 24)
     wander = scale * (own.wander_in_gap_h if guessed else own.wander_h)
     # Drawing afresh would cost more than the step, so each takes another stretch of a pool.
     own.steps += 1
@@ -148,7 +153,7 @@ def advance(
 @inlined
 def _step_photic(
     equations: Equations,
-    cloud: Arrays,
+    cloud: CloudArrays,
     step_h: float,
     lux: float,
     asleep: float,
@@ -156,12 +161,18 @@ def _step_photic(
     wander: float,
     wander_in_light: float,
 ) -> None:
-    rows, drive, parts = cloud.rows, cloud.work, int(np.ceil(step_h / 0.75))
+    """The clock's step, and then noise on x and xc of SD √(wander² + (in light · B̂ / Gβ)²)."""
+    rows = cloud.rows
+    drive = cloud.work
+    parts = int(np.ceil(step_h / 0.75))
     step_min = 60 * step_h / parts
     for _ in range(parts):
         _turn(equations, cloud.parameters, rows, drive, lux, asleep, step_min)
     _, _, _, _, beta, gain = cloud.parameters
-    x, xc, last, per_drive = rows[_X], rows[_XC], drive[2], wander_in_light / (gain * beta)
+    x = rows[_X]
+    xc = rows[_XC]
+    last = drive[2]
+    per_drive = wander_in_light / (gain * beta)
     more_noise = noise[len(x) :]
     for s in range(len(x)):
         spread = sqrt(wander**2 + (per_drive * last[s]) ** 2)
@@ -172,7 +183,7 @@ def _step_photic(
 @inlined
 def _step_any(
     equations: Equations,
-    cloud: Arrays,
+    cloud: CloudArrays,
     step_h: float,
     lux: float,
     asleep: float,
@@ -181,11 +192,14 @@ def _step_any(
     wander_in_light: float,
 ) -> None:
     """No push on the states suits every clock, so each particle's step is too long or short."""
-    rows, frame = cloud.rows, cloud.frame
-    own, state = cloud.parameters.copy(), np.empty(len(rows) - _N)
+    rows = cloud.rows
+    frame = cloud.frame
+    own = cloud.parameters.copy()
+    state = np.empty(len(rows) - _N)
     work = runge_kutta.work_rows(len(state))
     for s in range(rows.shape[1]):
-        own[0], own[1] = rows[_PACE, s], np.exp(rows[_LOG_SENSITIVITY, s])
+        own[0] = rows[_PERIOD, s]
+        own[1] = np.exp(rows[_LOG_SENSITIVITY, s])
         lit = sqrt(own[1] * lux)
         spread_h = hypot(wander, wander_in_light * lit / (lit + sqrt(_HALF_LUX))) * 12 / pi
         lived_h = step_h + min(max(spread_h * noise[s], -step_h), step_h)
@@ -195,7 +209,8 @@ def _step_any(
         for i in range(len(state)):
             rows[_N + i, s] = state[i]
         x, xc = equations.plane(state)
-        rows[_X, s], rows[_XC, s] = (x - frame[0]) * frame[2], (xc - frame[1]) * frame[3]
+        rows[_X, s] = (x - frame[0]) * frame[2]
+        rows[_XC, s] = (xc - frame[1]) * frame[3]
 
 
 by_model("step_cloud", lambda clock: _step_photic if issubclass(clock, PhoticClock) else _step_any)
@@ -212,7 +227,9 @@ def _turn(
     step_min: float,
 ) -> None:
     _, _, alpha0, exponent, beta, gain = parameters
-    x, xc, n, pace, log_factor = rows[_X], rows[_XC], rows[_N], rows[_PACE], rows[_LOG_SENSITIVITY]
+    x, xc, n = rows[_X], rows[_XC], rows[_N]
+    frequency_term = rows[_PERIOD]
+    log_factor = rows[_LOG_SENSITIVITY]
     first, middle, last = drive[0], drive[1], drive[2]
     if lux > 0:
         log_lux = log(lux)
@@ -225,18 +242,23 @@ def _turn(
             n[s], (first[s], middle[s], last[s]) = receptors(n[s], 0.0, beta, gain, step_min)
     for s in range(len(x)):
         three = (first[s], middle[s], last[s])
-        x[s], xc[s] = oscillator(equations, x[s], xc[s], three, pace[s], asleep, step_min)
+        x[s], xc[s] = oscillator(equations, x[s], xc[s], three, frequency_term[s], asleep, step_min)
 
 
 @inlined
 def _point(table: Floats, rows: Floats, places: np.ndarray, direction: Floats) -> None:
     """The cosine and sine of each phase. Only looking them up cannot run in vector lanes."""
-    x, xc, marker, cos, sin = rows[_X], rows[_XC], rows[_MARKER], direction[0], direction[1]
+    x = rows[_X]
+    xc = rows[_XC]
+    marker = rows[_MARKER]
+    cos = direction[0]
+    sin = direction[1]
     for s in range(len(x)):
         around = np.copysign(1 - x[s] / (abs(x[s]) + abs(xc[s]) + 1e-300), xc[s])
         places[s] = min(np.uint32((around + 2) * (_DIRECTIONS / 4)), _DIRECTIONS - 1)
     for s in range(len(x)):
-        cos[s], sin[s] = table[0, places[s]], table[1, places[s]]
+        cos[s] = table[0, places[s]]
+        sin[s] = table[1, places[s]]
     for s in range(len(x)):
         half = marker[s] * (1 / 2 + marker[s] * marker[s] * (1 / 24))  # about tan(marker / 2)
         scale = 1 / (1 + half * half)
@@ -255,17 +277,22 @@ def _pill_advances_h(phase_h: Floats) -> Floats:
 
 
 @kernel
-def summarise(cloud: Arrays) -> tuple[float, float, float, float]:
+def summarise(cloud: CloudArrays) -> tuple[float, float, float, float]:
     """Mean phase and its SD in hours, the mean radius, and the share of particles in effect.
 
+    With m = Σ w e^(iθ), the phase is arg m and its SD √(−2 ln |m|). The share is 1 / (N Σ w²).
     It also scales the weights to add up to 1.
     """
-    weights, direction, rows = cloud.weights, cloud.direction, cloud.rows
+    weights = cloud.weights
+    direction = cloud.direction
+    rows = cloud.rows
     sums = np.zeros(6 * LANES)
     for k in range(-(-len(weights) // LANES)):
         for s in range(min(LANES, len(weights) - k * LANES)):
             at = k * LANES + s
-            weight, c, d = weights[at], direction[0, at], direction[1, at]
+            weight = weights[at]
+            c = direction[0, at]
+            d = direction[1, at]
             for i, value in enumerate((1.0, weight, c, d, rows[_X, at], rows[_XC, at])):
                 sums[i * LANES + s] += weight * value
     for s in range(1, LANES):

@@ -48,10 +48,15 @@ class Particle(Estimator):
     prior = Assumptions()
 
     def __post_init__(self) -> None:
-        self._half_hours, self._advised, self._behaviour = HalfHours(), AdvisedLight(), Behaviour()
-        clock, size = clock_named(self.clock), self.particles
-        self._equations, self._cloud = clock.equations, Cloud(clock, size, self.prior, self.seed)
-        self._light, self._sleep = light_memory(self.prior), SleepTiming(size, self.prior)
+        self._half_hours = HalfHours()
+        self._advised = AdvisedLight()
+        self._behaviour = Behaviour()
+        clock = clock_named(self.clock)
+        size = self.particles
+        self._equations = clock.equations
+        self._cloud = Cloud(clock, size, self.prior, self.seed)
+        self._light = light_memory(self.prior)
+        self._sleep = SleepTiming(size, self.prior)
         self._heart = Heart(size, self.prior)
         self._first_days: list[tuple[HalfHour, Floats]] | None = []
         self._measured_h: list[float] = []  # DLMOs that the particles have yet to reach
@@ -62,7 +67,8 @@ class Particle(Estimator):
 
     def update(self, samples: Samples) -> Estimate:
         rows, known = self._half_hours.add(self._advised.correct(samples))
-        factors, waited = self._behaviour.factors(rows, self._half_hours.step_h), 0
+        factors = self._behaviour.factors(rows, self._half_hours.step_h)
+        waited = 0
         found = np.empty((len(rows) + 1, 3))
         found[0] = self._progress["latest"]
         while self._first_days is not None and waited < len(rows):
@@ -79,7 +85,8 @@ class Particle(Estimator):
         self._pills_h.append(float(time_h))
 
     def smoothed(self, samples: Samples, dlmo_h: float | None = None) -> Estimate:
-        self._hindsight, self._measured_h = Hindsight(), [] if dlmo_h is None else [dlmo_h]
+        self._hindsight = Hindsight()
+        self._measured_h = [] if dlmo_h is None else [dlmo_h]
         self.update(samples)
         while self._measured_h and self._first_days is None:  # in the last hour
             self.observe_dlmo(self._measured_h.pop())
@@ -113,7 +120,9 @@ class Particle(Estimator):
             self._go_through(np.array([*rows], HALF_HOUR), np.array(each), found, 0)
 
     def _entrain(self, rows: list[tuple[HalfHour, Floats]]) -> None:
-        cloud, prior, start_h = self._cloud, self.prior, rows[0][0].end_h - self._half_hours.step_h
+        cloud = self._cloud
+        prior = self.prior
+        start_h = rows[0][0].end_h - self._half_hours.step_h
         for row, factors in rows:
             filled_lux(self._light, row.end_h, row.lux, row.movement, row.sleeping, factors[LATE])
         for step in range(round(24 * prior.entrain_days / _ENTRAIN_STEP_H), 0, -1):
@@ -125,12 +134,13 @@ class Particle(Estimator):
         cloud.weights /= cloud.weights.sum()
 
     def _go_through(self, rows: np.ndarray, factors: Floats, found: Floats, at: int) -> None:
-        heart, step_h = self._heart, self._half_hours.step_h
+        heart = self._heart
+        step_h = self._half_hours.step_h
         while at < len(rows):
             pill_h = self._pills_h[0] if self._pills_h else inf
             pause_h = -inf if self._hindsight else self._measured_h[0] if self._measured_h else inf
             at, pause = run_steps(
-                *(self._equations, self._cloud.arrays, heart.blocks, heart.shared, self._light),
+                *(self._equations, self._cloud.arrays, heart.blocks, heart.filter, self._light),
                 *(self._progress, rows, factors, found, at),
                 *(step_h, pill_h, pause_h, self._sleep.is_settled),
             )

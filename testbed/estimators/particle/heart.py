@@ -33,35 +33,42 @@ _BLOCK = np.dtype(
     ],
     align=True,
 )
-_SHARED = np.dtype(
-    [
-        *(("mean", float, TERMS), ("covariance", float, (TERMS, TERMS)), ("trust", float, (2, 2))),
-        # The step that the last reading asks of each particle's masking states. It is taken with
-        # the next reading, which saves fetching them twice.
-        *(("fade", float, TERMS), ("gain", float, TERMS)),
-        *(("peak", float), ("then_h", float), ("unmasked", bool)),
-    ],
-    align=True,
+# The masking filter, and what else is the same for all particles.
+_FRESH_FILTER = masking.new_filter(
+    STATES,
+    # The step that the last reading asks of each particle's masking states. It is taken with
+    # the next reading, which saves fetching them twice.
+    ("fade", float, TERMS),
+    ("gain", float, TERMS),
+    ("peak", float),  # the expected phase of the heart's peak, in radians
+    ("then_h", float),  # the time of the last reading
+    ("unmasked", bool),
 )
 
 
 class Heart:
-    """`blocks` and `shared` are for `observe`. It is unready until `start`."""
+    """`blocks` and `filter` are for `observe`. It is unready until `start`."""
 
     def __init__(self, size: int, prior: Assumptions) -> None:
-        self._prior, shape = prior, (-(-size // LANES), _BLOCK.itemsize // 8)
-        self.blocks, self.shared = aligned(np.zeros(shape)).view(_BLOCK)[:, 0], np.zeros(1, _SHARED)
-        self.shared["peak"] = nan
+        self._prior = prior
+        shape = (-(-size // LANES), _BLOCK.itemsize // 8)
+        self.blocks = aligned(np.zeros(shape)).view(_BLOCK)[:, 0]
+        self.filter = _FRESH_FILTER.copy()
+        self.filter["peak"] = nan
 
     def start(self, unmasked: bool) -> None:
         """Without `unmasked` sleep is unknown, and the rhythm is mostly behaviour's."""
-        prior, blocks = self._prior, self.blocks
+        prior = self._prior
         bpm, sd_bpm = prior.rhythm_bpm if unmasked else prior.masked_rhythm_bpm
         lowest_h, offset_sd_h = prior.trough_h if unmasked else prior.masked_trough_h
-        blocks[:] = 0
-        blocks["a"], blocks["aa"], blocks["bb"] = bpm, sd_bpm**2, (bpm * offset_sd_h * pi / 12) ** 2
-        masks = (STATES[:, 0], np.diag(STATES[:, 1] ** 2), masking.first_trust())
-        self.shared[0] = (*masks, 0, 0, pi / 12 * (lowest_h + 12), nan, unmasked)
+        self.blocks[:] = 0
+        self.blocks["a"] = bpm
+        self.blocks["aa"] = sd_bpm**2
+        self.blocks["bb"] = (bpm * offset_sd_h * pi / 12) ** 2
+        self.filter = _FRESH_FILTER.copy()
+        self.filter["peak"] = pi / 12 * (lowest_h + 12)
+        self.filter["then_h"] = nan
+        self.filter["unmasked"] = unmasked
 
     def follow(self, parents: np.ndarray) -> None:
         _follow(self.blocks.view(float).reshape(len(self.blocks), -1, LANES), parents)
@@ -76,15 +83,15 @@ def _follow(blocks: Floats, parents: np.ndarray) -> None:
 
 
 @inlined
-def must_start(shared: Any, unmasked: bool) -> bool:
+def must_start(filters: Any, unmasked: bool) -> bool:
     """At the first reading, and again at the first in which sleep is known."""
-    return isnan(shared[0].peak) or (unmasked and not shared[0].unmasked)
+    return isnan(filters[0].peak) or (unmasked and not filters[0].unmasked)
 
 
 @kernel
 def observe(
     blocks: Any,
-    shared: Any,
+    filters: Any,
     time_h: float,
     step_h: float,
     bpm: float,
@@ -92,26 +99,31 @@ def observe(
     direction: Floats,
     weights: Floats,
 ) -> None:
-    """Weigh the particles by the mean rate of the step that ends at `time_h`."""
-    own, asleep = shared[0], factors[ASLEEP]
-    mean, covariance, trust = own.mean, own.covariance, own.trust
-    elapsed_h, own.then_h = step_h if isnan(own.then_h) else time_h - own.then_h, time_h
-    keep = masking.let_time_pass(STATES, mean, covariance, trust, asleep, elapsed_h)
-    with_rate, surprise, variance = np.zeros(TERMS), bpm, masking.noise_variance(trust, asleep)
-    for i in range(TERMS):
-        for j in range(TERMS):
-            with_rate[i] += covariance[i, j] * factors[j]
-        surprise -= factors[i] * mean[i]
-        variance += factors[i] * with_rate[i]
+    """Weigh the particles by the mean rate of the step that ends at `time_h`.
 
-    peak, kept, rhythms = own.peak + pi / 24 * step_h, np.empty(TERMS), np.zeros(LANES)
+    Each weight is multiplied by the likelihood N(innovation − a c − b d; 0, its variance).
+    """
+    kalman = filters[0]
+    asleep = factors[ASLEEP]
+    masking.let_time_pass(
+        kalman, asleep, step_h if isnan(kalman.then_h) else time_h - kalman.then_h
+    )
+    kalman.then_h = time_h
+    noise = masking.noise_variance(kalman, asleep)
+    innovation, variance = masking.predict(kalman, factors, bpm, noise)
+
+    rhythms = np.zeros(LANES)
+    kept = np.empty(TERMS)
     for i in range(TERMS):
-        kept[i] = factors[i] * keep[i]
+        kept[i] = factors[i] * kalman.kept[i]
+    peak = kalman.peak + pi / 24 * step_h
     along, across = cos(peak), sin(peak)
     for k in range(len(blocks)):
-        block, first = blocks[k], k * LANES
+        block = blocks[k]
+        first = k * LANES
         for i in range(TERMS):
-            fade, gain = own.fade[i], own.gain[i]
+            fade = kalman.fade[i]
+            gain = kalman.gain[i]
             for s in range(LANES):
                 block.of_cos[i, s] = fade * block.of_cos[i, s] + gain * block.c[s]
                 block.of_sin[i, s] = fade * block.of_sin[i, s] + gain * block.d[s]
@@ -119,31 +131,34 @@ def observe(
             x, y = direction[0, first + s], direction[1, first + s]
             c, d = x * along + y * across, y * along - x * across
             for i in range(TERMS):
-                c, d = c - kept[i] * block.of_cos[i, s], d - kept[i] * block.of_sin[i, s]
+                c -= kept[i] * block.of_cos[i, s]
+                d -= kept[i] * block.of_sin[i, s]
             block.c[s], block.d[s] = c, d
         for s in range(min(LANES, len(weights) - first)):
             rhythms[s] += weights[first + s] * (block.a[s] * block.c[s] + block.b[s] * block.d[s])
 
-    left = surprise - rhythms.sum()
-    variance = masking.allow_burst(covariance, with_rate, trust, asleep, left, variance)
-    masking.correct(mean, covariance, with_rate, surprise, variance)
+    variance = masking.allow_burst(kalman, asleep, innovation - rhythms.sum(), variance)
+    masking.correct(kalman, innovation, variance)
     for i in range(TERMS):
-        own.fade[i], own.gain[i] = keep[i], with_rate[i] / variance
+        kalman.fade[i] = kalman.kept[i]
+        kalman.gain[i] = kalman.cross[i] / variance
     for k in range(len(blocks)):
         block = blocks[k]
-        _regress(block, surprise, variance)
+        _regress(block, innovation, variance)
         for s in range(min(LANES, len(weights) - k * LANES)):
             weights[k * LANES + s] *= block.likelihood[s]
 
 
 @inlined
-def _regress(block: Any, surprise: float, variance: float) -> None:
-    """A Kalman filter's step for each particle's a and b."""
+def _regress(block: Any, innovation: float, variance: float) -> None:
+    """A Kalman filter's step for each particle's (a, b), on  innovation = a c + b d + noise."""
     a, b, aa, ab, bb = block.a, block.b, block.aa, block.ab, block.bb
     for s in range(LANES):
         c, d = block.c[s], block.d[s]
-        with_a, with_b = aa[s] * c + ab[s] * d, ab[s] * c + bb[s] * d
-        precision, error = 1 / (variance + with_a * c + with_b * d), surprise - a[s] * c - b[s] * d
+        with_a = aa[s] * c + ab[s] * d
+        with_b = ab[s] * c + bb[s] * d
+        precision = 1 / (variance + with_a * c + with_b * d)
+        error = innovation - a[s] * c - b[s] * d
         block.likelihood[s] = sqrt(precision * variance) * exp(-0.5 * error**2 * precision)
         a[s] += with_a * error * precision
         b[s] += with_b * error * precision

@@ -1,19 +1,17 @@
 """Light for a clock model in every half hour, also where none was measured."""
 
-from math import isnan, sqrt
+from math import isnan
 from typing import Any
 
 import numpy as np
 
 from testbed.core.kernels import kernel
 from testbed.estimators.particle.assumptions import Assumptions
+from testbed.estimators.usual_light import USUAL_LIGHT, remember_lux, usual_lux
 
-_MEMORY_DAYS = 5
-_MOST_MOVEMENT = 6.0
+_MOST_MOVEMENT = 6.0  # in multiples of the person's mean; assumed
 _ASSUMED = ("unseen_lux", "evening_lux", "still_lux", "moving_lux")
-_MEMORY = np.dtype(
-    [*((name, float) for name in _ASSUMED), ("usual_root", float, 24), ("seen", float, 24)]
-)
+_MEMORY = np.dtype([*((name, float) for name in _ASSUMED), *USUAL_LIGHT])
 
 
 def light_memory(prior: Assumptions) -> np.ndarray:
@@ -29,7 +27,8 @@ def filled_lux(
     It is as measured; without a sensor, a guess from movement; in a gap, the usual for the hour.
     `late` goes from 0 to 1 as the waking day wears on.
     """
-    own, hour = memories[0], int((end_h - 0.25) % 24) % 24
+    own = memories[0]
+    middle_h = end_h - 0.25
     if not isnan(lux):
         if not isnan(asleep):
             lux += (1 - asleep) ** 2 * (own.unseen_lux + late * own.evening_lux)
@@ -38,7 +37,6 @@ def filled_lux(
         moving_lux = own.moving_lux * min(movement, _MOST_MOVEMENT) ** 1.5
         lux = (1 - asleep) ** 2 * (own.still_lux + moving_lux)
     else:
-        return own.usual_root[hour] ** 2, True
-    own.seen[hour] = min(own.seen[hour] + 1, 2 * _MEMORY_DAYS)
-    own.usual_root[hour] += (sqrt(lux) - own.usual_root[hour]) / own.seen[hour]
+        return usual_lux(own, middle_h), True
+    remember_lux(own, middle_h, lux, 0.5)
     return lux, False

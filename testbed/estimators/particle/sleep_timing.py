@@ -10,7 +10,8 @@ from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats
 from testbed.estimators.particle.assumptions import Assumptions
 
-_NIGHT_H, _NIGHT_REACH_H = 4.5, 4.5
+_NIGHT_H = 4.5
+_NIGHT_REACH_H = 4.5
 _REGULAR_WITHIN_H = 3.5
 _SLEEPS_TO_SETTLE = 10
 _WANDER_A_DAY_H = 0.15
@@ -31,9 +32,10 @@ class SleepTiming:
         self._variance += _WANDER_A_DAY_H**2
         if not self._is_regular(midsleep_h):
             return
-        surprise_h, total = wrap_h(phase_h - self._own_h), self._variance + self._scatter
-        weights *= np.exp(-0.5 * surprise_h**2 / total) + _ODD_SLEEP
-        self._own_h += self._variance / total * surprise_h
+        innovation_h = wrap_h(phase_h - self._own_h)
+        total = self._variance + self._scatter
+        weights *= np.exp(-0.5 * innovation_h**2 / total) + _ODD_SLEEP
+        self._own_h += self._variance / total * innovation_h
         self._variance *= self._scatter / total
 
     @property

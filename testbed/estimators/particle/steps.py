@@ -9,7 +9,7 @@ from testbed.clocks.equations import Equations
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 from testbed.estimators.masking import LATE
-from testbed.estimators.particle.cloud import Arrays, advance, summarise
+from testbed.estimators.particle.cloud import CloudArrays, advance, summarise
 from testbed.estimators.particle.heart import must_start, observe
 from testbed.estimators.particle.light_filling import filled_lux
 
@@ -28,9 +28,9 @@ PROGRESS = np.dtype(
 @kernel
 def run_steps(
     equations: Equations,
-    cloud: Arrays,
+    cloud: CloudArrays,
     heart_blocks: Any,
-    heart_shared: Any,
+    heart_filter: Any,
     light: Any,
     progress: Any,
     rows: Any,
@@ -49,18 +49,20 @@ def run_steps(
     """
     own = progress[0]
     for k in range(first, len(rows)):
-        row, asleep = rows[k], rows[k].sleeping
-        has_heart, unmasked = not isnan(row.heart_rate), not isnan(asleep)
-        if pill_h < row.end_h - step_h / 2 or (has_heart and must_start(heart_shared, unmasked)):
+        row = rows[k]
+        asleep = rows[k].sleeping
+        has_heart = not isnan(row.heart_rate)
+        unmasked = not isnan(asleep)
+        if pill_h < row.end_h - step_h / 2 or (has_heart and must_start(heart_filter, unmasked)):
             return k, BEFORE
         count_reading(progress, row.end_h, row.heart_rate, asleep)
         lux, guessed = filled_lux(light, row.end_h, row.lux, row.movement, asleep, factors[k, LATE])
         advance(equations, cloud, step_h, lux, asleep if unmasked else 1.0 * (lux < 1), guessed)
-        if has_heart and unmasked == heart_shared[0].unmasked:
+        if has_heart and unmasked == heart_filter[0].unmasked:
             heeded = _is_seen_asleep(own.readings) or not sleep_is_settled
             weights = cloud.weights if heeded else cloud.weights.copy()
             reading = (row.end_h, step_h, row.heart_rate, factors[k])
-            observe(heart_blocks, heart_shared, *reading, cloud.direction, weights)
+            observe(heart_blocks, heart_filter, *reading, cloud.direction, weights)
         phase_h, sd_h, amplitude, in_effect = summarise(cloud)
         own.now_h = row.end_h
         for i, value in enumerate((phase_h - row.end_h, sd_h, amplitude)):
