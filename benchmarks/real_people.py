@@ -12,10 +12,10 @@ import testbed
 from benchmarks.cohorts import with_interval
 from benchmarks.makers import OPTIONS, kept, maker, real
 from benchmarks.watch_cohort import write_cohort
-from testbed.core.hours import clock_text, mean_clock_h, wrap_h
+from testbed.core.hours import clock_text, mean_clock_h, time_of_day_h, wrap_h
 from testbed.core.wording import number
 from testbed.jobs.validate.entrants import BEDTIME, FIXED
-from testbed.jobs.validate.result import Validation, clock_h
+from testbed.jobs.validate.result import Validation
 
 NO_HEART, FITTED_CLOCK = " without heart rate", " assuming `jfk-fitted`"
 # An estimator, and how it or its input was changed.
@@ -73,8 +73,8 @@ def paired() -> pd.DataFrame:
         return errors[errors.estimator == name].set_index("file").error_h.abs()
 
     measured = validations()[""].errors.drop_duplicates("file").set_index("file").dlmo
-    usual_h = mean_clock_h(clock_h(measured))
-    usual = pd.Series(abs(wrap_h(usual_h - clock_h(measured))), measured.index)
+    usual_h = mean_clock_h(time_of_day_h(measured))
+    usual = pd.Series(abs(wrap_h(usual_h - time_of_day_h(measured))), measured.index)
     others = {text: errors_h(name) for name, text in GUESSES.items()}
     others[f"always {clock_text(usual_h)}, this group's mean"] = usual
     pairs = [("particle", text, other_h) for text, other_h in others.items()]

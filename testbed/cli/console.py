@@ -20,8 +20,8 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
-def say(text: str = "") -> None:
-    _console().print(_printable(text), soft_wrap=True)
+def say(*lines: str) -> None:
+    _console().print(_printable("\n".join(lines)), soft_wrap=True)
 
 
 def complain(text: str) -> None:

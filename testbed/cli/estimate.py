@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 import testbed
 from testbed.cli.console import progress_bar, say, show_table
+from testbed.cli.options import EstimatorChanges, Models
 from testbed.cli.read_options import Join, one_recording, reads_files
 from testbed.core.errors import InputError
 
@@ -20,14 +21,8 @@ def estimate(
     out: Annotated[
         Path | None, Option(help="Folder for the results. By default results/FILE.")
     ] = None,
-    changes: Annotated[
-        list[str] | None,
-        Option("--set", metavar="ESTIMATOR.KEY=VALUE", help="As in kalman.order=2. Repeatable."),
-    ] = None,
-    model: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Saved settings, used instead of tuning. Repeatable."),
-    ] = None,
+    changes: EstimatorChanges = None,
+    model: Models = None,
     dlmo: Annotated[
         list[str] | None,
         Option(metavar="ISO_TIME", help="Calibrate by this measured DLMO, as 2026-03-08T21:15."),

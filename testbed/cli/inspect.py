@@ -4,9 +4,10 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from testbed.cli.console import progress_bar, say
+from testbed.cli.options import AsJson
 from testbed.cli.read_options import Join, one_recording, reads_files
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 @reads_files()
 def inspect(
     file: Annotated[list[Path], Argument(help="A recording.", metavar="FILE")],
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
     join: Join = False,
     **reading: Any,
 ) -> None:

@@ -13,16 +13,13 @@ import typer
 import testbed
 from testbed.cli import (
     advise,
-    benchmark,
     estimate,
     inspect,
     melatonin,
-    optimise,
     plan,
-    running,
     scenarios,
+    simulating,
     train,
-    trials,
     validate,
 )
 from testbed.cli.console import complain, say
@@ -51,22 +48,27 @@ def _options(
     """The options that belong to no command."""
 
 
-app.command("run")(running.run)
-app.command("report")(running.report)
-app.command("optimise")(optimise.optimise)
-app.command("benchmark")(benchmark.benchmark)
-app.command("trials")(trials.trials)
-app.command("list")(scenarios.list_all)
-app.command("new")(scenarios.new)
-app.command("check")(scenarios.check)
-app.command("schema")(scenarios.schema)
-app.command("estimate")(estimate.estimate)
-app.command("validate")(validate.validate)
-app.command("train")(train.train)
-app.command("inspect")(inspect.inspect)
-app.command("dlmo")(melatonin.dlmo)
-app.command("plan")(plan.plan)
-app.command("advise")(advise.advise)
+# In the order of `--help`.
+_COMMANDS: dict[str, Any] = {
+    "run": simulating.run,
+    "report": simulating.report,
+    "optimise": simulating.optimise,
+    "benchmark": simulating.benchmark,
+    "trials": simulating.trials,
+    "list": scenarios.list_all,
+    "new": scenarios.new,
+    "check": scenarios.check,
+    "schema": scenarios.schema,
+    "estimate": estimate.estimate,
+    "validate": validate.validate,
+    "train": train.train,
+    "inspect": inspect.inspect,
+    "dlmo": melatonin.dlmo,
+    "plan": plan.plan,
+    "advise": advise.advise,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_command)
 
 
 def _show_doubts_plainly() -> None:

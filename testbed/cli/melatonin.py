@@ -5,19 +5,18 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from testbed.cli.console import say
+from testbed.cli.options import AsJson, Threshold
 from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
 
 
 @reads_files("timezone", "mask_still", *FOR_ONE_RECORDING)
 def dlmo(
     file: Annotated[Path, Argument(help="A table of one night's samples.", metavar="FILE")],
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    threshold: Annotated[
-        float, Option(metavar="PG_PER_ML", help="The fixed threshold. 10 is usual for plasma.")
-    ] = 3.0,
+    as_json: AsJson = False,
+    threshold: Threshold = 3.0,
     **reading: Any,
 ) -> None:
     """Find DLMO from melatonin samples. --column is as in melatonin=Mean."""

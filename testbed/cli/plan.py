@@ -7,6 +7,7 @@ from typer import Option
 
 import testbed
 from testbed.cli.console import progress_bar, say
+from testbed.cli.options import Out
 
 
 def plan(
@@ -40,7 +41,7 @@ def plan(
             help="The model: jfk, jfk-fitted, jfk-serkh14, forger99, hilaire07 or hannay19.",
         ),
     ] = "jfk",
-    out: Annotated[Path, Option(help="Folder for the results.")] = Path("results/plan"),
+    out: Out = Path("results/plan"),
 ) -> None:
     """Plan the light that gets a model's clock over jet lag soonest."""
     from testbed.jobs.plan.words import advice

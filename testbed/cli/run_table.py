@@ -3,13 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
-from testbed.cli.console import complain, say, show_table
+from testbed.cli.console import say, show_table
 from testbed.core.wording import MISSING, number, percent, span
 from testbed.jobs.run.report.answer import (
     about_calibration,
-    about_failures,
     answer,
     meaning_of_timing,
 )
@@ -22,14 +20,6 @@ from testbed.results.sweep_findings import MOST_LISTED_CELLS, findings
 _MOST_ROWS = 24
 
 Row = dict[str, str]
-
-
-def show_run(results: Results, out: Path) -> None:
-    if len(results.subjects):
-        show_results(results)
-    for paragraph in about_failures(results):
-        complain(f"\n{paragraph}")
-    say(f"\nReport: {out / 'report.html'}")
 
 
 def show_results(results: Results) -> None:

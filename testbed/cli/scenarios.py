@@ -8,23 +8,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from testbed.cli.console import say, show_table
+from testbed.cli.options import Changes, Estimators, Scenario, Seed, Subjects
 from testbed.core.errors import InputError, suggest
 from testbed.files.shell import command_line
 from testbed.files.shipped import shipped_scenarios, trial_scenarios
-
-Scenario = Annotated[str, Argument(help="A scenario file, or a name from `testbed list`.")]
-Subjects = Annotated[int | None, Option(help="How many virtual people. Replaces population.size.")]
-Seed = Annotated[
-    int | None, Option(help="Chooses the people and their noise. Replaces the scenario's.")
-]
-Estimators = Annotated[
-    list[str] | None,
-    Option(metavar="NAME", help="Replaces the estimators: a name, or module:Class. Repeatable."),
-]
-Changes = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting, as in days=14. Repeatable."),
-]
 
 
 def list_all() -> None:

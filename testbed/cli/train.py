@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 import testbed
 from testbed.cli.console import progress_bar, say
+from testbed.cli.options import Subjects
 from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
-from testbed.cli.scenarios import Subjects
 
 
 @reads_files(*FOR_ONE_RECORDING)

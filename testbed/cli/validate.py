@@ -1,19 +1,16 @@
 """`validate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import testbed
-from testbed.cli.console import complain, progress_bar, say, show_table
+from testbed.cli.console import progress_bar
+from testbed.cli.options import EstimatorChanges, Models, Threshold
 from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
+from testbed.cli.simulating import show
 from testbed.core.errors import InputError
-
-if TYPE_CHECKING:
-    from testbed.jobs.validate.result import Validation
-
-_MOST_LINES = 10
 
 
 @reads_files(*FOR_ONE_RECORDING)
@@ -37,14 +34,8 @@ def validate(
     out: Annotated[
         Path | None, Option(help="Folder for the results. By default results/COHORT.")
     ] = None,
-    changes: Annotated[
-        list[str] | None,
-        Option("--set", metavar="ESTIMATOR.KEY=VALUE", help="As in kalman.order=2. Repeatable."),
-    ] = None,
-    model: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Saved settings, used instead of tuning. Repeatable."),
-    ] = None,
+    changes: EstimatorChanges = None,
+    model: Models = None,
     onset: Annotated[
         str,
         Option(
@@ -52,9 +43,7 @@ def validate(
             help="For melatonin files: fixed, twice_mean, two_sd or hockey_stick.",
         ),
     ] = "fixed",
-    threshold: Annotated[
-        float, Option(metavar="PG_PER_ML", help="The fixed threshold. 10 is usual for plasma.")
-    ] = 3.0,
+    threshold: Threshold = 3.0,
     **reading: Any,
 ) -> None:
     """Score estimators on real people whose DLMO was measured."""
@@ -71,26 +60,10 @@ def validate(
             progress=progress,
             **reading,
         )
-    show_validation(result, out)
+    show(result, out)
     if result.failures:
         raise InputError(
             "\n".join(["\nThe rest was scored, but not this input:", *result.failures])
         )
     if not any(result.score(name, "dlmo_mae_h").n for name in result.info["estimators"]):
         raise InputError("\nNo chosen estimator gave an estimate. The reasons are above.")
-
-
-def show_validation(result: "Validation", out: Path) -> None:
-    from testbed.jobs.validate.answer import answer, facts, unscored
-    from testbed.jobs.validate.tables import error_table
-
-    say("\n".join(answer(result)))
-    table = error_table(result)
-    show_table(table.head, ([entry.text for entry in row] for row in table.rows))
-    say("\n".join([table.note, *facts(result)]))
-    if lines := unscored(result):
-        more = ["The report names the rest."] * (len(lines) > _MOST_LINES)
-        say("\n" + "\n".join(lines[:_MOST_LINES] + more))
-    for warning in result.warnings:
-        complain(f"\n{warning}")
-    say(f"\nReport, with agreement and notes on the files: {out / 'report.html'}")

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
+from typing import Any
 
 from testbed.files.plugin import Plugin
 from testbed.plugins.own_code import neighbours
@@ -58,7 +59,12 @@ def differences(theirs: Mapping[str, str], ours: Mapping[str, str]) -> str:
     )
 
 
-def scenario_digest(study: Study) -> str:
+def identity(study: Study) -> dict[str, Any]:
+    """What a folder of this study's results is known by."""
+    return {"scenario": _scenario_digest(study), "own code": own_digests(study)}
+
+
+def _scenario_digest(study: Study) -> str:
     """Changes with the scenario, and with any model, roster or recording that it names."""
     digest = hashlib.sha256(study.scenario.model_dump_json().encode())
     factories = [factory for cell in study.cells for factory in cell.factories.values()]

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -60,6 +61,15 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 def write_parquet(path: Path, table: pd.DataFrame) -> None:
     """Write a table without its index, at full precision."""
     write_atomically(path, table.to_parquet(index=False, engine="pyarrow"))
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a file that could not be written later, and make none of its folders."""
+    try:
+        nearest = next(filter(os.path.lexists, path.absolute().parents))
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise unwritable(path, error) from None
 
 
 def remove(path: Path) -> None:

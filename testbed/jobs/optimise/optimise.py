@@ -1,16 +1,16 @@
 """`testbed.optimise`."""
 
 import warnings
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from testbed.core.errors import FailedSubjects
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, silent
 from testbed.documents.document import Changes
 from testbed.execution import provenance
 from testbed.execution.executors import executor
 from testbed.execution.parts import Parts
+from testbed.files.store import Out
 from testbed.jobs.optimise.result import OPTIMISATION, Optimisation
 from testbed.jobs.optimise.scorer import Scorer
 from testbed.jobs.optimise.space import Space
@@ -22,7 +22,7 @@ _CANDIDATES_FOR_EACH_BEST = 3
 
 def optimise(
     scenario: ScenarioSource,
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     subjects: int | None = None,
     seed: int | None = None,
@@ -43,22 +43,18 @@ def optimise(
     space = Space.of(overridden(scenario, subjects, seed, settings))
     from testbed.jobs.optimise import front, search  # Optuna is an extra
 
-    study, asked, path = space.study, space.asked, None if out is None else Path(out)
+    study = space.study
+    asked = space.asked
     library = {"optuna": search.VERSION}
     made_by = provenance.made_by(study) | library
-    identity = {
-        "command": "optimise",
-        "scenario": provenance.scenario_digest(study),
-        "own code": provenance.own_digests(study),
-    }
     scored_again = asked.candidates // _CANDIDATES_FOR_EACH_BEST + len(study.scenario.controllers)
     planned = asked.candidates * study.subject_runs + scored_again * asked.fresh_subjects
     with (
         executor(jobs, scheduler, client) as execute,
-        OPTIMISATION.open(out, identity) as save,
+        OPTIMISATION.open(out, provenance.identity(study)) as save,
     ):
-        parts = Parts(path, made_by) if path else None
-        scorer = Scorer(study, made_by, execute, parts, progress or (lambda *_: None), planned)
+        parts = None if out is None else Parts(Path(out), made_by)
+        scorer = Scorer(study, made_by, execute, parts, progress or silent, planned)
         try:
             tables, refusals = front.find_front(space, scorer)
         except search.Hopeless:

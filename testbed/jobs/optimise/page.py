@@ -3,11 +3,12 @@
 import json
 from collections.abc import Mapping
 from functools import partial
+from math import nan
 from typing import Any
 
 import pandas as pd
 
-from testbed.core.wording import MISSING, counted, number, percent
+from testbed.core.wording import MISSING, counted
 from testbed.jobs.optimise.answer import (
     answer,
     cautions,
@@ -18,9 +19,10 @@ from testbed.jobs.optimise.answer import (
 )
 from testbed.jobs.optimise.figure import draw_front
 from testbed.jobs.optimise.result import Optimisation
+from testbed.jobs.optimise.space import AS_WRITTEN
 from testbed.metrics.catalogue import METRICS
-from testbed.metrics.metric import EFFORT
-from testbed.report.page import Entry, Table, mean_entry, panel, png, render
+from testbed.metrics.metric import EFFORT, Metric
+from testbed.report.page import Entry, Table, metric_entry, panel, png, render
 from testbed.results.cell_summary import ENOUGH_PEOPLE
 from testbed.results.summary import Statistic
 
@@ -31,7 +33,8 @@ _BURDENS.append("sleep_lost_h_per_day")
 
 
 def front_page(result: Optimisation) -> str:
-    scenario, (first, *others) = result.info["scenario"], objectives(result)
+    scenario = result.info["scenario"]
+    first, *others = objectives(result)
     front = result.front.to_dict("records")
     return render(
         "optimise/optimise.html",
@@ -63,28 +66,21 @@ def front_png(result: Optimisation) -> bytes:
 
 
 def _table(result: Optimisation) -> Table:
-    keys, minimised = searched_keys(result), objectives(result)
+    keys = searched_keys(result)
     scored = pd.concat([result.front, result.arms])
-    others = [m for m in _BURDENS if m not in minimised and m in scored and scored[m].any()]
-    harms = "harmed" in scored
-
-    def scores(row: Mapping[str, Any]) -> list[Entry]:
-        return [
-            *(_with_interval(row, metric) for metric in minimised),
-            *(Entry(number(row[metric], METRICS[metric].decimals)) for metric in others),
-            *([Entry(percent(row["harmed"]))] if harms else []),
-        ]
-
+    burdens = [name for name in _BURDENS if name in scored and scored[name].any()]
+    harms = ["harmed"] if "harmed" in scored else []
+    metrics = [METRICS[name] for name in dict.fromkeys(objectives(result) + burdens + harms)]
     rows = [
         [Entry(str(row["candidate"]), "" if row["still_best"] else "beaten")]
         + [Entry(value_text(row[column])) for column in keys.values()]
-        + scores(row)
+        + [_entry(row, metric) for metric in metrics]
         for row in result.front.to_dict("records")
     ] + [
-        [Entry(row["controller"], "as written"), *[Entry(MISSING)] * len(keys), *scores(row)]
+        [Entry(row["controller"], AS_WRITTEN), *[Entry(MISSING)] * len(keys)]
+        + [_entry(row, metric) for metric in metrics]
         for row in result.arms.to_dict("records")
     ]
-    head = ["Candidate", *keys, *(METRICS[metric].heading for metric in minimised + others)]
     note = (
         "In brackets is the 95% bootstrap interval of the mean. A beaten candidate was among the "
         "best in the search, but on the fresh people another does better in all that is minimised. "
@@ -92,12 +88,14 @@ def _table(result: Optimisation) -> Table:
         "Lamp, glasses and other advice are totals over the run. front.csv has every metric."
     )
     if harms:
-        head.append("Harmed")
         note += " Harmed are those who end worse off than untreated, by any margin."
-    return Table(head, rows, 1, note)
+    return Table(["Candidate", *keys, *(metric.heading for metric in metrics)], rows, 1, note)
 
 
-def _with_interval(row: Mapping[str, Any], metric: str) -> Entry:
-    low, high = row[f"{metric}_low"], row[f"{metric}_high"]
-    statistic = Statistic(row["n"], row[metric], ci_low=low, ci_high=high)
-    return mean_entry(statistic, METRICS[metric].decimals)
+def _entry(row: Mapping[str, Any], metric: Metric) -> Entry:
+    """Only what was minimised has an interval."""
+    name = metric.name
+    statistic = Statistic(mean=row[name])
+    if f"{name}_low" in row:
+        statistic = Statistic(row["n"], row[name], nan, row[f"{name}_low"], row[f"{name}_high"])
+    return metric_entry(metric, statistic)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -14,12 +15,16 @@ from testbed.execution.executors import Executor
 from testbed.execution.parts import Parts
 from testbed.execution.subject_result import SubjectResult, Task, unpack
 from testbed.execution.workload import Workload
+from testbed.jobs.optimise.space import AS_WRITTEN
 from testbed.scenario.study import Cell, Study
 
 
 @dataclass
 class Scorer:
-    """A cell's place is its number in `cells`, which grows. `planned` is for the progress."""
+    """A cell's place is its number in `cells`, which grows. `planned` is for the progress.
+
+    `failures` holds the rows of that table.
+    """
 
     study: Study
     made_by: dict[str, str]
@@ -29,7 +34,7 @@ class Scorer:
     planned: int
     done: int = 0
     cells: list[Cell] = field(default_factory=list)
-    failures: list[tuple[Task, str]] = field(default_factory=list)
+    failures: list[tuple[Any, ...]] = field(default_factory=list)
 
     def add(self, cells: list[Cell]) -> range:
         """Gives their places."""
@@ -52,21 +57,27 @@ class Scorer:
                     results[task] = unpack(data)
                     self.done += 1
                     self.progress(self.done, self.planned)
-        for task in tasks:
-            if failure := results[task].failure:
-                self.failures.append((task, failure.cause))
-        by_place = {at: [results[Task(at, subject)] for subject in subjects] for at in places}
-        return {
-            place: pd.DataFrame([each.rows[0] for each in own])
-            for place, own in by_place.items()
-            if not any(each.failure for each in own)
-        }
+        scored = {}
+        for place in places:
+            own = [results[Task(place, subject)] for subject in subjects]
+            whose = self._whose(place)
+            if failed := [(each.task.subject, each.failure.cause) for each in own if each.failure]:
+                self.failures += [(*whose.values(), *failure) for failure in failed]
+            else:
+                scored[place] = pd.DataFrame(each.rows[0] | whose for each in own)
+        return scored
+
+    def _whose(self, place: int) -> dict[str, Any]:
+        cell = self.cells[place]
+        (arm,) = cell.scenario.controllers
+        return {"controller": arm, "candidate": None if cell.label == AS_WRITTEN else place}
 
     def _saved(self, task: Task) -> SubjectResult | None:
         if not self.parts or not self.parts.has(task):
             return None
         # If a subject failed then and does not now, the search has taken another way since.
-        saved, cell = self.parts.get(task), self.cells[task.cell]
+        saved = self.parts.get(task)
+        cell = self.cells[task.cell]
         row = saved.rows[0]
         same = row["cell"] == cell.label and row["controller"] in cell.scenario.controllers
         return saved if same else None

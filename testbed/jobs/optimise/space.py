@@ -17,6 +17,8 @@ from testbed.scenario.sweep import label, written
 
 # One value for each searched key of the arm.
 Values = dict[str, Any]
+# The label of an arm with the scenario's own settings.
+AS_WRITTEN = "as written"
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Space:
     def as_written(self) -> list[Cell]:
         """Each arm of the scenario."""
         (cell,) = self.study.cells
-        return [_alone(cell, arm, "as written") for arm in cell.scenario.controllers]
+        return [_alone(cell, arm, AS_WRITTEN) for arm in cell.scenario.controllers]
 
 
 def rounded(value: float, within: Range) -> float:

@@ -1,16 +1,16 @@
 """`testbed.run`."""
 
 import warnings
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from testbed.core.errors import FailedSubjects, InputError
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, silent
 from testbed.documents.document import Changes
 from testbed.execution.executors import executor
 from testbed.execution.provenance import made_by
 from testbed.execution.workload import Workload
+from testbed.files.store import Out
 from testbed.jobs.run import replay
 from testbed.jobs.run.running import StudyRun
 from testbed.plugins.named import Names, with_estimators
@@ -22,7 +22,7 @@ _MOST_TRACED_CELLS = 16
 
 def run(
     scenario: ScenarioSource,
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     subjects: int | None = None,
     seed: int | None = None,
@@ -60,7 +60,7 @@ def run(
     path = None if out is None else Path(out)
     arguments = replay.arguments(scenario, path, subjects, seed, settings)
     with executor(jobs, scheduler, client) as execute:
-        runner = StudyRun(workload, execute, progress or (lambda done, total: None), arguments)
+        runner = StudyRun(workload, execute, progress or silent, arguments)
         if path is None:
             results = runner.in_memory()
         else:

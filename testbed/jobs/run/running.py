@@ -20,15 +20,15 @@ from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.execution import provenance
 from testbed.execution.executors import Executor
-from testbed.execution.merging import Merged, joined, merge
+from testbed.execution.merging import joined, merge
 from testbed.execution.parts import Parts
-from testbed.execution.subject_result import KEYS, Refused, Task, unpack
+from testbed.execution.subject_result import Refused, Task, unpack
 from testbed.execution.workload import Workload
 from testbed.files import disk, folder
 from testbed.jobs.run.run_folder import RUN, trace_path
 from testbed.results.comparisons import compare_arms, compare_estimators
 from testbed.results.results import Results
-from testbed.results.summary import COLUMNS, summarise
+from testbed.results.summary import summarise
 from testbed.results.sweep_tables import sweep_tables
 from testbed.scenario.size import rough_size
 
@@ -46,16 +46,15 @@ class StudyRun:
         packed: dict[Task, bytes] = {}
         self._run(deque(self.workload.tasks()), packed.__setitem__)
         results = (unpack(packed.pop(task)) for task in self.workload.tasks())
-        days, traces = io.BytesIO(), []
-        merged = merge(
+        days = io.BytesIO()
+        traces = []
+        tables = merge(
             self.workload.study, results, days, lambda task, arm, data: traces.append(data)
         )
-        info = self._describe(merged)
         return Results(
-            days=_from_parquet(days.getvalue()) if merged.first else pd.DataFrame(),
+            days=_from_parquet(days.getvalue()),
             traces=joined(list(map(_from_parquet, traces))),
-            info=info,
-            **_tables(merged, info),
+            **self._with_summaries(tables),
         )
 
     def in_folder(self, out: Path, inputs: dict[str, bytes]) -> Results:
@@ -65,8 +64,7 @@ class StudyRun:
             _check_room(workload, out)
         identity = {
             "command": RUN.command,
-            "scenario": provenance.scenario_digest(workload.study),
-            "own code": provenance.own_digests(workload.study),
+            **provenance.identity(workload.study),
             "traces": workload.traces,
             **({"subject": workload.only} if workload.only else {}),
         }
@@ -84,13 +82,12 @@ class StudyRun:
                 raise
             folder.claim(out, identity)  # Only now does an earlier, finished run stop being whole.
             with disk.replacing(out / folder.DAYS) as days:
-                merged = merge(workload.study, map(parts.get, workload.tasks()), days, keep_trace)
+                tables = merge(workload.study, map(parts.get, workload.tasks()), days, keep_trace)
             for name, content in inputs.items():
                 disk.write_atomically(out / name, content)
-            info = self._describe(merged)
-            results = RUN.result(out, info, **_tables(merged, info))
+            results = RUN.result(out, **self._with_summaries(tables))
             save(results)
-            if merged.failures.empty:
+            if results.failures.empty:
                 parts.clear()
         return results
 
@@ -109,13 +106,27 @@ class StudyRun:
                     if all(first.values()):
                         raise Refused(next(iter(first.values())))
 
-    def _describe(self, merged: Merged) -> dict[str, Any]:
-        workload, study, changes_h = self.workload, self.workload.study, []
-        first = study.cells[(merged.first or next(workload.tasks())).cell]
-        if merged.first:
-            changes_h = [
-                *draw_subject(first, merged.first.subject)[0].routine.agenda.target.changes_h
-            ]
+    def _with_summaries(self, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
+        """Every field of `Results` but the days and the traces."""
+        subjects = tables["subjects"]
+        info = self._describe(subjects)
+        fields = {**tables, "info": info, "summary": summarise(subjects)}
+        if subjects.empty:
+            return fields
+        return fields | {
+            "comparisons": compare_arms(subjects),
+            "estimator_differences": compare_estimators(subjects),
+            **sweep_tables(subjects, tables["failures"], info),
+        }
+
+    def _describe(self, subjects: pd.DataFrame) -> dict[str, Any]:
+        workload = self.workload
+        study = workload.study
+        first = study.cells[next(workload.tasks()).cell]
+        changes_h = ()
+        for row in subjects.head(1).itertuples():  # the first who did not fail
+            first = next(cell for cell in study.cells if cell.label == row.cell)
+            changes_h = draw_subject(first, row.subject)[0].routine.agenda.target.changes_h
         return {
             "command": "run",
             "scenario": study.scenario.model_dump(mode="json"),
@@ -154,21 +165,4 @@ def _check_room(workload: Workload, out: Path) -> None:
 def _from_parquet(data: bytes) -> pd.DataFrame:
     # Without threads: one that holds Python's bytes as the interpreter exits aborts the process.
     table = pq.ParquetFile(pa.BufferReader(data), pre_buffer=False).read(use_threads=False)
-    return table.to_pandas()
-
-
-def _tables(merged: Merged, info: dict[str, Any]) -> dict[str, pd.DataFrame]:
-    """Every field of `Results` that is a small table."""
-    subjects = merged.subjects
-    tables = {"subjects": subjects, "saliva": merged.saliva, "failures": merged.failures}
-    if subjects.empty:
-        return tables | {
-            "subjects": pd.DataFrame(columns=KEYS),
-            "summary": pd.DataFrame(columns=COLUMNS),
-        }
-    return tables | {
-        "summary": summarise(subjects),
-        "comparisons": compare_arms(subjects),
-        "estimator_differences": compare_estimators(subjects),
-        **sweep_tables(subjects, merged.failures, info),
-    }
+    return table.to_pandas() if table.num_columns else pd.DataFrame()

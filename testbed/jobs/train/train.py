@@ -1,18 +1,19 @@
 """Training a learned estimator, on virtual people or on recordings with measured DLMO."""
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from testbed.arms.cohort import virtual_cohort
 from testbed.core.errors import InputError
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, silent
 from testbed.documents.document import Changes, Document, children
 from testbed.estimators.base import Estimator, Labelled
-from testbed.files.disk import write_atomically
+from testbed.files.disk import check_writable, write_atomically
+from testbed.files.store import Out
 from testbed.plugins.entries import ModelEntry
 from testbed.plugins.factory import Factory, checked_factory
 from testbed.plugins.model_file import Model, read_model
@@ -27,7 +28,7 @@ _OF_USE = ("model", "retune_every_days", "calibrate")
 def train(
     source: ScenarioSource,
     estimator: str,
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     subjects: int | None = None,
     seed: int | None = None,
@@ -42,7 +43,7 @@ def train(
     keys, or the estimator by keys such as `armax.inputs`. `progress(done, total)` counts through
     the people, and then through the fit. The rest goes to `read_recording`.
     """
-    progress = progress or (lambda done, total: None)
+    progress = progress or silent
     own, others = _split_changes(settings, estimator)
     table = None if isinstance(source, Mapping) else Path(source)
     if table and table.suffix.lower() not in SUFFIXES:
@@ -108,12 +109,18 @@ def _factory(name: str, scenario: Document | None, changes: Changes) -> Factory:
     return checked_factory(Estimator, checked, document, ("estimators", name))
 
 
-def _check_replaceable(out: str | PathLike[str] | None) -> None:
-    if out is None or not Path(out).exists():
+def _check_replaceable(out: Out) -> None:
+    if out is None:
         return
+    if os.path.exists(out) and not _is_model(Path(out)):  # noqa: PTH110 (never raises)
+        raise InputError(
+            f"{out}: this exists and is no model, so it is not replaced. Name a new file with "
+            "--out."
+        )
+    check_writable(Path(out))
+
+
+def _is_model(path: Path) -> bool:
     with suppress(InputError):
-        if Path(out).is_file() and read_model(Path(out)):
-            return
-    raise InputError(
-        f"{out}: this exists and is no model, so it is not replaced. Name a new file with --out."
-    )
+        return path.is_file() and bool(read_model(path))
+    return False

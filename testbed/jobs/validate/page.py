@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from testbed.jobs.validate import answer, tables
-from testbed.jobs.validate.figures import Scales, draw_errors, draw_scatter
+from testbed.jobs.validate.figures import draw_errors, draw_scatter
 from testbed.jobs.validate.result import Validation
 from testbed.report.page import Panel, panel, render
 from testbed.report.style import estimator_pens
@@ -19,7 +19,7 @@ def validation_page(result: Validation) -> str:
             panel(
                 name + " (baseline)" * (name in baselines),
                 f"The {what} of {name} against the measured DLMO",
-                partial(draw, result=result, name=name, scales=Scales.of(result, name), pen=pen),
+                partial(draw, result=result, name=name, pen=pen),
                 2.6,
                 height_in,
             )

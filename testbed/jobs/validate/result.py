@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from testbed.core.samples import Floats
 from testbed.files.folder import REPORT
 from testbed.files.store import Store
 
@@ -56,7 +55,3 @@ VALIDATION = Store[Validation](
     noted=("warnings", "failures", "notes"),
     drawn={REPORT: "testbed.jobs.validate.page:validation_page"},
 )
-
-
-def clock_h(times: pd.Series) -> Floats:
-    return ((times - times.dt.normalize()) / pd.Timedelta(hours=1)).to_numpy(float)

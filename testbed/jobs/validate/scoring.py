@@ -12,13 +12,12 @@ import pandas as pd
 
 from testbed.arms.failure import cause_of
 from testbed.core.errors import InputError
-from testbed.core.hours import wrap_h
+from testbed.core.hours import time_of_day_h, wrap_h
 from testbed.core.progress import Progress
 from testbed.estimators.constant import USUAL_DLMO_H
 from testbed.jobs.validate.blinded import Answer, blinded_answer, evidence_before
 from testbed.jobs.validate.cohort import Measurement
 from testbed.jobs.validate.entrants import BEDTIME, DLMO_TO_BEDTIME_H, FIXED, Entrants
-from testbed.jobs.validate.result import clock_h
 from testbed.recordings.chosen_dates import within_dates
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import SeveralPeople
@@ -144,7 +143,7 @@ def _answers(
 
 def _rules_of_thumb(each: Measurement, baselines: dict[str, str]) -> dict[str, Answer]:
     """The baselines that need no recording."""
-    (dlmo_h,) = clock_h(pd.Series([each.dlmo]))
+    (dlmo_h,) = time_of_day_h(pd.Series([each.dlmo]))
     answers = {baselines[FIXED]: Answer(wrap_h(USUAL_DLMO_H - dlmo_h))}
     if BEDTIME in baselines:
         error_h = wrap_h(each.bedtime_h - DLMO_TO_BEDTIME_H - dlmo_h)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from testbed.analysis.resampling import limits, resampled_means, share
-from testbed.core.hours import mean_clock_h, wrap_h
+from testbed.core.hours import mean_clock_h, time_of_day_h, wrap_h
 from testbed.core.samples import Floats
-from testbed.jobs.validate.result import Score, clock_h
+from testbed.jobs.validate.result import Score
 from testbed.metrics.accuracy import charged_h, covered_90
 
 _SDS_IN_95 = 1.96
@@ -17,7 +17,7 @@ _SDS_IN_95 = 1.96
 
 def summarise(errors: pd.DataFrame, baselines: Collection[str]) -> pd.DataFrame:
     measured = errors.dropna(subset="dlmo")
-    centre_h = mean_clock_h(clock_h(measured["dlmo"]))
+    centre_h = usual_h(measured["dlmo"])
     by_name = {name: own for name, own in measured.groupby("estimator", sort=False)}  # noqa: C416
     rows = []
     for name, own in by_name.items():
@@ -29,9 +29,13 @@ def summarise(errors: pd.DataFrame, baselines: Collection[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["estimator", "metric", "baseline", *Score._fields])
 
 
+def usual_h(times: pd.Series) -> float:
+    return mean_clock_h(time_of_day_h(times))
+
+
 def unwrapped_h(times: pd.Series, centre_h: float) -> Floats:
     """Clock times as the hours nearest to `centre_h`, so that 00:30 comes after 23:30."""
-    return centre_h + wrap_h(clock_h(times) - centre_h)
+    return centre_h + wrap_h(time_of_day_h(times) - centre_h)
 
 
 def _scores(own: pd.DataFrame, centre_h: float) -> dict[str, Score]:

@@ -2,90 +2,88 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import isfinite
 
-from testbed.core.wording import MISSING, number, percent
+from testbed.core.wording import number, percent
 from testbed.jobs.validate.entrants import BASELINES
 from testbed.jobs.validate.result import Score, Validation
 from testbed.metrics.accuracy import BLIND_GUESS_H
-from testbed.report.page import Entry, Table
+from testbed.report.page import Entry, Table, bracketed
+from testbed.results.summary import interval_text
 
-_PLAIN, _SIGNED = partial(number, decimals=2), partial(number, decimals=2, signed=True)
+_SIGNED = ("dlmo_bias_h", "agreement_low_h", "agreement_high_h", "mae_minus_baseline_h")
 
 
 def error_table(result: Validation) -> Table:
-    columns = {"Mean absolute error (h)": ("dlmo_mae_h", _PLAIN)}
+    columns = {"People with an estimate": "people", "Mean absolute error (h)": "dlmo_mae_h"}
     note = "The best is first."
-    if is_charged(result):
-        columns["Charged error (h)"] = ("charged_mae_h", _PLAIN)
+    if result.errors.dropna(subset="dlmo")["error_h"].isna().any():
+        columns["Charged error (h)"] = "charged_mae_h"
         note = (
             f"The order is that of the charged error, in which a missing estimate counts as "
             f"{BLIND_GUESS_H:g} h, the error of a blind guess. The other columns leave it out."
         )
-    columns |= {"Bias (h)": ("dlmo_bias_h", _SIGNED), "Worst error (h)": ("worst_error_h", _PLAIN)}
-    rows = [
-        [_name(result, name), _answered(result, name)]
-        + [_entry(result.score(name, metric), show) for metric, show in columns.values()]
-        for name in result.ranking()
-    ]
-    return Table(["Estimator", "People with an estimate", *columns], rows, note=note)
+    columns |= {"Bias (h)": "dlmo_bias_h", "Worst error (h)": "worst_error_h"}
+    return _table(result, result.ranking(), columns, _entry, note)
 
 
 def agreement_table(result: Validation) -> Table:
-    columns: dict[str, tuple[str, Callable[[float], str]]] = {
-        "Concordance": ("concordance", _PLAIN),
-        "Lower limit (h)": ("agreement_low_h", _SIGNED),
-        "Upper limit (h)": ("agreement_high_h", _SIGNED),
-        "Inside the 90% interval": ("coverage_90", percent),
+    columns = {
+        "Concordance": "concordance",
+        "Lower limit (h)": "agreement_low_h",
+        "Upper limit (h)": "agreement_high_h",
+        "Inside the 90% interval": "coverage_90",
     }
-    rows = [
-        [_name(result, name)]
-        + [_entry(result.score(name, metric), show) for metric, show in columns.values()]
-        for name in result.ranking()
-    ]
     note = (
         "Lin's concordance is 1 if every estimate is right, and 0 if the estimates say nothing "
         "about who is early or late. The limits of agreement are the bias ± 1.96 standard "
         "deviations. The last column is for estimators that state their own uncertainty."
     )
-    return Table(["Estimator", *columns], rows, note=note)
+    return _table(result, result.ranking(), columns, _entry, note)
 
 
 def baseline_table(result: Validation) -> Table:
-    baselines, rows = result.info["baselines"], []
-    for name in result.ranking():
-        if name in result.info["estimators"]:
-            leads = [result.score(name, "mae_minus_baseline_h", key) for key in baselines.values()]
-            entries = [(_entry(lead, _SIGNED), lead.n) for lead in leads]
-            rows.append(
-                [_name(result, name)]
-                + [e._replace(remark=f"{e.remark} n = {n:,}") if n else e for e, n in entries]
-            )
+    chosen = [name for name in result.ranking() if name in result.info["estimators"]]
+    columns = {f"Against {BASELINES[kind]}": key for kind, key in result.info["baselines"].items()}
     note = (
         "Each figure is the estimator's mean absolute error minus the baseline's, in hours, on the "
         "measurements that both answered; n counts people. Below 0, the estimator is better."
     )
-    return Table(["Estimator", *(f"Against {BASELINES[k]}" for k in baselines)], rows, note=note)
+    return _table(result, chosen, columns, _lead, note)
 
 
-def is_charged(result: Validation) -> bool:
-    return bool(result.errors.dropna(subset="dlmo")["error_h"].isna().any())
+def _table(
+    result: Validation,
+    names: list[str],
+    columns: dict[str, str],
+    entry: Callable[..., Entry],
+    note: str,
+) -> Table:
+    rows = [
+        [Entry(name, "baseline" if name in result.info["baselines"].values() else "")]
+        + [entry(result, name, column) for column in columns.values()]
+        for name in names
+    ]
+    return Table(["Estimator", *columns], rows, note=note)
 
 
-def _name(result: Validation, name: str) -> Entry:
-    return Entry(name, "baseline" if name in result.info["baselines"].values() else "")
+def _entry(result: Validation, name: str, metric: str, baseline: str = "") -> Entry:
+    if metric == "people":
+        return _answered(partial(result.score, name))
+    score = result.score(name, metric, baseline)
+    show = partial(number, decimals=2, signed=metric in _SIGNED)
+    text = percent if metric == "coverage_90" else show
+    return bracketed(text(score.value), interval_text(score.ci_low, score.ci_high, text))
 
 
-def _answered(result: Validation, name: str) -> Entry:
-    people, answered = (result.score(name, metric).n for metric in ("people", "dlmo_mae_h"))
-    total = int(result.score(name, "measurements").value)
-    given = total - int(result.score(name, "measurements_without_estimate").value)
+def _lead(result: Validation, name: str, baseline: str) -> Entry:
+    entry = _entry(result, name, "mae_minus_baseline_h", baseline)
+    people = result.score(name, "mae_minus_baseline_h", baseline).n
+    return Entry(entry.text, f"{entry.remark} n = {people:,}" if people else "")
+
+
+def _answered(of: Callable[[str], Score]) -> Entry:
+    people = of("people").n
+    total = int(of("measurements").value)
+    given = total - int(of("measurements_without_estimate").value)
     remark = f"{given:,} of {total:,} measurements" if total > people else ""
-    return Entry(f"{answered:,} of {people:,}", remark)
-
-
-def _entry(score: Score, show: Callable[[float], str]) -> Entry:
-    if not isfinite(score.value):
-        return Entry(MISSING)
-    interval = f"({show(score.ci_low)} to {show(score.ci_high)})"
-    return Entry(show(score.value), interval if isfinite(score.ci_low) else "")
+    return Entry(f"{of('dlmo_mae_h').n:,} of {people:,}", remark)

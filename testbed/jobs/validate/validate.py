@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, silent
 from testbed.documents.document import Changes
+from testbed.files.store import Out
 from testbed.jobs.validate.cohort import MELATONIN_ROLES, Measurement, OnsetRule, measurements_of
 from testbed.jobs.validate.entrants import entrants_of, training_warnings
 from testbed.jobs.validate.result import VALIDATION, Validation
@@ -24,7 +25,7 @@ from testbed.recordings.options import ReadOptions
 def validate(
     cohort: str | PathLike[str] | pd.DataFrame,
     estimators: Names | None = None,
-    out: str | PathLike[str] | None = None,
+    out: Out = None,
     *,
     settings: Changes = (),
     model: ModelPaths | None = None,
@@ -46,37 +47,44 @@ def validate(
     rule = OnsetRule(onset, threshold_pg_per_ml, of_melatonin)
     options = ReadOptions(columns=columns, **read_options)
     source = cohort if isinstance(cohort, pd.DataFrame) else Path(cohort)
-    name = source.name if isinstance(source, Path) else "DataFrame"
     listing = read_listing(source, options.date_order)
-    measurements = measurements_of(listing, rule, options)
-    _check_measured(measurements, listing.table.places.label)
-    has_bedtimes = any(np.isfinite(each.bedtime_h) for each in measurements)
+    has_bedtimes = np.isfinite(listing.bedtimes_h(options.date_order)).any()
     entrants = entrants_of(estimators, settings, model or (), listing.folder, has_bedtimes)
-    rows = [(str(each.path), str(each.dlmo)) for each in measurements]
-    table = ascii(source.resolve() if isinstance(source, Path) else rows)
-    identity = {
-        "cohort": hashlib.sha256(table.encode()).hexdigest()[:16],
+    identity: dict[str, Any] = {
         "estimator": {key: each.identity() for key, each in entrants.factories.items()},
         "reading": options.identity(),
         "onset": vars(rule),
     }
+    if isinstance(source, Path):
+        identity["cohort"] = _digest(source.resolve())
+    # A DataFrame is known by its measurements, and finding those may mean reading many files.
+    VALIDATION.check(out, VALIDATION.earlier(out)["identity"] | identity)
+    measurements = measurements_of(listing, rule, options)
+    _check_measured(measurements, listing.table.places.label)
+    identity.setdefault("cohort", _digest([(str(m.path), str(m.dlmo)) for m in measurements]))
+    info = {
+        "cohort": source.name if isinstance(source, Path) else "DataFrame",
+        "estimators": entrants.chosen,
+        "baselines": entrants.baselines,
+        "onset": str(rule) if listing.is_melatonin.any() else None,
+    }
     with VALIDATION.open(out, identity) as save:
-        scores = score(measurements, entrants, options, progress or (lambda done, total: None))
+        scores = score(measurements, entrants, options, progress or silent)
         result = Validation(
             scores.errors,
             summarise(scores.errors, entrants.baselines.values()),
             training_warnings(entrants.factories, scores.digests),
             scores.failures,
             {file: list(dict.fromkeys(notes)) for file, notes in scores.notes.items()},
-            {
-                "cohort": name,
-                "estimators": entrants.chosen,
-                "baselines": entrants.baselines,
-                "onset": str(rule) if listing.is_melatonin.any() else None,
-            },
+            info,
         )
         save(result)
     return result
+
+
+def _digest(cohort: object) -> str:
+    """Since a path may hold a person's name."""
+    return hashlib.sha256(ascii(cohort).encode()).hexdigest()[:16]
 
 
 def _check_measured(measurements: list[Measurement], label: str) -> None:

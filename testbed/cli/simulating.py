@@ -1,6 +1,5 @@
-"""`run` and `report`."""
+"""The commands that simulate: `run`, `optimise`, `benchmark` and `trials`. And `report`."""
 
-import gc
 import sys
 import warnings
 from collections.abc import Iterator
@@ -10,18 +9,14 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+import testbed
 from testbed.cli.console import complain, progress_bar
-from testbed.cli.scenarios import Changes, Estimators, Scenario, Seed, Subjects
+from testbed.cli.options import Changes, Estimators, Jobs, Out, Scenario, Scheduler, Seed, Subjects
 from testbed.core.errors import FailedSubjects, InputError
 from testbed.core.progress import Progress
 from testbed.core.wording import counted
 
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
-
-Jobs = Annotated[int | None, Option(help="How many cores to use. By default all.")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
-]
 
 
 def run(
@@ -51,11 +46,7 @@ def run(
     replayed = "" if subject is None else f"-cell{cell or 0}-subject{subject}"
     out = out or Path("results", Path(scenario).stem + replayed)
     with resumable(out, "subject") as progress:
-        with _without_collecting():
-            from testbed.cli.run_table import show_run
-            from testbed.jobs.run.run import run as run_scenario
-
-        results = run_scenario(
+        results = testbed.run(
             scenario,
             out,
             subjects=subjects,
@@ -69,50 +60,111 @@ def run(
             cell=cell,
             progress=progress,
         )
-    show_run(results, out)
+    show(results, out)
     if len(results.failures):
         raise Exit(1)
+
+
+def optimise(
+    scenario: Scenario,
+    out: Annotated[
+        Path | None, Option(help="Folder for the results. By default results/NAME-front.")
+    ] = None,
+    subjects: Annotated[
+        int | None, Option(help="How many people the search tries each candidate on.")
+    ] = None,
+    seed: Seed = None,
+    changes: Changes = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Search a controller's settings for the best trade-offs between benefit and burden."""
+    out = out or Path("results", f"{Path(scenario).stem}-front")
+    with resumable(out, "simulation") as progress:
+        result = testbed.optimise(
+            scenario,
+            out,
+            subjects=subjects,
+            seed=seed,
+            settings=changes or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    show(result, out)
+    if len(result.failures):
+        raise Exit(1)
+
+
+def benchmark(
+    out: Out = Path("results/benchmark"),
+    estimator: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Add your own, as module:Class, or a trained one, as NAME=FILE. If you name "
+            "built-in ones, the other built-in ones are left out. Repeatable.",
+        ),
+    ] = None,
+    device: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Try only this device: actigraph, smartwatch or band. The device all-sensors, "
+            "with activity, light and heart rate, is always tried. Repeatable.",
+        ),
+    ] = None,
+    subjects: Annotated[int | None, Option(help="How many virtual people. By default 150.")] = None,
+    seed: Annotated[int | None, Option(help="Chooses the people and their noise.")] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Rank estimators on day work, shift work and jet lag, by device. It takes some minutes."""
+    with progress_bar("Simulations") as progress:
+        result = testbed.benchmark(
+            out,
+            estimators=estimator,
+            devices=device,
+            subjects=subjects,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+        )
+    show(result, out)
+
+
+def trials(
+    out: Out = Path("results/trials"),
+    clock: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The model of their body clock: a name, or module:Class."),
+    ] = None,
+    subjects: Annotated[
+        int | None, Option(help="Virtual people in each group. By default 30.")
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Replay published trials, and compare the virtual people's shifts with the real ones."""
+    with progress_bar("Simulations") as progress:
+        result = testbed.trials(out, clock=clock, subjects=subjects, jobs=jobs, progress=progress)
+    show(result, out)
 
 
 def report(
     out: Annotated[Path, Argument(metavar="DIR", help="The folder that the command wrote.")],
 ) -> None:
     """Draw the report of a finished run, benchmark, validate, trials or optimise anew."""
-    from testbed.cli.benchmark import show_benchmark
-    from testbed.cli.optimise import show_optimisation
-    from testbed.cli.run_table import show_run
-    from testbed.cli.trials import show_trials
-    from testbed.cli.validate import show_validation
-    from testbed.jobs.benchmark.ranking import Benchmark
     from testbed.jobs.load import store_of
-    from testbed.jobs.optimise.result import Optimisation
-    from testbed.jobs.trials.result import Trials
-    from testbed.jobs.validate.result import Validation
 
     store = store_of(out)
-    results = store.load(out)
-    store.draw(out, results)
-    if isinstance(results, Benchmark):
-        show_benchmark(results, out)
-    elif isinstance(results, Validation):
-        show_validation(results, out)
-    elif isinstance(results, Trials):
-        show_trials(results, out)
-    elif isinstance(results, Optimisation):
-        show_optimisation(results, out)
-    else:
-        show_run(results, out)
+    result = store.load(out)
+    store.draw(out, result)
+    show(result, out)
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """What imports make is never garbage, and searching it time and again is slow."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
+def show(result: object, out: Path) -> None:
+    from testbed.cli import printed  # It needs pandas and matplotlib, and `--help` must not.
+
+    printed.show(result, out)
 
 
 @contextmanager
