@@ -10,7 +10,6 @@ from typing import Any
 from testbed.arms.cohort import TRAINING_SEED, virtual_cohort
 from testbed.core.errors import InputError
 from testbed.core.progress import silent
-from testbed.documents.document import Document
 from testbed.estimators import constant
 from testbed.estimators.base import Estimator
 from testbed.jobs.benchmark.protocol import TRAINING_SCENARIO, TRAINING_SUBJECTS, Entries
@@ -67,7 +66,7 @@ def checked(entries: Entries) -> dict[str, Factory]:
 def digests(entries: Entries) -> dict[str, str]:
     """Each changes with the estimator's settings, its model, and the user's file."""
     factories = checked(entries)
-    as_run = entries_in(Document.from_data({"estimators": entries}, "--estimator"), EstimatorEntry)
+    as_run = entries_in(as_entries(entries, "--estimator"), EstimatorEntry)
     found = {}
     for name, factory in factories.items():
         settings = [factory.identity(), as_run[name].retune_every_days]
