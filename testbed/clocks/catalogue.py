@@ -41,7 +41,8 @@ class Catalogue:
                 f"Give a name, or a subclass of testbed.{self.base.__name__}."
             )
         if name in self.built_in:
-            return Plugin(*self.built_in[name].split(":")).load()
+            module, attribute = self.built_in[name].split(":")
+            return Plugin(module, attribute).load()
         return self.found(name).plugin.load()
 
     def name_type(self) -> Any:

@@ -73,15 +73,16 @@ def simulate_clock(
     out = aligned_empty((len(light), len(start), subjects))
     step_min /= substeps
     if clock.is_photic and cohort:
-        series = map(_as_columns, (light, asleep))
+        series = (_as_columns(light), _as_columns(asleep))
         photic_runs.run_cohort(clock.equations, rows, start, *series, step_min, out)
     else:
         for s in range(subjects):
-            *own, own_dose_mg = (_column(each, s) for each in (rows, start, light, asleep, dose_mg))
+            own = (_column(rows, s), _column(start, s), _column(light, s), _column(asleep, s))
             if clock.is_photic:
                 integrate_one(clock.equations, *own, step_min, out[:, :, s])
             else:
-                runge_kutta.run_dosed(clock.equations, *own, own_dose_mg, step_min, out[:, :, s])
+                own_mg = _column(dose_mg, s)
+                runge_kutta.run_dosed(clock.equations, *own, own_mg, step_min, out[:, :, s])
     if not np.isfinite(out[-1:]).all():
         raise InputError("The clock diverged. Check the start state and the parameters.")
     make_polar(clock.clock, out, _per_subject(first, subjects))

@@ -50,6 +50,7 @@ class LightModel(Estimator):
     def __post_init__(self) -> None:
         self._clock = clock_named(self.clock)
         self._parameters = self._clock.parameters(self.tau_h)
+        self._cycle = self._clock.cycle
         self._first_days = np.empty((3, 0))
         self._state: Floats | None = None
         self._advised = AdvisedLight()
@@ -67,11 +68,9 @@ class LightModel(Estimator):
         phase_h, amplitude = np.full((2, len(samples)), np.nan)
         if self._state is not None and (count := data.shape[1]):
             after = self._run(self._state, self._light(data, samples.epoch_s), samples.epoch_s)
-            found = self._clock.cycle.phases_and_amplitudes(
-                np.concatenate([[self._state], after[:-1]])
-            )
+            before = np.concatenate([[self._state], after[:-1]])
+            phase_h[-count:], amplitude[-count:] = self._cycle.phases_and_amplitudes(before)
             self._state = after[-1].copy()
-            phase_h[-count:], amplitude[-count:] = found
         return Estimate(phase_h, amplitude=amplitude)
 
     def observe_advice(self, time_h: float, lux: float, transmission: float) -> None:
@@ -83,20 +82,19 @@ class LightModel(Estimator):
         size = round(self.settle_days * 86_400 / epoch_s)
         while data.shape[1] >= size:
             first = data[:, :size].copy()
-            seen = np.isfinite(first[1:]).any(axis=0)
+            time_h, measured_lux, activity = first
+            seen = np.isfinite(measured_lux) | np.isfinite(activity)
             if not seen[0] or seen.mean() < 0.5:
                 # Too little to stand for a life: try again from later on.
                 data = data[:, max(int(seen.argmax()), ceil(3600 / epoch_s)) :]
                 continue
-            counts = first[2][np.isfinite(first[2])]
-            self._memory["highest_count"] = counts.max(initial=0.0)
+            self._memory["highest_count"] = activity[np.isfinite(activity)].max(initial=0.0)
             self._light(first, epoch_s)  # so that a gap on the first day is filled from the others
             lux = self._light(first, epoch_s)
-            state = self._clock.cycle.states[round(60 * first[0, 0]) % 1440]
+            state = self._cycle.states[round(60 * time_h[0]) % 1440]
             for _ in range(ceil(_ENTRAIN_DAYS / self.settle_days)):
                 state = self._run(state, lux, epoch_s)[-1]
             self._state = state
-            self._first_days = np.empty((3, 0))
             return data[:, size:].copy()
         self._first_days = data.copy()
         return data[:, :0]
