@@ -16,7 +16,7 @@ from testbed.analysis.light_response import (
     KHALSA,
     ST_HILAIRE,
     ZEITZER,
-    Study,
+    LightStudy,
     dose_response_h,
     fitted_response_h,
     phase_response,
@@ -56,7 +56,7 @@ def figure() -> Figure:
     return drawing
 
 
-def _draw_phase_response(ax: Axes, study: Study) -> None:
+def _draw_phase_response(ax: Axes, study: LightStudy) -> None:
     """Shifts and their fit, and beside them each fit's range against that of people."""
     for i, (clock, pen) in enumerate(estimator_pens(CLOCKS).items()):
         fit_h = fitted_response_h(clock, study)

@@ -32,7 +32,8 @@ def light_regularity(samples: Samples) -> tuple[float, int]:
 def window_amplitudes(samples: Samples) -> Floats:
     """The index of each usable window. One starts every hour."""
     repeats = ceil(samples.epoch_s / 60 / _LONGEST_STEP_MIN)
-    lux, step_h = pd.Series(np.repeat(samples.lux, repeats)), samples.epoch_s / 3600 / repeats
+    lux = pd.Series(np.repeat(samples.lux, repeats))
+    step_h = samples.epoch_s / 3600 / repeats
     width = round(24 * WINDOW_DAYS / step_h)
     starts = np.rint(np.arange(ceil(len(lux) * step_h)) / step_h).astype(int)
     starts = starts[starts + width <= len(lux)]
@@ -60,7 +61,8 @@ def window_amplitudes(samples: Samples) -> Floats:
 def _amplitudes(
     lux: Floats, starts: np.ndarray, width: int, first_h: float, step_h: float
 ) -> Floats:
-    windows, values = sliding_window_view(lux, width), np.empty(len(starts))
+    windows = sliding_window_view(lux, width)
+    values = np.empty(len(starts))
     for at in range(0, len(starts), _WINDOWS_AT_ONCE):
         some = starts[at : at + _WINDOWS_AT_ONCE]
         phase = _MIDNIGHT_PHASE + (first_h + some * step_h) % 24 * pi / 12

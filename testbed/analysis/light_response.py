@@ -29,7 +29,7 @@ FINE_H = np.arange(-12, 12, 0.01)
 _MOST_JUMP_H = 6.0
 
 
-class Study(NamedTuple):
+class LightStudy(NamedTuple):
     source: str
     pulse_h: float
     lux: float
@@ -39,9 +39,9 @@ class Study(NamedTuple):
         return f"{self.pulse_h:g} h of {self.lux:,.0f} lux"
 
 
-KHALSA = Study("Khalsa 2003", 6.7, 10_000, 5.0)
-ST_HILAIRE = Study("St Hilaire 2012", 1.0, 8_000, 2.2)
-ZEITZER = Study("Zeitzer 2000", 6.5, 9_000, 100)
+KHALSA = LightStudy("Khalsa 2003", 6.7, 10_000, 5.0)
+ST_HILAIRE = LightStudy("St Hilaire 2012", 1.0, 8_000, 2.2)
+ZEITZER = LightStudy("Zeitzer 2000", 6.5, 9_000, 100)
 NO_PULSE = ST_HILAIRE._replace(lux=DIM_LUX, real=0.0)
 _ZEITZER_BEFORE_MINIMUM_H = 3.5
 DOSES_LUX = np.geomspace(DIM_LUX, ZEITZER.lux, 60)
@@ -68,7 +68,7 @@ def dlmos_h(clock: str | type, routine_h: float, pulse_h: float, lux: float) -> 
 
 
 @lru_cache(maxsize=64)
-def phase_response(clock: str | type, study: Study) -> tuple[Floats, Floats]:
+def phase_response(clock: str | type, study: LightStudy) -> tuple[Floats, Floats]:
     """The pulse's centre in hours after the temperature minimum, and the shift in hours."""
     lit, dim = (
         np.array([dlmos_h(clock, routine_h, study.pulse_h, lux) for routine_h in _ROUTINES_H])
@@ -80,7 +80,7 @@ def phase_response(clock: str | type, study: Study) -> tuple[Floats, Floats]:
     return centre_h, wrap_h(lit[:, 3] - lit[:, 0] - drift_h)
 
 
-def fitted_response_h(clock: str | type, study: Study) -> Floats:
+def fitted_response_h(clock: str | type, study: LightStudy) -> Floats:
     """Two harmonics through the shifts. The published amplitudes are those of such a fit."""
 
     def harmonics(time_h: Floats) -> Floats:

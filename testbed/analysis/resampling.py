@@ -70,7 +70,8 @@ def mean_known(values: np.ndarray, axis: int | None = None) -> Any:
 
 def limits(resampled: Floats) -> Floats:
     """The 95% percentile interval along the first axis; NaN if over a tenth are undefined."""
-    ordered, known = np.sort(resampled, axis=0), (~np.isnan(resampled)).sum(axis=0)
+    ordered = np.sort(resampled, axis=0)
+    known = (~np.isnan(resampled)).sum(axis=0)
     outside = (0.025 * known).astype(int)
     ends = np.take_along_axis(ordered, np.stack([outside, known - 1 - outside]), axis=0)
     return np.where(known >= 0.9 * len(resampled), ends, np.nan)
@@ -79,7 +80,9 @@ def limits(resampled: Floats) -> Floats:
 def resampled_means(values: Floats, samples: int = 1) -> tuple[Floats, Floats]:
     """For each resample, every cell's mean, and how often each sample was picked."""
     known = ~np.isnan(values)
-    filled, means, picks = np.where(known, values, 0), [], []
+    filled = np.where(known, values, 0)
+    means = []
+    picks = []
     for people, picked in _counts(len(values), samples, sum(values.shape)):
         with np.errstate(invalid="ignore"):
             means.append(people @ filled / (people @ known))
@@ -116,9 +119,8 @@ def tail(values: Floats, samples: int = 1) -> Interval:
     No resample holds a value above the largest seen, so with few subjects the upper limit of a
     bootstrap would be too low. It is then infinite.
     """
-    person, cell = np.nonzero(~np.isnan(values))
-    order = np.argsort(values[person, cell], kind="stable")
-    person, cell = person[order], cell[order]
+    order = np.argsort(values, axis=None, kind="stable")[: (~np.isnan(values)).sum()]  # NaN is last
+    person, cell = np.unravel_index(order, values.shape)
     ordered = values[person, cell]
 
     def percentile(weights: Floats) -> Floats:

@@ -20,17 +20,18 @@ def cause_of(error: Exception) -> str:
         return NO_MEMORY
     if isinstance(error, ArithmeticError | LinAlgError):  # extreme values in this file alone
         return (
-            f"Its arithmetic failed on these data ({error}; {_raised_at(error)}). "
+            f"Its arithmetic failed on these data ({error}; {raised_at(error)}). "
             "Look at them with `testbed inspect`, or try another estimator."
         )
     return (
-        f"It raised {type(error).__name__}: {error} ({_raised_at(error)}). "
+        f"It raised {type(error).__name__}: {error} ({raised_at(error)}). "
         "Mend it there, or try another estimator."
     )
 
 
-def _raised_at(error: Exception) -> str:
+def raised_at(error: BaseException) -> str:
     """The deepest line outside installed libraries, which is the one that its author can mend."""
     frames = traceback.extract_tb(error.__traceback__)
     frame = ([each for each in frames if "site-packages" not in each.filename] or frames)[-1]
+    # Without the folder, which differs between machines.
     return f"{Path(frame.filename).name}, line {frame.lineno}"

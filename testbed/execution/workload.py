@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from testbed.arms.failure import raised_at
 from testbed.arms.subject_run import ArmFailed, Diverged, run_subject
 from testbed.core.errors import InputError
 from testbed.execution import provenance
@@ -118,11 +119,8 @@ def _failure(error: BaseException) -> Failure:
     if isinstance(error, InputError | Diverged):
         return Failure(controller, estimator, _text(error), isinstance(error, InputError))
     cause = f"{type(error).__name__}: {_text(error)}".removesuffix(": ")
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if "site-packages" not in frame.filename]
-    for frame in (own or frames)[-1:]:
-        # Without the folder, which differs between machines.
-        cause += f" ({Path(frame.filename).name}, line {frame.lineno})"
+    if error.__traceback__:
+        cause += f" ({raised_at(error)})"
     return Failure(controller, estimator, cause)
 
 

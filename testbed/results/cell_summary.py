@@ -1,13 +1,13 @@
 """One sweep cell of a run: its settings and its numbers, looked up by name."""
 
 import math
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from testbed.core.agenda import DEEP_NIGHT_H
+from testbed.core.spans import read_hours
 from testbed.core.wording import median_days
 from testbed.metrics.accuracy import BLIND_GUESS_H
 from testbed.metrics.catalogue import ALIGN, ENTRAIN, ERROR
@@ -126,12 +126,14 @@ class CellSummary:
         if life.get("roster_file"):
             return ["N"]
         brought = LONG_SHIFTS if str(life.get("roster")).lower() in NAMED_ROSTERS else {}
-        nights = []
-        for letter, hours in (brought | (life.get("shifts") or {})).items():
-            times = [int(h) + int(m) / 60 for h, m in re.findall(r"(\d+):(\d\d)", str(hours))]
-            if len(times) == 2 and (DEEP_NIGHT_H - times[0]) % 24 < (times[1] - times[0]) % 24:
-                nights.append(letter)
-        return nights
+        shifts = brought | life.get("shifts", {})
+        return [
+            letter
+            for letter, (start_h, end_h) in zip(
+                shifts, map(read_hours, shifts.values()), strict=True
+            )
+            if (DEEP_NIGHT_H - start_h) % 24 < end_h - start_h
+        ]
 
 
 Cells = list[CellSummary]

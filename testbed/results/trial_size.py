@@ -6,6 +6,7 @@ their variances v₁ and v₂, t is noncentral by δ √(n / (v₁ + v₂)).
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from math import ceil, floor, inf, sqrt
 from typing import NamedTuple
@@ -19,7 +20,8 @@ from testbed.core.samples import Floats
 from testbed.results.cell_summary import CellSummary
 from testbed.results.comparisons import none_first
 
-POWER, LEVEL = 0.8, 0.05
+POWER = 0.8
+LEVEL = 0.05
 # The scatter of an onset by a fixed threshold around the true one, on simulated saliva evenings.
 SALIVA_SD_H = 0.4
 MOST_PER_ARM = 100_000
@@ -88,7 +90,7 @@ def trial_sizes(shifts: pd.DataFrame, arms: Sequence[str], sampled: bool) -> lis
     noise_h2 = 0 if sampled else 2 * SALIVA_SD_H**2
     usable = [arm for arm in arms if shifts[arm].count() >= _FEWEST_PEOPLE]
     return [
-        TrialSize(arm, against, *_size(shifts[[arm, against]].to_numpy(), noise_h2))
+        _size(arm, against, shifts[[arm, against]].to_numpy(), noise_h2)
         for against, arm in combinations(none_first(usable), 2)
     ]
 
@@ -111,25 +113,28 @@ def people_per_arm(effect: float, variance_share: float = 0.5) -> float:
         count += 1
 
 
-def _size(pairs_h: Floats, noise_h2: float) -> tuple[float, ...]:
+def _size(arm: str, against: str, pairs_h: Floats, noise_h2: float) -> TrialSize:
     """The same people are in both columns, which makes the difference surer than in the trial."""
     known = ~np.isnan(pairs_h)
     # Saliva gives a time of day, so a shift of 11 h and one of −11 h are neighbours.
     pairs_h = wrap_h(pairs_h - mean_clock_h(pairs_h[known]))
-    difference_h = float(np.subtract(*np.nanmean(pairs_h, axis=0)))
+    difference_h = np.subtract(*np.nanmean(pairs_h, axis=0))
     variances = np.nanvar(pairs_h, axis=0, ddof=1) + noise_h2
-    sd_h, onset_share = sqrt(variances.mean()), float(known.mean(axis=0).min())
+    sd_h = sqrt(variances.mean())
+    onset_share = known.mean(axis=0).min()
+    trial = partial(TrialSize, arm, against, difference_h, sd_h, onset_share)
     if not sd_h > 0:
-        return difference_h, sd_h, onset_share, inf, inf, inf
+        return trial(inf, inf, inf)
     means, squares = np.hsplit(resampled_means(np.hstack([pairs_h, pairs_h**2]))[0], 2)
     counts = known.sum(axis=0)
     spreads = np.maximum(squares - means**2, 0) * counts / (counts - 1) + noise_h2
     with np.errstate(divide="ignore", invalid="ignore"):
         effects = (means[:, 0] - means[:, 1]) / np.sqrt(spreads.mean(axis=1))
     low, high = limits(effects)
-    weakest, strongest = max(low, -high, 0), max(-low, high)
+    weakest = max(low, -high, 0)
+    strongest = max(-low, high)
     sizes = (
         people_per_arm(effect, variances[0] / variances.sum()) / onset_share
         for effect in (abs(difference_h) / sd_h, strongest, weakest)
     )
-    return difference_h, sd_h, onset_share, *map(np.ceil, sizes)
+    return trial(*map(np.ceil, sizes))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from testbed.analysis.melatonin.onset import Onset, melatonin_onsets
+from testbed.analysis.melatonin.onset import MelatoninOnset, melatonin_onsets
 from testbed.core.samples import Floats
 from testbed.core.streams import Streams
 from testbed.sensors.assay import assay
@@ -25,7 +25,7 @@ class Profile:
     day: int
     time_h: Floats
     pg_per_ml: Floats
-    onset: Onset
+    onset: MelatoninOnset
 
 
 class SalivaSampling:

@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 
 import pandas as pd
 
-from testbed.analysis.melatonin.onset import Onset, melatonin_onsets
+from testbed.analysis.melatonin.onset import MelatoninOnset, melatonin_onsets
 from testbed.recordings.melatonin.read import read_melatonin
 
 
@@ -46,7 +46,9 @@ def dlmo(
     onsets = melatonin_onsets(profile.time_h, profile.pg_per_ml, threshold_pg_per_ml)
     if profile.limit_pg_per_ml > threshold_pg_per_ml:
         limit = f"{profile.limit_pg_per_ml:.3g} pg/mL"
-        onsets["fixed"] = Onset(None, f"the threshold is below the detection limit of {limit}")
+        onsets["fixed"] = MelatoninOnset(
+            None, f"the threshold is below the detection limit of {limit}"
+        )
 
     def on_the_clock(time_h: float | None) -> datetime | time | None:
         if time_h is None:

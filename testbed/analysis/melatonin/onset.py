@@ -20,7 +20,7 @@ METHODS = ("fixed", "twice_mean", "two_sd", "hockey_stick")
 
 
 @dataclass(frozen=True)
-class Onset:
+class MelatoninOnset:
     """A time on the axis of the samples, or else the reason why there is none."""
 
     time_h: float | None
@@ -29,7 +29,7 @@ class Onset:
 
 def melatonin_onsets(
     time_h: ArrayLike, pg_per_ml: ArrayLike, threshold_pg_per_ml: float = 3.0
-) -> dict[str, Onset]:
+) -> dict[str, MelatoninOnset]:
     """The onset by each of `METHODS`. The threshold is that of `fixed` alone.
 
     `time_h` runs on through midnight (23, 24, 25), in any order. Clock hours in the order of
@@ -44,9 +44,11 @@ def melatonin_onsets(
     onsets = {}
     for method in METHODS:
         try:
-            onsets[method] = Onset(_onset_h(method, time_h, pg_per_ml, threshold_pg_per_ml))
+            onsets[method] = MelatoninOnset(
+                _onset_h(method, time_h, pg_per_ml, threshold_pg_per_ml)
+            )
         except NoOnset as reason:
-            onsets[method] = Onset(None, str(reason))
+            onsets[method] = MelatoninOnset(None, str(reason))
     return onsets
 
 

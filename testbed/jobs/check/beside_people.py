@@ -10,7 +10,7 @@ from testbed.analysis.light_response import (
     NO_PULSE,
     ST_HILAIRE,
     ZEITZER,
-    Study,
+    LightStudy,
     crossover_h,
     fitted_response_h,
     half_lux,
@@ -37,7 +37,7 @@ class Comparison(NamedTuple):
 
 
 def beside_people(clock: str | type) -> list[Comparison]:
-    def extent(quantity: str, study: Study, people_text: str) -> Comparison:
+    def extent(quantity: str, study: LightStudy, people_text: str) -> Comparison:
         range_h = float(np.ptp(fitted_response_h(clock, study)))
         return Comparison(quantity, "h", range_h, study.real, study.source, people_text)
 

@@ -9,7 +9,7 @@ from testbed.analysis.light_response import (
     KHALSA,
     NO_PULSE,
     ST_HILAIRE,
-    Study,
+    LightStudy,
     dose_response_h,
     fitted_response_h,
     phase_response,
@@ -66,7 +66,7 @@ def _require_following(model: CompiledClock) -> None:
     )
 
 
-def _curve(clock: type, study: Study) -> pd.DataFrame:
+def _curve(clock: type, study: LightStudy) -> pd.DataFrame:
     centre_h, delay_h = phase_response(clock, study)
     fitted_h = np.interp(centre_h, FINE_H, fitted_response_h(clock, study), period=24)
     return pd.DataFrame(
