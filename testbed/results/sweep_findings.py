@@ -9,7 +9,7 @@ import pandas as pd
 
 from testbed.analysis.resampling import EVERY_CELL, Interval, group_means, mean_known
 from testbed.core.samples import Floats
-from testbed.metrics.catalogue import ALIGN, ENTRAIN, MISALIGNMENT
+from testbed.metrics.catalogue import ALIGN, ENTRAIN, ERROR, MISALIGNMENT
 from testbed.metrics.metric import Metric
 from testbed.results.cell_summary import Cells
 from testbed.results.outcomes import SweepOutcome, design_of, outcomes
@@ -30,8 +30,15 @@ class SweepFinding(SweepOutcome):
     sweep: "Sweep"
 
     @property
+    def what(self) -> str:
+        """An estimator's name alone stands for its error."""
+        if self.metric is ERROR:
+            return self.estimator
+        return self.metric.title + (self.estimator and f" of {self.estimator}")
+
+    @property
     def name(self) -> str:
-        return f"{self.estimator or self.metric.title}, {self.controller}"
+        return f"{self.what}, {self.controller}"
 
     @property
     def heading(self) -> str:

@@ -93,7 +93,7 @@ def _overview(found: Sweep) -> Table:
             failures = bracketed(percent(failed), interval_text(low, high, percent))
         rows.append(
             {
-                "Outcome": Entry(f"{each.estimator or each.metric.title} ({each.metric.unit})"),
+                "Outcome": Entry(f"{each.what} ({each.metric.unit})"),
                 "Arm": Entry(each.controller),
                 "Mean": mean,
                 "95th percentile": tail,
