@@ -4,7 +4,7 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Samples
-from testbed.estimators.base import Estimator
+from testbed.estimators.base import Estimator, unmet_needs
 from testbed.estimators.half_hours import HalfHours
 from testbed.files.plugin import is_own
 from testbed.recordings.tables.cells import Mask
@@ -20,12 +20,10 @@ def check_usable(estimator: Estimator, samples: Samples) -> Mask:
     if not needed:
         return np.ones(len(samples), dtype=bool)
     recorded = {name: values for name, values in needed.items() if not np.isnan(values).all()}
-    absent = [name for name in needed if name not in recorded]
-    if not recorded or (absent and estimator.needs_all):
-        wanted = (" and " if estimator.needs_all else " or ").join(absent)
+    if wanted := unmet_needs(estimator, recorded):
         raise InputError(
             f"It needs {wanted}, which this recording does not have. Choose another "
-            f"estimator, or name the column with --column {absent[0]}=NAME."
+            f"estimator, or name the column with --column {wanted.split()[0]}=NAME."
         )
     # Re-binning can leave a constant uneven in its last digit.
     varying = [

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from testbed.clocks.base import Clock
-from testbed.clocks.catalogue import Catalogue
 from testbed.clocks.model import CompiledClock, compiled_clock
 from testbed.clocks.photic import PhoticClock
 from testbed.core.errors import InputError
+from testbed.files.catalogue import Catalogue
 
 CLOCKS = {
     "jfk": "testbed.clocks.published.jfk:Jfk",

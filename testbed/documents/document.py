@@ -9,23 +9,30 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date, time
 from pathlib import Path, PurePath
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from testbed.core.errors import InputError, Misfit
 from testbed.documents import strict_yaml
 from testbed.documents.schema_walk import Keys
-from testbed.documents.strict_yaml import MAX_DEPTH, MAX_VALUES, YamlError
+from testbed.documents.strict_yaml import MAX_DEPTH, MAX_VALUES, Located, YamlError
 from testbed.files.small_file import read_small_file
 
 # Also bounds the text that aliases expand to. A long scenario is about 3,000 bytes.
 MAX_BYTES = 250_000
 
-# Values by their dotted keys, or texts of the form `key.path=value`.
-Changes = Mapping[str, Any] | Sequence[str]
-
 _KEY = r'"[^"]+"|[^."]+'
+
+
+class Change(NamedTuple):
+    key: str  # dotted
+    value: Any
+    origin: str  # what a message calls it
+
+
+# Values by their dotted keys, or texts of the form `key.path=value`.
+Changes = Mapping[str, Any] | Sequence[str | Change]
 
 
 @dataclass(frozen=True)
@@ -122,28 +129,28 @@ class Document:
         origins = {path: at for path, at in self.origins.items() if path[: len(keys)] != keys}
         return replace(self, data=data, origins={**origins, keys: origin})
 
-    def with_change(self, changes: Changes, change: str) -> Self:
-        """A copy changed by one of `changes`."""
-        if isinstance(changes, Mapping):
-            return self.with_value(change, changes[change], f"settings['{change}']")
-        return self.with_setting(change)
 
-    def with_setting(self, setting: str) -> Self:
-        """A copy changed by one `--set key.path=value`, whose value is YAML."""
-        key_path, equals, text = (part.strip() for part in setting.partition("="))
-        origin = f"--set {key_path}"
-        if not equals or not key_path:
-            raise InputError(
-                f"--set {setting}: this needs a key and a value. "
-                "Write key.path=value, as in --set population.size=20."
-            )
-        if len(text) > MAX_BYTES:
-            raise InputError(f"{origin}: the value is over {MAX_BYTES:,} characters. Shorten it.")
-        try:
-            value = strict_yaml.parse(text)
-        except YamlError as error:
-            raise InputError(f"{origin}: {error}") from None
-        return self.with_value(key_path, value, origin)
+def read_changes(changes: Changes) -> list[Change]:
+    if isinstance(changes, Mapping):
+        return [Change(key, value, f"settings['{key}']") for key, value in changes.items()]
+    return [each if isinstance(each, Change) else _read_setting(each) for each in changes]
+
+
+def _read_setting(setting: str) -> Change:
+    """One `--set key.path=value`, whose value is YAML."""
+    key_path, equals, text = (part.strip() for part in setting.partition("="))
+    origin = f"--set {key_path}"
+    if not equals or not key_path:
+        raise InputError(
+            f"--set {setting}: this needs a key and a value. "
+            "Write key.path=value, as in --set population.size=20."
+        )
+    if len(text) > MAX_BYTES:
+        raise InputError(f"{origin}: the value is over {MAX_BYTES:,} characters. Shorten it.")
+    try:
+        return Change(key_path, strict_yaml.parse(text), origin)
+    except YamlError as error:
+        raise InputError(f"{origin}: {error}") from None
 
 
 def read_document(path: Path) -> Document:
@@ -223,6 +230,9 @@ class _Copier:
         def refuse(problem: str) -> InputError:
             return InputError(f"{origin}: {'.'.join(keys) or 'the top level'} {problem}")
 
+        if isinstance(value, Located):
+            origin = f"{self.file}, line {value.line}" if self.file else origin
+            value = value.value
         value = _plain(value)
         self.origins[keys] = origin
         self.values += 1
@@ -237,12 +247,10 @@ class _Copier:
             raise InputError(f"{origin}: {strict_yaml.TOO_DEEP}")
         if isinstance(value, Mapping | list | tuple | range):
             copied = {}
-            lines = getattr(value, "lines", None) if self.file else None
             for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
                 if (key := str(_plain(key))) in copied:
                     raise refuse(f"has the key '{key}' twice. Keep one of them.")
-                at = f"{self.file}, line {lines[key]}" if lines else origin
-                copied[key] = self.copy(item, (*keys, key), at)
+                copied[key] = self.copy(item, (*keys, key), origin)
             return copied if isinstance(value, Mapping) else list(copied.values())
         if isinstance(value, int | float) and not abs(value) <= sys.float_info.max:
             raise refuse("is NaN or infinite. Give a finite number, or leave the key out.")

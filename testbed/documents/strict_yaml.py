@@ -7,7 +7,7 @@ and tags, and has done all the work on an oversized file before a limit can be c
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError
@@ -57,22 +57,18 @@ class YamlError(Exception):
         self.line = line
 
 
-class LinedDict(dict[str, Any]):
-    """A mapping with the line of each key."""
+class Located(NamedTuple):
+    """An item of a list, or the value of a key, with the line of that item or key."""
 
-    def __init__(self) -> None:
-        self.lines: dict[str, int] = {}
-
-
-class LinedList(list[Any]):
-    """A list with the line of each item."""
-
-    def __init__(self) -> None:
-        self.lines: dict[str, int] = {}
+    value: Any
+    line: int
 
 
 def parse(text: str) -> Any:
-    """The one document in `text`, or None. Aliases share their anchor's value, unexpanded."""
+    """The one document in `text`, or None. What its lists and mappings hold is `Located`.
+
+    Aliases share their anchor's value, unexpanded.
+    """
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if indent := _BAD_INDENT.search(text):
         what = "a tab" if indent[1] == "\t" else "a non-breaking space"
@@ -182,18 +178,15 @@ class _Builder:
         if isinstance(event, events.ScalarEvent):
             value = _scalar(event)
         elif isinstance(event, events.SequenceStartEvent):
-            value = LinedList()
-            for index, item in enumerate(self.until_end()):
-                value.append(self.value(item, depth + 1))
-                value.lines[str(index)] = _line(item)
+            value = [Located(self.value(item, depth + 1), _line(item)) for item in self.until_end()]
         else:
             value = self.mapping(depth)
         if event.anchor:
             self.anchors[event.anchor] = value
         return value
 
-    def mapping(self, depth: int) -> LinedDict:
-        mapping = LinedDict()
+    def mapping(self, depth: int) -> dict[str, Located]:
+        mapping: dict[str, Located] = {}
         written: dict[str, int] = {}
         for event in self.until_end():
             line = _line(event)
@@ -212,14 +205,13 @@ class _Builder:
             if key == "<<" and not event.style:
                 self.merge(mapping, value, line)
             else:
-                mapping[key], mapping.lines[key] = value, line
+                mapping[key] = Located(value, line)
         return mapping
 
-    def merge(self, mapping: LinedDict, sources: Any, line: int) -> None:
-        for source in sources if isinstance(sources, list) else [sources]:
-            if not isinstance(source, LinedDict):
+    def merge(self, mapping: dict[str, Located], merged: Any, line: int) -> None:
+        for source in [item.value for item in merged] if isinstance(merged, list) else [merged]:
+            if not isinstance(source, dict):
                 raise YamlError("'<<' merges sections only. Write '<<: *name_of_a_section'.", line)
             self.spend(len(source) or 1, line)
-            for key in source:
-                if key not in mapping:
-                    mapping[key], mapping.lines[key] = source[key], source.lines[key]
+            for key, item in source.items():
+                mapping.setdefault(key, item)

@@ -1,7 +1,7 @@
 """What an estimator is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
@@ -119,6 +119,14 @@ class Estimator(ABC):
     def observe_melatonin(self, time_h: float, melatonin_mg: float) -> None:
         """Optional: a pill is advised at `time_h`. It is called as `observe_advice` is."""
         return
+
+
+def unmet_needs(estimator: Estimator, channels: Collection[str]) -> str:
+    """What it lacks with these channels, as in `activity or lux`. Empty if it can run."""
+    absent = [name for name in estimator.needs() if name not in channels]
+    if estimator.needs_all:
+        return " and ".join(absent)
+    return " or ".join(absent) if len(absent) == len(estimator.needs()) else ""
 
 
 def join(parts: list[Estimate]) -> Estimate:

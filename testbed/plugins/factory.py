@@ -14,9 +14,10 @@ from testbed.control.lamp import Lamp
 from testbed.core.errors import InputError, suggest
 from testbed.documents.document import Document
 from testbed.documents.explain import explain, validate
+from testbed.files.catalogue import Catalogue
 from testbed.files.plugin import Plugin, is_own
 from testbed.plugins.entries import ControllerEntry, MethodEntry, ModelEntry
-from testbed.plugins.lookup import find_plugin, settings_schema
+from testbed.plugins.lookup import settings_schema
 from testbed.plugins.model_file import Model, read_model
 from testbed.subject.sections.protocol import ProtocolStep
 
@@ -58,7 +59,7 @@ class Factory:
 
 
 def checked_factory(
-    role: type,
+    catalogue: Catalogue,
     entry: MethodEntry,
     document: Document,
     loc: tuple[str, ...],
@@ -66,7 +67,7 @@ def checked_factory(
 ) -> Factory:
     """Make one, so that a wrong setting shows now and not in a worker."""
     with document.blaming(*loc):
-        plugin = find_plugin(role, entry.type, document.folder)
+        plugin = catalogue.plugin(entry.type, document.folder)
     cls, settings = plugin.load(), entry.model_extra or {}
     parameters = inspect.signature(cls).parameters
     if key := _unknown_key(cls, settings):

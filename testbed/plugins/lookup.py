@@ -2,13 +2,12 @@
 
 import inspect
 from math import isfinite
-from pathlib import Path
 from typing import Any
 
 from testbed.control.base import Controller
 from testbed.documents.schema_walk import Schema, keys_of, schema_of
 from testbed.estimators.base import Estimator
-from testbed.files.plugin import Plugin, load_plugin
+from testbed.files.catalogue import Catalogue
 
 ESTIMATORS = {
     "observer": "testbed.estimators.filters.observer:Observer",
@@ -29,14 +28,10 @@ CONTROLLERS = {
     "feedback": "testbed.control.feedback:Feedback",
     "mpc": "testbed.control.mpc:Mpc",
 }
-BUILT_IN: dict[type, dict[str, str]] = {Estimator: ESTIMATORS, Controller: CONTROLLERS}
-# The role of the entries in each of these sections of a scenario.
-SECTIONS: dict[str, type] = {"estimators": Estimator, "controllers": Controller}
-
-
-def find_plugin(role: type, name: str, folder: Path | None) -> Plugin:
-    """`role` is `Estimator` or `Controller`."""
-    return load_plugin(role, BUILT_IN[role], name, folder)
+ESTIMATOR_CATALOGUE = Catalogue(Estimator, ESTIMATORS)
+CONTROLLER_CATALOGUE = Catalogue(Controller, CONTROLLERS)
+# What the entries in each of these sections of a scenario may be.
+SECTIONS = {"estimators": ESTIMATOR_CATALOGUE, "controllers": CONTROLLER_CATALOGUE}
 
 
 def settings_schema(cls: type) -> Schema:

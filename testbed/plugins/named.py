@@ -11,12 +11,12 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, Field
 
 from testbed.core.errors import InputError
-from testbed.documents.document import Changes, Document
+from testbed.documents.document import Changes, Document, read_changes
 from testbed.documents.explain import validate
 from testbed.estimators.base import Estimator
 from testbed.plugins.entries import MethodEntry, RecordingEntry, keys_as_types
 from testbed.plugins.factory import Factory, check_model_is_for, checked_factory
-from testbed.plugins.lookup import ESTIMATORS
+from testbed.plugins.lookup import ESTIMATOR_CATALOGUE, ESTIMATORS
 from testbed.plugins.model_file import Model, read_model
 
 DEFAULT_ESTIMATOR = "particle"
@@ -67,7 +67,7 @@ def estimators_named(
             if key in (entry.model_extra or {}):
                 where = document.where((name, key))
                 raise InputError(f"{where}: {name}.{key} is only for scenarios. {mend}")
-        factories[name] = checked_factory(Estimator, entry, document, (name,), read)
+        factories[name] = checked_factory(ESTIMATOR_CATALOGUE, entry, document, (name,), read)
     return factories
 
 
@@ -97,8 +97,8 @@ def with_estimators(settings: Changes, names: Names | None) -> Changes:
 def _with_settings(listed: Document, settings: Changes) -> Document:
     """Each value remembers whether it came from `--set`."""
     document = listed
-    for change in settings:
-        document = document.with_change(settings, change)
+    for change in read_changes(settings):
+        document = document.with_value(*change)
     for name in document.data:
         if name not in listed.data:
             raise InputError(

@@ -3,14 +3,17 @@
 It knows keys, types and limits. What ties one key to another is left to `testbed check`.
 """
 
+from collections.abc import Sequence
 from functools import reduce
+from math import inf
 from pathlib import Path
+from typing import NamedTuple
 
 from testbed.core.distributions import distribution_schema
 from testbed.core.errors import InputError
 from testbed.core.settings import CLOCK_TIME
 from testbed.documents.schema_walk import Schema, keys_of, options, schema_of, under
-from testbed.plugins.lookup import BUILT_IN, SECTIONS, find_plugin, settings_schema
+from testbed.plugins.lookup import SECTIONS, settings_schema
 from testbed.scenario.schema import FORMAT, Scenario
 from testbed.scenario.sweep import Sampling
 
@@ -36,8 +39,8 @@ def scenario_schema() -> Schema:
     """For editors. Each built-in's keys stand in `$defs`, under names like `estimators.kalman`."""
     schema, definitions = declared_schema(), {}
     keys = schema["properties"]
-    for section, role in SECTIONS.items():
-        names, entry = list(BUILT_IN[role]), keys[section]["additionalProperties"]
+    for section, catalogue in SECTIONS.items():
+        names, entry = list(catalogue.built_in), keys[section]["additionalProperties"]
         for name in names:
             whole = _entry_schema(section, name, None)
             definitions[f"{section}.{name}"] = whole | {"additionalProperties": False}
@@ -47,23 +50,44 @@ def scenario_schema() -> Schema:
     return {"$schema": dialect, **schema, "$defs": definitions}
 
 
-def schemas_at(key: str, scenario: Scenario, folder: Path | None) -> list[Schema]:
-    """Each kind of value that a dotted key takes; none if the key or its type is unknown."""
-    parts = [part.strip('"') for part in key.split(".")]
+def schemas_at(keys: Sequence[str], scenario: Scenario, folder: Path | None) -> list[Schema]:
+    """Each kind of value that may stand under these keys; none if a key or its type is unknown."""
     schema = schema_of(Scenario)
-    if parts[0] in SECTIONS and len(parts) > 2:
-        section, name, *parts = parts
+    if keys[0] in SECTIONS and len(keys) > 2:
+        section, name, *keys = keys
         entry = getattr(scenario, section).get(name)
         try:
             schema = _entry_schema(section, entry.type if entry else name, folder)
         except InputError:
             return []
-    return [option for option in options(reduce(under, parts, schema)) if "type" in option]
+    return [option for option in options(reduce(under, keys, schema)) if "type" in option]
+
+
+class NumberRange(NamedTuple):
+    """The numbers that a key takes. Those in `excluded` are limits that it may not reach."""
+
+    low: float = -inf
+    high: float = inf
+    whole: bool = False
+    excluded: tuple[float, ...] = ()
+
+
+def range_among(schemas: list[Schema]) -> NumberRange | None:
+    """None if they have no range of numbers. Where nothing is known, any number may do."""
+    for schema in schemas:
+        if schema["type"] in ("number", "integer") and "enum" not in schema:
+            above = schema.get("exclusiveMinimum", -inf)
+            below = schema.get("exclusiveMaximum", inf)
+            whole = schema["type"] == "integer"
+            return NumberRange(
+                schema.get("minimum", above), schema.get("maximum", below), whole, (above, below)
+            )
+    return None if schemas else NumberRange()
 
 
 def _entry_schema(section: str, kind: str, folder: Path | None) -> Schema:
     """The keys of every entry in that section, and the settings of this kind of entry."""
-    own = settings_schema(find_plugin(SECTIONS[section], kind, folder).load())
+    own = settings_schema(SECTIONS[section].load(kind, folder))
     common = keys_of(schema_of(Scenario))[section]["additionalProperties"]
     return {"type": "object", "properties": keys_of(own) | keys_of(common)}
 

@@ -9,7 +9,8 @@ from typing import Any
 from testbed.core.wording import listed
 from testbed.documents.schema_walk import Schema, dotted, is_distribution, options, sections
 from testbed.documents.units import unit_of
-from testbed.plugins.lookup import BUILT_IN, SECTIONS, find_plugin, settings_schema
+from testbed.files.catalogue import Catalogue
+from testbed.plugins.lookup import SECTIONS, settings_schema
 from testbed.scenario.json_schema import declared_schema
 
 _OPENING = """\
@@ -52,16 +53,16 @@ def reference_page() -> str:
         if "string" in section["type"]:
             parts.append("A path alone stands for `{file: PATH}`.")
         parts.append(_table(section, paths))
-        if role := SECTIONS.get(name.removesuffix(".NAME")):
-            parts += _built_in_tables(role)
+        if catalogue := SECTIONS.get(name.removesuffix(".NAME")):
+            parts += _built_in_tables(catalogue)
     return "\n\n".join(parts) + "\n"
 
 
-def _built_in_tables(role: type) -> list[str]:
+def _built_in_tables(catalogue: Catalogue) -> list[str]:
     """Those with the same settings share a table."""
     names_of: dict[str, list[str]] = {}
-    for name in BUILT_IN[role]:
-        own = settings_schema(find_plugin(role, name, None).load())
+    for name in catalogue.built_in:
+        own = settings_schema(catalogue.load(name))
         table = _table(own, {}) if own["properties"] else "No other settings."
         names_of.setdefault(table, []).append(f"`{name}`")
     return [f"### {listed(names)}\n\n{table}" for table, names in names_of.items()]
@@ -84,12 +85,12 @@ def _table(section: Schema, paths: dict[str, str]) -> str:
 
 
 def _default(value: Any) -> str:
-    return "" if value in (None, "", {}, []) else f"`{_yaml(value)}`"
+    return "" if value in (None, "", {}, []) else _code(value)
 
 
-def _yaml(value: Any) -> str:
+def _code(value: Any) -> str:
     """JSON is YAML, and reads better without its quotes and its `.0`."""
-    return re.sub(r'"|\.0\b', "", json.dumps(value))
+    return re.sub(r'"|\.0\b', "", f"`{json.dumps(value)}`")
 
 
 def _takes(field: Schema, paths: dict[str, str]) -> str:
@@ -103,7 +104,7 @@ def _one_kind(field: Schema, paths: dict[str, str]) -> str:
             return f"`{field['title']}`"  # It has no table to link to.
         return f"[`{path}`](#{re.sub(r'[^a-z0-9_]', '', path.lower())})"
     if "enum" in field or "const" in field:
-        return ", ".join(f"`{_yaml(value)}`" for value in field.get("enum") or [field["const"]])
+        return ", ".join(map(_code, field.get("enum") or [field["const"]]))
     kind: str = field.get("type", "anything")
     if kind == "array":
         return f"list of {_takes(field.get('items', {}), paths)}{_size(field, 'Items', 'items')}"

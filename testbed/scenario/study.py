@@ -8,13 +8,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from testbed.clocks.catalogue import Catalogue, OwnName
 from testbed.clocks.names import CLOCK_CATALOGUE, clock_named
 from testbed.core.errors import InputError, Misfit, suggest
-from testbed.documents.document import Changes, Document, children, read_document
+from testbed.documents.document import (
+    Change,
+    Changes,
+    Document,
+    children,
+    read_changes,
+    read_document,
+)
 from testbed.documents.explain import validate
 from testbed.documents.schema_walk import Keys
-from testbed.estimators.base import Estimator
+from testbed.estimators.base import Estimator, unmet_needs
+from testbed.files.catalogue import Catalogue, OwnName
 from testbed.files.plugin import Plugin
 from testbed.files.shipped import shipped_scenarios, trial_scenarios
 from testbed.plugins.factory import Factory, checked_factory
@@ -47,8 +54,8 @@ class Cell:
         entries = [factory.entry for factory in self.factories.values()]
         models = [getattr(self.scenario.population, key) for key in CATALOGUES]
         models += [getattr(each, "clock", None) for each in entries]
-        named = [*self.factories.values(), *(each for each in models if isinstance(each, OwnName))]
-        return [each.plugin for each in named]  # type: ignore[attr-defined]
+        own = [each.plugin for each in models if isinstance(each, OwnName)]
+        return [factory.plugin for factory in self.factories.values()] + own
 
     def defaults(self) -> dict[str, dict[str, Any]]:
         """The settings that each estimator and controller has by default, by dotted name."""
@@ -91,11 +98,9 @@ def open_scenario(source: ScenarioSource) -> Document:
     if isinstance(source, Mapping):
         return Document.from_data(source)
     path, shipped = Path(source), shipped_scenarios() | trial_scenarios()
-    for candidate in (path, Path(f"{path}.yaml")):
-        if candidate.is_file() and (candidate is path or str(source) not in shipped):
-            return read_document(candidate)
-    if str(source) in shipped:
-        return read_document(shipped[str(source)])
+    if not path.is_file():
+        with_suffix = Path(f"{path}.yaml")
+        path = shipped.get(str(source), with_suffix if with_suffix.is_file() else path)
     if path.exists():
         return read_document(path)
     raise InputError(
@@ -116,13 +121,9 @@ def prepare(
 def overridden(
     source: ScenarioSource, subjects: int | None, seed: int | None, settings: Changes
 ) -> Document:
-    document = changed(open_scenario(source), settings)
-    if subjects is not None:
-        document = document.with_value("population.size", subjects, "--subjects")
-        document = _unswept(document, "population.size")
-    if seed is not None:
-        document = _unswept(document.with_value("seed", seed, "--seed"), "seed")
-    return document
+    flags = [Change("population.size", subjects, "--subjects"), Change("seed", seed, "--seed")]
+    given = [flag for flag in flags if flag.value is not None]
+    return changed(changed(open_scenario(source), settings), given)
 
 
 def study_of(document: Document) -> Study:
@@ -181,16 +182,17 @@ def _cells(whole: Document, swept: Scenario) -> Iterator[Cell]:
         scenario = reader.fill(validate(Scenario, document), document)
         _check_own_models(scenario.population, document)
         factories: dict[tuple[type, str], Factory] = {}
-        for section, role in SECTIONS.items():
+        for section, catalogue in SECTIONS.items():
             for key, entry in getattr(scenario, section).items():
                 if (same := (section, key, repr(entry))) not in checked:
-                    factory = checked_factory(role, entry, document, (section, key), read)
+                    factory = checked_factory(catalogue, entry, document, (section, key), read)
                     checked[same] = factory, factory()
-                factories[role, key], made = checked[same]
-                if role is Estimator:
-                    _check_usable(made, factories[role, key].model, scenario, key, document)
-                elif factories[role, key].protocol:
-                    _check_protocol(factories[role, key].protocol, scenario, key, document)
+                factory, made = checked[same]
+                factories[catalogue.base, key] = factory
+                if section == "estimators":
+                    _check_usable(made, factory.model, scenario, key, document)
+                elif factory.protocol:
+                    _check_protocol(factory.protocol, scenario, key, document)
         yield Cell(label, values, scenario, factories)
 
 
@@ -225,17 +227,13 @@ def _check_usable(
             f"{it} is no use untrained. Give it `model: FILE` from `testbed train`, or "
             "`retune_every_days: 7` to train on each person."
         )
-    absent = [channel for channel in made.needs() if channel not in scenario.wearable.channels]
-    if absent and (made.needs_all or len(absent) == len(made.needs())):
-        joint = " and " if made.needs_all else " or "
-        raise InputError(f"{it} needs {joint.join(absent)}. Add that to wearable.channels.")
+    if lacking := unmet_needs(made, scenario.wearable.channels):
+        raise InputError(f"{it} needs {lacking}. Add that to wearable.channels.")
 
 
 def changed(document: Document, settings: Changes) -> Document:
-    for change in settings:
-        document = _unswept(
-            document.with_change(settings, change), change.partition("=")[0].strip()
-        )
+    for change in read_changes(settings):
+        document = _unswept(document.with_value(*change), change.key)
     return document
 
 

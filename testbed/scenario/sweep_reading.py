@@ -14,7 +14,7 @@ from testbed.documents.document import Document
 from testbed.documents.explain import validate
 from testbed.documents.schema_walk import Schema, is_distribution
 from testbed.scenario.doubts import warn_if_too_wide
-from testbed.scenario.json_schema import schemas_at
+from testbed.scenario.json_schema import NumberRange, range_among, schemas_at
 from testbed.scenario.schema import Scenario
 from testbed.scenario.sweep import MOST_CELLS, Design, Sampling, label, written
 
@@ -36,7 +36,7 @@ def sweep_points(scenario: Scenario, document: Document) -> dict[str, dict[str, 
         with document.blaming("sweep", key):
             _check_key(key, scenario.sweep, design)
             if key in design.drawn:
-                schemas = schemas_at(key, scenario, document.folder)
+                schemas = schemas_at(key.replace('"', "").split("."), scenario, document.folder)
                 check = partial(warn_if_too_wide, keys=("sweep", key), document=document)
                 quantiles[key] = _quantile(design.drawn[key], schemas, check)
     if design.cells > MOST_CELLS:
@@ -101,20 +101,18 @@ def _quantile(spread: dict[str, Any], schemas: list[Schema], check: Check) -> Qu
     texts = isinstance(body, dict) and any(":" in str(value) for value in body.values())
     if any(schema.get("$comment") == "HH:MM" for schema in schemas) or (texts and not schemas):
         return _clock_times(spread, check)
-    numbers = [s for s in schemas if s.get("type") in ("number", "integer") and "enum" not in s]
-    if schemas and not numbers:
+    if not (numbers := range_among(schemas)):
         options = schemas[0].get("enum", ["first", "second"])
         example = ", ".join(map(written, options))
         raise Misfit(f"This key has no range to draw from. Write {{choice: [{example}]}}.", kind)
-    return _numbers(spread, numbers[0] if numbers else {}, check)
+    return _numbers(spread, numbers, check)
 
 
-def _numbers(spread: dict[str, Any], schema: Schema, check: Check) -> Quantile:
-    low: Any = schema.get("minimum", schema.get("exclusiveMinimum", -inf))
-    high: Any = schema.get("maximum", schema.get("exclusiveMaximum", inf))
+def _numbers(spread: dict[str, Any], numbers: NumberRange, check: Check) -> Quantile:
+    low, high = numbers.low, numbers.high
     distribution = read_distribution(spread, Varies(low, high).read, low, high)
     check(distribution)
-    if schema.get("type") != "integer":
+    if not numbers.whole:
         # The digits that cells.csv has, so that it holds exactly what was run.
         return lambda share: float(f"{distribution.quantile(share):.6g}")
     if distribution.kind != "uniform":

@@ -3,9 +3,9 @@
 from functools import cache
 from typing import TYPE_CHECKING
 
-from testbed.clocks.catalogue import Catalogue
 from testbed.clocks.equations import Equations, method
 from testbed.clocks.faults import checked_start, try_method
+from testbed.files.catalogue import Catalogue
 from testbed.files.plugin import is_own
 from testbed.sleep.base import AlertnessModel, Conditions, MinuteModel, SleepModel
 

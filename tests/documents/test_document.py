@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from testbed.core.errors import InputError
 from testbed.documents.document import MAX_BYTES, Document, read_document
 from testbed.documents.strict_yaml import MAX_VALUES
+from testbed.scenario.study import changed
 
 TRIP = """\
 name: Zürich
@@ -162,11 +163,11 @@ def test_python_data_has_the_same_limits():
 
 def test_a_change_touches_one_place(read):
     original = read(TRIP)
-    changed = original.with_value("home.hours.0", 7, "here")
-    assert changed.data == {**original.data, "home": {"lux": 100, "hours": [7, 2]}}
+    edited = original.with_value("home.hours.0", 7, "here")
+    assert edited.data == {**original.data, "home": {"lux": 100, "hours": [7, 2]}}
     assert original == read(TRIP)
-    assert changed.where(["home", "hours", 0]) == "here"
-    assert changed.where(["home", "lux"]) == "s.yaml, line 3"
+    assert edited.where(["home", "hours", 0]) == "here"
+    assert edited.where(["home", "lux"]) == "s.yaml, line 3"
 
 
 @pytest.mark.parametrize(
@@ -181,7 +182,7 @@ def test_a_change_touches_one_place(read):
     ],
 )
 def test_settings(read, setting, loc, section):
-    document = read(TRIP).with_setting(setting)
+    document = changed(read(TRIP), [setting])
     assert document.data[loc[0]] == section
     assert document.where(loc) == f"--set {setting.partition('=')[0]}"
 
@@ -198,7 +199,7 @@ def test_settings(read, setting, loc, section):
 )
 def test_bad_settings(read, setting, message):
     with pytest.raises(InputError, match=f"^--set .*{message}"):
-        read(TRIP).with_setting(setting)
+        changed(read(TRIP), [setting])
 
 
 WORDS = st.text("aN0:-# é'\"", max_size=5)
@@ -214,7 +215,7 @@ NUMBERS = st.integers() | st.floats(allow_nan=False, allow_infinity=False)
     )
 )
 def test_json_reads_as_itself(value):
-    document = Document.from_data({}).with_setting(f"key={json.dumps(value)}")
+    document = changed(Document.from_data({}), [f"key={json.dumps(value)}"])
     assert document.data == {"key": value}
 
 
@@ -222,6 +223,6 @@ def test_json_reads_as_itself(value):
 @given(st.text("a1 \n\t:-?,[]{}&*!|>'\"%#<.\\", max_size=20))
 def test_any_text_is_read_or_refused(text):
     try:
-        json.dumps(Document.from_data({}).with_setting(f"key={text}").data, allow_nan=False)
+        json.dumps(changed(Document.from_data({}), [f"key={text}"]).data, allow_nan=False)
     except InputError as error:
         assert str(error).startswith("--set key: ")

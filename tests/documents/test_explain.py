@@ -10,6 +10,7 @@ from testbed.core.errors import InputError
 from testbed.documents.document import Document, read_document
 from testbed.documents.explain import explain, validate
 from testbed.documents.schema_walk import schema_of
+from testbed.scenario.study import changed
 
 
 class Strict(BaseModel):
@@ -141,7 +142,7 @@ def test_dataclass_settings_under_a_prefix():
     class Filter:
         order: int = 1
 
-    document = Document.from_data({}).with_setting("estimators.kalman.ordr=2")
+    document = changed(Document.from_data({}), ["estimators.kalman.ordr=2"])
     with pytest.raises(ValidationError) as caught:
         Filter(**document.data["estimators"]["kalman"])
     assert str(explain(caught.value, schema_of(Filter), document, ("estimators", "kalman"))) == (

@@ -9,6 +9,7 @@ from testbed import InputError
 from testbed.arms.subject_run import draw_subject
 from testbed.scenario.json_schema import scenario_schema
 from testbed.scenario.study import prepare
+from testbed.scenario.sweep import with_swept_values
 
 
 def uniform(low, high):
@@ -105,3 +106,12 @@ def test_sampling_without_a_distribution_and_too_many_cells_are_refused():
         prepare({"format": 1, "sweep": {"days": [3, 4], "sampling": "random"}})
     with pytest.raises(InputError, match=r"16,384 cells.*sweep\.samples"):
         prepare({"format": 1, "sweep": {"seed": [1, 2], "days": uniform(3, 9), "samples": 8192}})
+
+
+def test_a_cells_scenario_is_rebuilt_from_the_record_even_inside_a_list():
+    life = {"trips": [{"day": 3, "east_h": 2}]}
+    study = prepare({"format": 1, "life": life, "sweep": {"life.trips.0.east_h": [4, 6]}})
+    record = study.scenario.model_dump(mode="json")
+    for cell in study.cells:
+        assert with_swept_values(record, cell.values) == cell.scenario.model_dump(mode="json")
+    assert record["life"]["trips"][0]["east_h"] == 2

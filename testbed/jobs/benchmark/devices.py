@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from testbed.core.errors import InputError, suggest
-from testbed.core.wording import listed
+from testbed.estimators.base import unmet_needs
 from testbed.plugins.factory import Factory
 from testbed.sensors.settings import DEVICES, WearableSettings
 
@@ -58,9 +58,8 @@ def why_unsuited(factory: Factory, trained_on: Mapping[str, Any] | None, mode: D
     """Empty if it suits. `trained_on` is the record of the benchmark's own training, if any."""
     made = factory()
     wearable = WearableSettings.model_validate(mode.settings())
-    absent = [name for name in made.needs() if name not in wearable.channels]
-    if absent and (made.needs_all or len(absent) == len(made.needs())):
-        return f"it needs {listed(made.needs()) if made.needs_all else ' or '.join(absent)}"
+    if lacking := unmet_needs(made, wearable.channels):
+        return f"it needs {lacking}"
     unit = _trained_unit(trained_on or (factory.model.trained_on if factory.model else {}))
     if "activity" in made.needs() and unit not in (None, wearable.activity.unit):
         return f"it was trained on {unit}, and the device gives {wearable.activity.unit}"

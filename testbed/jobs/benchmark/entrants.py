@@ -15,7 +15,7 @@ from testbed.estimators.base import Estimator
 from testbed.jobs.benchmark.protocol import TRAINING_SCENARIO, TRAINING_SUBJECTS, Entries
 from testbed.plugins.entries import EstimatorEntry
 from testbed.plugins.factory import Factory
-from testbed.plugins.lookup import ESTIMATORS, find_plugin
+from testbed.plugins.lookup import ESTIMATOR_CATALOGUE, ESTIMATORS
 from testbed.plugins.named import Names, as_entries, entries_in, estimators_named
 
 _YARDSTICKS = {
@@ -99,7 +99,7 @@ def trained(entries: Entries, seed: int) -> tuple[Entries, dict[str, Any]]:
 
 def _ready(name: str) -> bool:
     """Whether it can be ranked without a model or a setting from the user."""
-    cls = find_plugin(Estimator, name, None).load()
+    cls = ESTIMATOR_CATALOGUE.load(name)
     required = any(
         each.default is each.empty and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
         for each in inspect.signature(cls).parameters.values()

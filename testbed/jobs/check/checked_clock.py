@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from html import escape
-from itertools import zip_longest
 from textwrap import fill, wrap
 
 import pandas as pd
@@ -31,13 +30,10 @@ class CheckedClock:
         return pd.DataFrame(self.comparisons)[["quantity", "unit", "clock", "people", "source"]]
 
     def __repr__(self) -> str:
-        lines = [
-            f"{words:<38}{ours:>11}{people:>15}  {source}".rstrip()
-            for quantity, *rest in (_HEAD, *self._rows())
-            for words, ours, people, source in zip_longest(
-                wrap(quantity, 38, subsequent_indent="  "), *zip(rest), fillvalue=""
-            )
-        ]
+        lines = []
+        for quantity, ours, people, source in (_HEAD, *self._rows()):
+            first, *more = wrap(quantity, 38, subsequent_indent="  ")
+            lines += [f"{first:<38}{ours:>11}{people:>15}  {source}".rstrip(), *more]
         opening, *remarks = (fill(text, 80) for text in (self._opening(), *self._remarks()))
         return "\n\n".join([opening, "\n".join(lines), *remarks])
 

@@ -6,16 +6,17 @@ from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
-from math import isclose, nan
+from math import nan
 from typing import Any
 
 import numpy as np
 
 from testbed.arms.subject_run import draw_subject, estimator_plans
-from testbed.control.base import Advice, Controller, Moment, checked_decision
+from testbed.control.base import Advice, Controller, Moment, checked_decision, levels_of
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Samples
 from testbed.jobs.check.fresh import fresh_ones
+from testbed.plugins.lookup import CONTROLLER_CATALOGUE
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
 
@@ -43,7 +44,7 @@ def check_controller(controller: Callable[..., Controller] | str, /, **settings:
     that gives a fresh controller, or a name, and `settings` are its keyword arguments. It is shown
     a week each of a traveller and a night worker.
     """
-    fresh = fresh_ones(Controller, controller, settings)
+    fresh = fresh_ones(CONTROLLER_CATALOGUE, controller, settings)
     name = type(one := fresh()).__name__
 
     def advice(who: str) -> Iterator[Advice]:
@@ -51,7 +52,7 @@ def check_controller(controller: Callable[..., Controller] | str, /, **settings:
 
     def require_same(who: str, other: list[Advice], fault: str) -> None:
         for now, a, b in zip(_moments(who), alone[who], other, strict=True):
-            if not _is_same(a, b):
+            if not np.allclose(levels_of(a), levels_of(b), _TOLERANCE, _TOLERANCE):
                 raise InputError(
                     f"{name} {fault} The first difference is at {now.time_h:g} h, for {who}."
                 )
@@ -74,12 +75,6 @@ def check_controller(controller: Callable[..., Controller] | str, /, **settings:
         require_same(who, [pair[i] for pair in in_turns], fault)
         for trouble, moments in _troubles(_moments(who)).items():
             list(_advice(fresh(), moments, trouble))
-
-
-def _is_same(a: Advice, b: Advice) -> bool:
-    levels = ((a.lux, b.lux), (a.melatonin_mg, b.melatonin_mg))
-    close = all(isclose(*pair, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE) for pair in levels)
-    return close and replace(a, lux=0, melatonin_mg=0) == replace(b, lux=0, melatonin_mg=0)
 
 
 def _advice(controller: Controller, moments: list[Moment], situation: str) -> Iterator[Advice]:

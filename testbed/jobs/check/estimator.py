@@ -14,6 +14,7 @@ from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.causality import first_difference
 from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.jobs.check.fresh import fresh_ones
+from testbed.plugins.lookup import ESTIMATOR_CATALOGUE
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
 
@@ -34,7 +35,7 @@ def check_estimator(
             f"check_estimator: samples is a {type(samples).__name__}. Give testbed.Samples, or "
             "leave it out. For a setting of that name, check `lambda: Class(samples=...)`."
         )
-    fresh = fresh_ones(Estimator, estimator, settings)
+    fresh = fresh_ones(ESTIMATOR_CATALOGUE, estimator, settings)
     name = type(fresh()).__name__
     data = _day_worker() if samples is None else samples
     count = len(data)

@@ -8,14 +8,15 @@ from typing import Any
 from testbed.core.errors import InputError
 from testbed.documents.document import Document
 from testbed.estimators.base import Estimator
+from testbed.files.catalogue import Catalogue
 from testbed.plugins.entries import MethodEntry
 from testbed.plugins.factory import checked_factory, why_not_made
 from testbed.plugins.named import estimators_named
 
 
-def fresh_ones(role: type, make: Any, settings: Mapping[str, Any]) -> Callable[[], Any]:
-    """`role` is `Estimator` or `Controller`. `make` is a name, a class or a function."""
-    noun = role.__name__.lower()
+def fresh_ones(catalogue: Catalogue, make: Any, settings: Mapping[str, Any]) -> Callable[[], Any]:
+    """Of estimators or of controllers. `make` is a name, a class or a function."""
+    role, noun = catalogue.base, catalogue.noun
     check = f"check_{noun}"
     if isinstance(make, str):
         for key in settings.keys() & ({"tune", "type"} if role is Estimator else {"type"}):
@@ -23,7 +24,7 @@ def fresh_ones(role: type, make: Any, settings: Mapping[str, Any]) -> Callable[[
         if role is Estimator:  # which may have a model
             return estimators_named({make: settings}, origin=check)[make]
         document = Document({make: settings}, check)
-        return checked_factory(role, MethodEntry(type=make, **settings), document, (make,))
+        return checked_factory(catalogue, MethodEntry(type=make, **settings), document, (make,))
     name = getattr(make, "__name__", type(make).__name__)
     not_fresh = InputError(f"{check} needs fresh {noun}s. Give it the class, not an object.")
     if isinstance(make, role) or not callable(make):

@@ -10,7 +10,7 @@ from testbed.core.errors import InputError, Misfit, suggest
 from testbed.documents.document import Document
 from testbed.estimators.base import Estimator
 from testbed.plugins.entries import ControllerEntry
-from testbed.scenario.json_schema import schemas_at
+from testbed.scenario.json_schema import range_among, schemas_at
 from testbed.scenario.optimise import Optimise, Range
 from testbed.scenario.study import Cell, Study, study_of
 from testbed.scenario.sweep import label, written
@@ -46,11 +46,9 @@ class Space:
                 "A search is made in one world. Remove the sweep, and make what varies a "
                 "distribution over people.",
             )
-        try:
+        with document.blaming("optimise"):
             arm = _searched_arm(study, asked)
             whole = [key for key in asked.settings if _checked_key(study, document, arm, key)]
-        except Misfit as misfit:
-            raise document.error(("optimise", *misfit.loc), misfit) from None
         return cls(document, study, asked, arm, frozenset(whole))
 
     def path(self, key: str) -> str:
@@ -122,22 +120,13 @@ def _checked_key(study: Study, document: Document, arm: str, key: str) -> bool:
         raise Misfit(f"The arm '{arm}' has no such setting to search. {mend}", *loc)
     if not isinstance(within, Range):
         return False
-    # Under a plain name, since an arm's own may hold dots.
-    plain = study.scenario.model_copy(
-        update={"controllers": {"arm": study.scenario.controllers[arm]}}
-    )
-    kinds = schemas_at(f"controllers.arm.{key}", plain, document.folder)
-    numbers = [k for k in kinds if k.get("type") in ("number", "integer") and "enum" not in k]
-    if kinds and not numbers:
+    schemas = schemas_at(["controllers", arm, *key.split(".")], study.scenario, document.folder)
+    if not (numbers := range_among(schemas)):
         raise Misfit("This key takes no range of numbers. List the values to try.", *loc)
-    limits: Any = numbers[0] if numbers else {}
-    whole = limits.get("type") == "integer"
     for end, value in (("low", within.low), ("high", within.high)):
-        if whole and value % 1:
+        if numbers.whole and value % 1:
             raise Misfit("This key takes whole numbers. Give a whole one.", *loc, end)
-        low, high = limits.get("exclusiveMinimum", -inf), limits.get("exclusiveMaximum", inf)
-        least, most = limits.get("minimum", low), limits.get("maximum", high)
-        if not (low < value < high and least <= value <= most):
-            problem = f"{value:g} is not within this key's limits of {least:g} and {most:g}."
-            raise Misfit(f"{problem} Narrow the range.", *loc, end)
-    return whole
+        if value in numbers.excluded or not numbers.low <= value <= numbers.high:
+            limits = f"this key's limits of {numbers.low:g} and {numbers.high:g}"
+            raise Misfit(f"{value:g} is not within {limits}. Narrow the range.", *loc, end)
+    return numbers.whole

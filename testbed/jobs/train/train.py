@@ -10,12 +10,13 @@ from typing import Any
 from testbed.arms.cohort import virtual_cohort
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress, silent
-from testbed.documents.document import Changes, Document, children
+from testbed.documents.document import Changes, Document, children, read_changes
 from testbed.estimators.base import Estimator, Labelled
 from testbed.files.disk import check_writable, write_atomically
 from testbed.files.store import Out
 from testbed.plugins.entries import ModelEntry
 from testbed.plugins.factory import Factory, checked_factory
+from testbed.plugins.lookup import ESTIMATOR_CATALOGUE
 from testbed.plugins.model_file import Model, read_model
 from testbed.plugins.named import entries_in
 from testbed.recordings.labelled import SUFFIXES, read_labelled
@@ -85,15 +86,14 @@ def train(
 
 def _split_changes(settings: Changes, name: str) -> tuple[Changes, Changes]:
     """The changes to the estimator, with keys as in a scenario, and the other changes."""
-    own = {
-        change: f"estimators.{change.removeprefix('estimators.')}"
-        for change in settings
-        if change.removeprefix("estimators.").startswith((f"{name}.", f"{name}="))
-    }
-    if isinstance(settings, Mapping):
-        others = {key: value for key, value in settings.items() if key not in own}
-        return {full: settings[key] for key, full in own.items()}, others
-    return list(own.values()), [change for change in settings if change not in own]
+    own, others = [], []
+    for change in read_changes(settings):
+        key = change.key.removeprefix("estimators.")
+        if f"{key}.".startswith(f"{name}."):
+            own.append(change._replace(key=f"estimators.{key}"))
+        else:
+            others.append(change)
+    return own, others
 
 
 def _factory(name: str, scenario: Document | None, changes: Changes) -> Factory:
@@ -106,7 +106,7 @@ def _factory(name: str, scenario: Document | None, changes: Changes) -> Factory:
             document = replace(scenario, data={"estimators": {name: entry}})
     document = changed(document, changes)
     checked = entries_in(document, ModelEntry, ("estimators",))[name]
-    return checked_factory(Estimator, checked, document, ("estimators", name))
+    return checked_factory(ESTIMATOR_CATALOGUE, checked, document, ("estimators", name))
 
 
 def _check_replaceable(out: Out) -> None:

@@ -7,10 +7,9 @@ from pathlib import Path
 from testbed.core.hours import clock_text
 from testbed.core.wording import counted
 from testbed.documents.document import Changes
-from testbed.estimators.base import Estimator
 from testbed.estimators.constant import USUAL_DLMO_H
 from testbed.plugins.factory import Factory
-from testbed.plugins.lookup import ESTIMATORS, find_plugin
+from testbed.plugins.lookup import ESTIMATOR_CATALOGUE, ESTIMATORS
 from testbed.plugins.named import ModelPaths, Names, estimators_named
 
 FIXED, MIDSLEEP, BEDTIME = "fixed-time", "midsleep", "bedtime"
@@ -50,7 +49,7 @@ def entrants_of(
 
 
 def _needs_model(name: str) -> bool:
-    return bool(getattr(find_plugin(Estimator, name, None).load(), "needs_model", False))
+    return ESTIMATOR_CATALOGUE.load(name).needs_model
 
 
 def training_warnings(factories: dict[str, Factory], digests: Collection[str]) -> list[str]:
