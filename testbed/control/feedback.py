@@ -10,13 +10,16 @@ from pydantic.dataclasses import dataclass
 
 from testbed.clocks.base import DLMO_TO_MINIMUM_H
 from testbed.control.base import NO_ADVICE, Advice, Controller, Moment
+from testbed.control.levers import LAMP
+from testbed.control.limits import Whereabouts
 from testbed.core.agenda import during
 from testbed.core.errors import InputError
 from testbed.core.hours import wrap_h
 from testbed.core.settings import STRICT, Number, setting
 
-_ROUNDING_H, _STEP_H = 1e-6, 0.25
-_CLEAR_OF_MINIMUM_H = 3.0
+_ROUNDING_H = 1e-6
+_STEP_H = 0.25
+_CLEAR_OF_MINIMUM_H = 3.0  # assumed
 
 
 @dataclass(config=STRICT)
@@ -61,12 +64,13 @@ class Feedback(Controller):
 def _usable_h(now: Moment, ahead_h: float) -> float:
     """For how much of the time ahead the person is up and may use the lamp."""
     time_h = now.time_h + np.arange(_STEP_H / 2, ahead_h, _STEP_H)
-    usable = now.lamp.usable(now.agenda, time_h).lamp & ~during(now.agenda.sleeps_h, time_h)
-    return _STEP_H * np.count_nonzero(usable)
+    usable = LAMP.possible(now.lamp, Whereabouts(now.agenda, time_h))
+    return _STEP_H * np.count_nonzero(usable & ~during(now.agenda.sleeps_h, time_h))
 
 
 def _reaches_sleep(now: Moment) -> bool:
     """Whether any planned sleep lies between now and the next decision."""
     start_h, end_h = now.agenda.sleeps_h.T
-    from_h, until_h = now.time_h + _ROUNDING_H, now.time_h + now.interval_h - _ROUNDING_H
+    from_h = now.time_h + _ROUNDING_H
+    until_h = now.time_h + now.interval_h - _ROUNDING_H
     return bool(((start_h < until_h) & (end_h > from_h)).any())

@@ -33,6 +33,7 @@ RECORD = np.dtype(
     ],
     align=True,
 )
+_NO_LEVELS = levels_of(NO_ADVICE)
 _ROUNDING_LUX_MIN = 1e-6
 _FORGOTTEN_MIN = 2 * DAY_MIN  # by then every spell has ended, and lost sleep is made up
 
@@ -79,31 +80,37 @@ class Ledger:
             and self.left_lux_min == self._budget_lux_min
         ):
             return []
-        levels = levels_of(asked)
+        levels = _NO_LEVELS if asked is NO_ADVICE else levels_of(asked)
         for i, grant in self._rations.items():
             grant(start_min, stop_min, levels[i])
             # A spell that has yet to reach its least length goes on as strong as it was.
             self._strengths[i] = min(abs(levels[i]), self._most[i]) or self._strengths[i]
+        is_idle = asked is NO_ADVICE and self._latest[1] is NO_EFFECT
+        if is_idle and not np.count_nonzero(self._minutes[: len(LEVERS), start_min:stop_min]):
+            self._renew_budget(start_min, stop_min)
+            return []
         changes = []
         for minute, allowed in self._pieces(start_min, stop_min):
             effect = self.effect(allowed, minute)
             if (allowed, effect) != self._latest:
                 self._latest = allowed, effect
                 changes.append((minute, allowed))
-            if asked is not NO_ADVICE or effect is not NO_EFFECT or changes:
-                record = (*levels_of(allowed), _lux_at_eye(effect), asked.lux, asked.glasses)
-                self.records[minute:stop_min] = record
+            record = (*levels_of(allowed), _lux_at_eye(effect), asked.lux, asked.glasses)
+            self.records[minute:stop_min] = record
         return changes
 
     def _pieces(self, start_min: int, stop_min: int) -> Iterator[tuple[int, Advice]]:
         """What the rations have granted, within the budget, from each minute that may differ."""
-        for (*signs, _, date), alike in groupby(self._minutes[:, start_min:stop_min].T.tolist()):
+        for (*signs, _, _), alike in groupby(self._minutes[:, start_min:stop_min].T.tolist()):
             until_min = start_min + len(list(alike))
             granted = advice_at(np.multiply(signs, self._strengths)) if any(signs) else NO_ADVICE
             yield from self._spend(start_min, until_min, granted)
-            if until_min < len(self._dates) and self._dates[until_min] != date:
-                self.left_lux_min = self._budget_lux_min
+            self._renew_budget(start_min, until_min)
             start_min = until_min
+
+    def _renew_budget(self, since_min: int, minute: int) -> None:
+        if minute < len(self._dates) and self._dates[minute] != self._dates[since_min]:
+            self.left_lux_min = self._budget_lux_min
 
     def _spend(self, start_min: int, stop_min: int, advice: Advice) -> list[tuple[int, Advice]]:
         eye_lux = _lux_at_eye(self.effect(advice, start_min))
