@@ -11,7 +11,7 @@ from testbed.control.planner.problem import Flags, Problem
 from testbed.core.hours import wrap_h
 from testbed.core.runs import run_edges, runs
 from testbed.core.samples import Floats
-from testbed.jobs.plan.trip import Trip
+from testbed.jobs.plan.trip import PlannedTrip
 
 SEEK, AVOID, SLEEP = "seek light", "avoid light", "sleep"
 
@@ -28,7 +28,7 @@ class LightSpell(NamedTuple):
 class Plan:
     """What `testbed.plan` returns. Times are hours from arrival; None is not within 60 days."""
 
-    trip: Trip
+    trip: PlannedTrip
     problem: Problem
     lit: Flags
 

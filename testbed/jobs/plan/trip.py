@@ -17,7 +17,7 @@ _YEARS = range(1980, 2101)
 
 
 @dataclass(frozen=True)
-class Trip:
+class PlannedTrip:
     shift_h: float  # positive is a delay
     arrival: dt.datetime  # has a zone if the destination was named
     dated: bool  # otherwise the date is today's, for the calendar's sake
@@ -59,7 +59,7 @@ def read_trip(
     to_zone: str | None,
     date: str | dt.date | None,
     arrive: str,
-) -> Trip:
+) -> PlannedTrip:
     zoned = from_zone is not None or to_zone is not None
     if (advance_h is not None) + (delay_h is not None) + zoned != 1:
         raise InputError(
@@ -70,9 +70,11 @@ def read_trip(
     arrive_min = round(60 * read_flag("--arrive", read_clock_time, arrive))
     arrival = dt.datetime.combine(_date(date), dt.time()) + arrive_min * _MINUTE
     if advance_h is not None:
-        return Trip(0.0 - _hours("--advance", advance_h, "--delay"), arrival, date is not None)
+        return PlannedTrip(
+            0.0 - _hours("--advance", advance_h, "--delay"), arrival, date is not None
+        )
     if delay_h is not None:
-        return Trip(_hours("--delay", delay_h, "--advance"), arrival, date is not None)
+        return PlannedTrip(_hours("--delay", delay_h, "--advance"), arrival, date is not None)
     if from_zone is None or to_zone is None or date is None:
         raise InputError(
             "--from, --to and --date go together, since the difference between two zones depends "
@@ -81,7 +83,7 @@ def read_trip(
     return _between(_zone("--from", from_zone), arrival.replace(tzinfo=_zone("--to", to_zone)))
 
 
-def _between(home: dt.tzinfo, arrival: dt.datetime) -> Trip:
+def _between(home: dt.tzinfo, arrival: dt.datetime) -> PlannedTrip:
     wall = arrival.replace(tzinfo=None)
     instant = arrival.astimezone(dt.UTC)
     if instant.astimezone(arrival.tzinfo).replace(tzinfo=None) != wall:
@@ -99,7 +101,7 @@ def _between(home: dt.tzinfo, arrival: dt.datetime) -> Trip:
             "fully adjusted to the new time there."
         )
     # The body clock knows no dates: 19 h ahead is 5 h behind.
-    return Trip(
+    return PlannedTrip(
         float(wrap_h((at_home.replace(tzinfo=None) - wall) / _HOUR)), arrival, True, (*notes,)
     )
 

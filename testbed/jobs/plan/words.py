@@ -10,7 +10,7 @@ from testbed.core.hours import clock_text
 from testbed.core.wording import paragraphs
 from testbed.files import ical
 from testbed.jobs.plan.result import AVOID, SEEK, SLEEP, Plan
-from testbed.jobs.plan.trip import Trip
+from testbed.jobs.plan.trip import PlannedTrip
 
 CAUTION = "This is a model's output for an average person, and not medical advice."
 _LOW_AMPLITUDE = 0.5
@@ -25,7 +25,7 @@ def meanings(plan: Plan) -> dict[str, str]:
     }
 
 
-def day_name(trip: Trip, day: int) -> str:
+def day_name(trip: PlannedTrip, day: int) -> str:
     """Days count from that of arrival."""
     return f"{trip.arrival + timedelta(day):%a %Y-%m-%d}" if trip.dated else f"Day {day + 1}"
 
@@ -77,7 +77,7 @@ def caution(plan: Plan) -> str:
     return f"{CAUTION} The model is {plan.clock}."
 
 
-def _moment(trip: Trip, minute: int) -> str:
+def _moment(trip: PlannedTrip, minute: int) -> str:
     return f"{day_name(trip, trip.day(minute))} at {trip.local(minute):%H:%M}"
 
 

@@ -18,7 +18,7 @@ from testbed.core.wording import counted, listed
 from testbed.documents.document import Changes
 from testbed.jobs.advise.live.loop import LiveLoop
 from testbed.jobs.advise.live.setup import arm_named, only_cell, set_up
-from testbed.jobs.advise.live.state_file import Measured, read_state, write_state
+from testbed.jobs.advise.live.state_file import FedDlmo, read_state, write_state
 from testbed.scenario.study import ScenarioSource, prepare
 
 _HOUR = pd.Timedelta(hours=1)
@@ -102,7 +102,7 @@ class LiveAdviser:
         minute = self._minute(known)
         if dlmo_h > self._hours(known):
             raise InputError("A DLMO cannot be known before it has come. Check the two times.")
-        self._loop.learn_dlmo(Measured(minute=minute, time_h=dlmo_h))
+        self._loop.learn_dlmo(FedDlmo(minute=minute, time_h=dlmo_h))
 
     def advise(self, time: float | datetime) -> Advice:
         """What to do in this minute, within the arm's limits.

@@ -4,7 +4,7 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats, Samples
-from testbed.jobs.advise.live.state_file import Fed
+from testbed.jobs.advise.live.state_file import FedSamples
 
 # Earlier samples say nothing of today's phase, and more likely have a wrong date.
 EARLIEST_DAYS = 400
@@ -31,7 +31,7 @@ class Inbox:
             held[where] = given[known]
             self._is_unread[where] |= held[where] != before
 
-    def unread(self) -> Fed | None:
+    def unread(self) -> FedSamples | None:
         """The epochs that have changed since this was last called."""
         where = np.flatnonzero(self._is_unread)
         if not len(where):
@@ -41,7 +41,7 @@ class Inbox:
         self.first_min = min(self.first_min, minutes[0])
         # They need no check, and NaN is written as null.
         channels = dict(zip(CHANNELS, self._values[:, where].tolist(), strict=True))
-        return Fed.model_construct(minute=minutes, **channels)
+        return FedSamples.model_construct(minute=minutes, **channels)
 
     def until(self, minute: int) -> Samples:
         """All the epochs that are complete by this minute. They cannot be written to."""

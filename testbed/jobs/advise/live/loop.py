@@ -7,7 +7,7 @@ from testbed.control.levers import LEVERS, Kind
 from testbed.core.errors import InputError
 from testbed.jobs.advise.live.inbox import Inbox
 from testbed.jobs.advise.live.setup import Setup
-from testbed.jobs.advise.live.state_file import Decided, Event, Fed, Measured, finite, plain
+from testbed.jobs.advise.live.state_file import Decided, Event, FedDlmo, FedSamples, finite, plain
 from testbed.simulation.advising import Adviser
 from testbed.simulation.tracker import Tracker
 
@@ -38,7 +38,7 @@ class LiveLoop:
         self._take_samples()
         return self._events
 
-    def learn_dlmo(self, measured: Measured) -> None:
+    def learn_dlmo(self, measured: FedDlmo) -> None:
         if (tracker := self._adviser.feed) and measured not in self._events:
             self._events.append(measured)
             tracker.observe_dlmo(max(measured.minute, self._next_min - 1), measured.time_h)
@@ -71,10 +71,10 @@ class LiveLoop:
         """
         differing = 0
         for event in events:
-            if isinstance(event, Fed):
+            if isinstance(event, FedSamples):
                 self.inbox.put(event.samples())
                 self._take_samples()
-            elif isinstance(event, Measured):
+            elif isinstance(event, FedDlmo):
                 self.learn_dlmo(event)
             else:
                 differing += self._recall(event)

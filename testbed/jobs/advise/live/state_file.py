@@ -40,7 +40,7 @@ class _Record(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
-class Fed(_Record, extra="allow"):
+class FedSamples(_Record, extra="allow"):
     """The epochs that arrived or changed between two decisions, with a list for each channel."""
 
     __pydantic_extra__: dict[ChannelName, list[float | None]]
@@ -59,7 +59,7 @@ class Fed(_Record, extra="allow"):
         return Samples(np.array(self.minute) / 60, nan, **channels)
 
 
-class Measured(_Record):
+class FedDlmo(_Record):
     """A DLMO at `time_h` became known in `minute`."""
 
     event: Literal["dlmo"] = "dlmo"
@@ -83,7 +83,7 @@ class Decided(_Record):
         return self
 
 
-Event = Annotated[Fed | Measured | Decided, Field(discriminator="event")]
+Event = Annotated[FedSamples | FedDlmo | Decided, Field(discriminator="event")]
 
 
 class _State(_Record):
