@@ -9,6 +9,8 @@ from pathlib import Path
 from platform import python_version
 from typing import Any
 
+from pydantic_core import to_json
+
 from testbed.files.plugin import Plugin
 from testbed.plugins.own_code import neighbours
 from testbed.scenario.study import Study
@@ -61,12 +63,31 @@ def differences(theirs: Mapping[str, str], ours: Mapping[str, str]) -> str:
 
 def identity(study: Study) -> dict[str, Any]:
     """What a folder of this study's results is known by."""
-    return {"scenario": _scenario_digest(study), "own code": own_digests(study)}
+    digest = _scenario_digest(study, study.scenario.model_dump(mode="json"))
+    return {"scenario": digest, "own code": own_digests(study)}
 
 
-def _scenario_digest(study: Study) -> str:
+def former_identity(study: Study, record: dict[str, Any]) -> dict[str, Any]:
+    """The digest in a folder's `record`, if it is of this study by a release with fewer keys.
+
+    The keys that were added since must be at their defaults.
+    """
+    then = record.get("scenario")
+    chosen = study.scenario.model_dump(mode="json", exclude_defaults=True)
+    digest = _scenario_digest(study, _with_keys_of(then, study.scenario.model_dump(mode="json")))
+    same = digest == record["identity"].get("scenario") and _with_keys_of(then, chosen) == chosen
+    return {"scenario": digest} if same else {}
+
+
+def _with_keys_of(pattern: Any, value: Any) -> Any:
+    if isinstance(pattern, dict) and isinstance(value, dict):
+        return {key: _with_keys_of(pattern[key], value[key]) for key in value if key in pattern}
+    return value
+
+
+def _scenario_digest(study: Study, scenario: dict[str, Any]) -> str:
     """Changes with the scenario, and with any model, roster or recording that it names."""
-    digest = hashlib.sha256(study.scenario.model_dump_json().encode())
+    digest = hashlib.sha256(to_json(scenario))
     factories = [factory for cell in study.cells for factory in cell.factories.values()]
     for model in {id(factory.model): factory.model for factory in factories}.values():
         digest.update(model.digest().encode() if model else b"")

@@ -18,7 +18,9 @@ from testbed.core.errors import InputError
 from testbed.files.disk import unwritable, write_atomically
 
 FORMAT = 1
-RECORD, DAYS, REPORT = "run.json", "days.parquet", "report.html"
+RECORD = "run.json"
+DAYS = "days.parquet"
+REPORT = "report.html"
 
 _LOCK, _PLAIN_LOCK = ".lock", ".in-use"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
@@ -28,12 +30,20 @@ _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\.lock|\.in-use|\.[0-9
 
 
 def claim(folder: Path, identity: dict[str, Any]) -> None:
-    """Take `folder` if it is new, is empty, or holds an earlier run with the same `identity`.
-
-    Call this before any work, so that a refusal costs nothing. Nothing is ever deleted.
-    """
+    """Mark `folder` as unfinished work, if it is new, is empty, or has the same `identity`."""
     _check(folder, identity)
     _write_record(folder, _head(identity, finished=False))
+
+
+def rename(folder: Path, identity: dict[str, Any]) -> None:
+    """Give a held folder another identity, and leave the rest of its record."""
+    _write_record(folder, read_record(folder) | {"identity": identity})
+
+
+def finish(folder: Path, identity: dict[str, Any], info: dict[str, Any]) -> None:
+    """Mark a claimed folder as complete, and add `info` to its record."""
+    head = _head(identity, finished=True)
+    _write_record(folder, head | info | head)  # The head comes first, and has the last word.
 
 
 @contextmanager
@@ -66,10 +76,13 @@ def held(folder: Path, identity: dict[str, Any]) -> Iterator[None]:
                     path.unlink()
         yield
     finally:
-        release(folder)
+        with suppress(OSError):
+            if _contents(folder) == [RECORD]:
+                (folder / RECORD).unlink()
+                (folder / _LOCK).unlink()
         lock.release()
         if is_new:
-            with suppress(OSError):  # which it is, unless the folder is empty
+            with suppress(OSError):  # if it holds anything
                 folder.rmdir()
 
 
@@ -90,7 +103,7 @@ def _check(folder: Path, identity: dict[str, Any]) -> None:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: this is a file, not a folder. Choose another --out.")
         folder.mkdir(parents=True, exist_ok=True)
-        names = sorted(path.name for path in folder.iterdir() if not _LITTER.fullmatch(path.name))
+        names = _contents(folder)
     except OSError as error:
         raise unwritable(folder, error) from None
     if names and (other := _obstacle(read_record(folder), identity, names)):
@@ -103,24 +116,8 @@ def _check(folder: Path, identity: dict[str, Any]) -> None:
             raise unwritable(path, error) from None
 
 
-def release(folder: Path) -> None:
-    """Give up a claim that led to nothing, so that the mended command can use the folder."""
-    with suppress(OSError):
-        if {path.name for path in folder.iterdir()} - {_LOCK, _PLAIN_LOCK} == {RECORD}:
-            (folder / RECORD).unlink()
-            (folder / _LOCK).unlink()
-
-
-def finish(folder: Path, info: dict[str, Any]) -> None:
-    """Mark a claimed folder as complete, and add `info` to its record."""
-    record = read_record(folder)
-    if "identity" not in record:
-        raise InputError(
-            f"{folder / RECORD}: this file was removed or changed during the run. "
-            "Run the command again with a new --out."
-        )
-    own = _head(record["identity"], finished=True)
-    _write_record(folder, {**own, **info, **own})
+def _contents(folder: Path) -> list[str]:
+    return sorted(path.name for path in folder.iterdir() if not _LITTER.fullmatch(path.name))
 
 
 def _head(identity: dict[str, Any], *, finished: bool) -> dict[str, Any]:
@@ -134,7 +131,8 @@ def _release() -> str:
 
 def _obstacle(record: dict[str, Any], identity: dict[str, Any], names: list[str]) -> str | None:
     """What stops a run from using a folder that is not empty."""
-    version, earlier = record.get("format"), record.get("identity")
+    version = record.get("format")
+    earlier = record.get("identity")
     if isinstance(version, int) and version > FORMAT:
         return f"results in format {version}, from a newer testbed (this one writes {FORMAT})"
     if version != FORMAT or not isinstance(earlier, dict):

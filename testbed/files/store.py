@@ -46,12 +46,15 @@ class Store(Generic[Result]):
     drawn: Mapping[str, str] = field(default_factory=dict)
 
     @contextmanager
-    def open(self, out: Out, identity: dict[str, Any]) -> Iterator[Callable[[Result], None]]:
+    def open(
+        self, out: Out, identity: dict[str, Any], **formerly: Any
+    ) -> Iterator[Callable[[Result], None]]:
         """Take the folder for the work, or refuse it, and give the function that saves the result.
 
         Enter this before any slow work. `identity` is all that must be the same for earlier
-        results to be replaced. If nothing is saved, the folder is left free for a mended command.
-        Without `out`, saving does nothing.
+        results to be replaced, and `formerly` any part of it that an earlier release wrote
+        otherwise. If nothing is saved, the folder is left free for a mended command. Without
+        `out`, saving does nothing.
         """
         if out is None:
             yield lambda result: None
@@ -62,8 +65,13 @@ class Store(Generic[Result]):
         def save(result: Result) -> None:
             folder.claim(path, identity)  # Only now do earlier results stop being whole.
             self._write(path, result)
+            noted = {name: getattr(result, name) for name in self.noted}
+            folder.finish(path, identity, self.info(result) | noted)
+            self.draw(path, result)  # last, so that a page that fails loses no result
 
-        with folder.held(path, identity):
+        with folder.held(path, identity | formerly):
+            if identity | formerly != identity:
+                folder.rename(path, identity)
             yield save
 
     def check(self, out: Out, identity: dict[str, Any]) -> None:
@@ -91,9 +99,6 @@ class Store(Generic[Result]):
                 disk.write_csv(out / name, content)
             else:
                 disk.write_atomically(out / name, content)
-        noted = {name: getattr(result, name) for name in self.noted}
-        folder.finish(out, self.info(result) | noted)
-        self.draw(out, result)  # last, so that a page that fails loses no result
 
     def draw(self, out: Path, result: Result) -> None:
         for name, function in self.drawn.items():

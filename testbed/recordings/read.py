@@ -59,16 +59,19 @@ show_keywords(read_recording, signature(OptionList).parameters.values())
 def read_everyone(
     source: Sources, label: str, options: ReadOptions
 ) -> dict[str | None, Callable[[], Recording]]:
-    """A way to each person's recording, so that one's fault spoils no other. None if alone."""
+    """A way to each person's recording, so that one's fault spoils no other. None if alone.
+
+    They are unmasked, as those of `read_unmasked` are.
+    """
     try:
         recording = read_unmasked(source, label, options)
     except SeveralPeople as several:
         people, read = several.people, several.read
     else:
-        return {None: lambda: worn(recording, options.mask_still)}
+        return {None: lambda: recording}
 
     def read_one(person: str) -> Recording:
-        return worn(within_dates(read(person), options, label), options.mask_still)
+        return within_dates(read(person), options, label)
 
     return {person: partial(read_one, person) for person in people}
 

@@ -33,7 +33,7 @@ def test_the_same_run_can_be_repeated(tmp_path):
         claim(folder, RUN)  # As after an interruption.
         assert json.loads((folder / "run.json").read_text()) == started
         write_atomically(folder / "notes.txt", "kept")
-        finish(folder, {"seed": 3})
+        finish(folder, RUN, {"seed": 3})
     assert json.loads((folder / "run.json").read_text()) == {**started, "finished": True, "seed": 3}
     assert sorted(path.name for path in folder.iterdir()) == ["notes.txt", "run.json"]
 
@@ -152,7 +152,7 @@ def test_a_disk_without_locks_keeps_runs_apart_and_says_how_to_go_on(tmp_path, m
 def test_a_table_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
     claim(tmp_path, RUN)
     write_csv(tmp_path / "failures.csv", pd.DataFrame({"subject": [1]}))
-    finish(tmp_path, {})
+    finish(tmp_path, RUN, {})
 
     def refusing(usual):
         def call(path, *more, **options):

@@ -18,7 +18,7 @@ from testbed.core.progress import Progress
 from testbed.jobs.estimate.one_recording import estimate_one
 from testbed.plugins.factory import Factory
 from testbed.recordings.options import ReadOptions
-from testbed.recordings.read import Sources, name_of_several, read_everyone
+from testbed.recordings.read import Sources, name_of_several, read_everyone, worn
 from testbed.recordings.recording import Recording
 
 _TIME = "datetime64[ns]"
@@ -82,7 +82,7 @@ def estimate_recordings(
         for person, read in people.items():
             key = file if person is None else f"{file}#{person}"
             try:
-                estimate_person(read(), key)
+                estimate_person(worn(read(), options.mask_still), key)
             except InputError as error:
                 named = str(error).startswith(file)
                 failures.append(key + str(error).removeprefix(file) if named else f"{key}: {error}")

@@ -49,9 +49,10 @@ def optimise(
     made_by = provenance.made_by(study) | library
     scored_again = asked.candidates // _CANDIDATES_FOR_EACH_BEST + len(study.scenario.controllers)
     planned = asked.candidates * study.subject_runs + scored_again * asked.fresh_subjects
+    formerly = provenance.former_identity(study, OPTIMISATION.earlier(out))
     with (
         executor(jobs, scheduler, client) as execute,
-        OPTIMISATION.open(out, provenance.identity(study)) as save,
+        OPTIMISATION.open(out, provenance.identity(study), **formerly) as save,
     ):
         parts = None if out is None else Parts(Path(out), made_by)
         scorer = Scorer(study, made_by, execute, parts, progress or silent, planned)

@@ -72,7 +72,8 @@ class StudyRun:
         def keep_trace(task: Task, arm: str, trace: bytes) -> None:
             disk.write_atomically(trace_path(out, task, arm), trace)
 
-        with RUN.open(out, identity) as save:
+        formerly = provenance.former_identity(workload.study, RUN.earlier(out))
+        with RUN.open(out, identity, **formerly) as save:
             parts = Parts(out, workload.made_by)
             try:
                 self._run(deque(filterfalse(parts.has, workload.tasks())), parts.put)

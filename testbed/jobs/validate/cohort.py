@@ -13,15 +13,14 @@ from testbed.analysis.melatonin.onset import METHODS
 from testbed.core.errors import InputError, suggest
 from testbed.recordings.labelled import Listing
 from testbed.recordings.options import ReadOptions
-from testbed.recordings.people import SeveralPeople
-from testbed.recordings.read import read_unmasked
+from testbed.recordings.read import read_everyone
 from testbed.recordings.tables.times import timestamp
 
 # Of the roles in `--column`, those that only a melatonin file has.
 MELATONIN_ROLES = ("melatonin", "unit")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Measurement:
     """One row of the table. Without a `dlmo`, `reason` says why there is none.
 
@@ -63,11 +62,12 @@ class OnsetRule:
 def measurements_of(listing: Listing, rule: OnsetRule, options: ReadOptions) -> list[Measurement]:
     """In the table's order. A row that repeats an earlier one is left out."""
     holds_several = cache(lambda path: _holds_several(path, options))
-    paths, people, named = listing.paths(), listing.people(holds_several), listing.named()
+    people = listing.people(holds_several)
+    named = listing.named()
     bedtimes_h = listing.bedtimes_h(options.date_order)
     names: dict[Path, str] = {}
     found: dict[tuple[Path, str, object], Measurement] = {}
-    for row, (path, person) in enumerate(zip(paths, people, strict=True)):
+    for row, (path, person) in enumerate(zip(listing.paths(), people, strict=True)):
         file = names.setdefault(path, listing.files.cells[row].as_py())
         each = Measurement(file, path, person, bedtimes_h[row], is_named=bool(named[row]))
         if listing.is_melatonin[row]:
@@ -86,10 +86,9 @@ def measurements_of(listing: Listing, rule: OnsetRule, options: ReadOptions) -> 
 
 def _holds_several(path: Path, options: ReadOptions) -> bool:
     try:
-        read_unmasked(path, None, options)
-    except InputError as error:
-        return isinstance(error, SeveralPeople)
-    return False
+        return None not in read_everyone(path, path.name, options)
+    except InputError:  # Scoring will meet it, and say so.
+        return False
 
 
 def _from_melatonin(

@@ -1,11 +1,9 @@
 """Every entrant on every measurement. A bad file or estimator spoils no other."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache, partial
 from math import isnan
-from pathlib import Path
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -18,10 +16,8 @@ from testbed.estimators.constant import USUAL_DLMO_H
 from testbed.jobs.validate.blinded import Answer, blinded_answer, evidence_before
 from testbed.jobs.validate.cohort import Measurement
 from testbed.jobs.validate.entrants import BEDTIME, DLMO_TO_BEDTIME_H, FIXED, Entrants
-from testbed.recordings.chosen_dates import within_dates
 from testbed.recordings.options import ReadOptions
-from testbed.recordings.people import SeveralPeople
-from testbed.recordings.read import read_unmasked
+from testbed.recordings.read import read_everyone
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.headers import listed
 
@@ -39,106 +35,76 @@ _TYPES = {
 }
 
 
-@dataclass
-class Scores:
-    """`notes` is keyed by file. `failures` are faults in the input. `digests` are the files'."""
+class Scoring:
+    """It gathers `notes` by file, `failures` of the input, and the recordings' `digests`."""
 
-    errors: pd.DataFrame = field(default_factory=pd.DataFrame)
-    notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    failures: list[str] = field(default_factory=list)
-    digests: set[str] = field(default_factory=set)
+    def __init__(self, entrants: Entrants, options: ReadOptions) -> None:
+        self._entrants = entrants
+        self._options = options
+        # A file's measurements are taken together, so one file at a time is held.
+        self._people_in = lru_cache(1)(partial(read_everyone, options=options))
+        self.notes = defaultdict[str, list[str]](list)
+        self.failures: list[str] = []
+        self.digests: set[str] = set()
 
-
-def score(
-    measurements: list[Measurement], entrants: Entrants, options: ReadOptions, progress: Progress
-) -> Scores:
-    scores, by_file = Scores(), defaultdict[Path, list[int]](list)
-    for row, each in enumerate(measurements):
-        scores.notes[each.file] += each.notes
-        if each.dlmo is not None:
-            by_file[each.path].append(row)
-        elif each.unreadable:
-            scores.failures.append(each.reason)
-    answers: dict[int, dict[str, Answer]] = {}
-    total = sum(map(len, by_file.values()))
-    progress(0, total)
-    for rows in by_file.values():
-        read = _reader(measurements[rows[0]], options, scores)
+    def errors(self, measurements: list[Measurement], progress: Progress) -> pd.DataFrame:
+        """A row for each measurement and entrant."""
+        by_file = defaultdict(list)
+        for each in measurements:
+            self.notes[each.file] += each.notes
+            if each.dlmo is not None:
+                by_file[each.path].append(each)
+            elif each.unreadable:
+                self.failures.append(each.reason)
         # Earliest first, so that even code with a shared memory has seen nothing later.
-        for _, row in sorted((measurements[row].dlmo, row) for row in rows):
-            each = measurements[row]
-            recording = read(each.person if each.is_named else None)
-            answers[row] = _answers(recording, each, entrants, options.mask_still, scores)
-            answers[row] |= _rules_of_thumb(each, entrants.baselines)
-            progress(len(answers), total)
-    names = dict.fromkeys([*entrants.chosen, *entrants.baselines.values()])
-    lines = [
-        _line(each, name, answers[row][name] if row in answers else Answer(reason=each.reason))
-        for row, each in enumerate(measurements)
-        for name in names
-    ]
-    scores.errors = pd.DataFrame(lines, columns=list(_TYPES)).astype(_TYPES)
-    return scores
+        in_turn = [each for own in by_file.values() for each in sorted(own, key=attrgetter("dlmo"))]
+        answers = {}
+        progress(0, len(in_turn))
+        for done, each in enumerate(in_turn, start=1):
+            answers[each] = self._answers(each) | _rules_of_thumb(each, self._entrants.baselines)
+            progress(done, len(in_turn))
+        names = dict.fromkeys([*self._entrants.chosen, *self._entrants.baselines.values()])
+        lines = [
+            _line(each, name, answers.get(each, {}).get(name, Answer(reason=each.reason)))
+            for each in measurements
+            for name in names
+        ]
+        return pd.DataFrame(lines, columns=list(_TYPES)).astype(_TYPES)
 
-
-def _reader(
-    first: Measurement, options: ReadOptions, scores: Scores
-) -> Callable[[str | None], Recording | str]:
-    """From a row's person to the recording, or to why there is none. The file is read once."""
-    try:
-        alone = read_unmasked(first.path, first.file, options)
-    except SeveralPeople as error:
-        several = error
-    except InputError as error:
-        scores.failures.append(cause := str(error))
-        return lambda person: cause
-    else:
-        scores.digests.add(alone.digest())
-        return lambda person: alone
-
-    @cache
-    def read(person: str | None) -> Recording | str:
+    def _answers(self, each: Measurement) -> dict[str, Answer]:
+        """Of the entrants that read a recording."""
+        factories = self._entrants.factories
+        where = ""  # A reader's message names the file itself.
         try:
-            if person is None or person not in several.people:
-                raise InputError(
-                    f"{first.file}: it holds several people, and the table names "
-                    f"{f'{person!r}, who is not among them' if person else 'none'}. In the column "
-                    f"'person', write one of {listed(several.people)}."
-                )
-            recording = within_dates(several.read(person), options, first.file)
+            recording = self._recording(each)
+            self.digests.add(recording.digest())
+            whose = f"{each.person}: " if recording.person == each.person else ""
+            where = f"{each.file}: {whose}"
+            evidence = evidence_before(recording, each.dlmo, self._options.mask_still)
         except InputError as error:
-            scores.failures.append(str(error))
-            return str(error)
-        scores.digests.add(recording.digest())
-        return recording
+            self.failures.append(f"{where}{error}")
+            return dict.fromkeys(factories, Answer(reason=str(error)))
+        notes = self.notes[each.file]
+        notes += [whose + note for note in evidence.notes]
+        answers = {}
+        for name, factory in factories.items():
+            try:
+                answers[name] = blinded_answer(factory, factory.tuned, evidence)
+            except Exception as error:  # a fault in one estimator must not cost the others' results
+                answers[name] = Answer(reason=cause_of(error))
+            notes += [f"{whose}{name} {remark}" for remark in answers[name].remarks]
+        return answers
 
-    return read
-
-
-def _answers(
-    recording: Recording | str,
-    each: Measurement,
-    entrants: Entrants,
-    mask_still: bool,
-    scores: Scores,
-) -> dict[str, Answer]:
-    if isinstance(recording, str):
-        return dict.fromkeys(entrants.factories, Answer(reason=recording))
-    whose = f"{each.person}: " if recording.person == each.person else ""
-    try:
-        evidence = evidence_before(recording, each.dlmo, mask_still)
-    except InputError as error:
-        scores.failures.append(f"{each.file}: {whose}{error}")
-        return dict.fromkeys(entrants.factories, Answer(reason=str(error)))
-    scores.notes[each.file] += [whose + note for note in evidence.notes]
-    answers = {}
-    for name, factory in entrants.factories.items():
-        try:
-            answers[name] = blinded_answer(factory, factory.tuned, evidence)
-        except Exception as error:  # a fault in one estimator must not cost the others' results
-            answers[name] = Answer(reason=cause_of(error))
-        scores.notes[each.file] += [f"{whose}{name} {remark}" for remark in answers[name].remarks]
-    return answers
+    def _recording(self, each: Measurement) -> Recording:
+        people = self._people_in(each.path, each.file)
+        person = each.person if each.is_named else None
+        if read := people.get(None) or people.get(person):
+            return read()
+        raise InputError(
+            f"{each.file}: it holds several people, and the table names "
+            f"{f'{person!r}, who is not among them' if person else 'none'}. In the column "
+            f"'person', write one of {listed(list(map(str, people)))}."
+        )
 
 
 def _rules_of_thumb(each: Measurement, baselines: dict[str, str]) -> dict[str, Answer]:

@@ -15,7 +15,7 @@ from testbed.files.store import Out
 from testbed.jobs.validate.cohort import MELATONIN_ROLES, Measurement, OnsetRule, measurements_of
 from testbed.jobs.validate.entrants import entrants_of, training_warnings
 from testbed.jobs.validate.result import VALIDATION, Validation
-from testbed.jobs.validate.scoring import score
+from testbed.jobs.validate.scoring import Scoring
 from testbed.jobs.validate.summary import summarise
 from testbed.plugins.named import ModelPaths, Names
 from testbed.recordings.labelled import read_listing
@@ -69,13 +69,14 @@ def validate(
         "onset": str(rule) if listing.is_melatonin.any() else None,
     }
     with VALIDATION.open(out, identity) as save:
-        scores = score(measurements, entrants, options, progress or silent)
+        scoring = Scoring(entrants, options)
+        errors = scoring.errors(measurements, progress or silent)
         result = Validation(
-            scores.errors,
-            summarise(scores.errors, entrants.baselines.values()),
-            training_warnings(entrants.factories, scores.digests),
-            scores.failures,
-            {file: list(dict.fromkeys(notes)) for file, notes in scores.notes.items()},
+            errors,
+            summarise(errors, entrants.baselines.values()),
+            training_warnings(entrants.factories, scoring.digests),
+            list(dict.fromkeys(scoring.failures)),
+            {file: list(dict.fromkeys(notes)) for file, notes in scoring.notes.items()},
             info,
         )
         save(result)
