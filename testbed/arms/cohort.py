@@ -6,7 +6,7 @@ from typing import Any
 from testbed.analysis.dlmo_times import dlmo_times_by_minute_h
 from testbed.arms.subject_run import draw_subject
 from testbed.core.progress import Progress
-from testbed.documents.document import Changes, children
+from testbed.documents.document import AnyChanges, children
 from testbed.estimators.base import Labelled
 from testbed.scenario.study import ScenarioSource, changed, open_scenario, overridden, study_of
 from testbed.simulation.loop import simulate
@@ -19,7 +19,7 @@ def virtual_cohort(
     source: ScenarioSource,
     subjects: int | None = None,
     seed: int | None = None,
-    settings: Changes = (),
+    settings: AnyChanges = (),
     progress: Progress = lambda done, total: None,
 ) -> tuple[list[Labelled], dict[str, Any]]:
     """The people with their true DLMOs, and a record of who they are.
@@ -33,7 +33,7 @@ def virtual_cohort(
         seed = next(each for each in count(TRAINING_SEED) if each not in taken)
     # These may name the very model that is still to be made. A key that is set leaves the sweep.
     unused = [key for key in map(str, sweep) if key.startswith(("estimators.", "controllers."))]
-    bare = dict.fromkeys(unused) | {"estimators": {}, "controllers": {"none": {}}}
+    bare: dict[str, Any] = dict.fromkeys(unused) | {"estimators": {}, "controllers": {"none": {}}}
     study = study_of(changed(overridden(source, subjects, seed, settings), bare))
     size = study.scenario.population.size
     cohort = []

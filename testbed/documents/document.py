@@ -32,7 +32,8 @@ class Change(NamedTuple):
 
 
 # Values by their dotted keys, or texts of the form `key.path=value`.
-Changes = Mapping[str, Any] | Sequence[str | Change]
+Changes = Mapping[str, Any] | Sequence[str]
+AnyChanges = Changes | list[Change]  # as the user gave them, or read already
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ class Document:
         return replace(self, data=data, origins={**origins, keys: origin})
 
 
-def read_changes(changes: Changes) -> list[Change]:
+def read_changes(changes: AnyChanges) -> list[Change]:
     if isinstance(changes, Mapping):
         return [Change(key, value, f"settings['{key}']") for key, value in changes.items()]
     return [each if isinstance(each, Change) else _read_setting(each) for each in changes]

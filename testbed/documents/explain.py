@@ -55,7 +55,7 @@ def validate(kind: type[T], document: Document, loc: Keys = ()) -> T:
     try:
         return TypeAdapter(kind).validate_python(deepcopy(document.at(loc)))
     except ValidationError as error:
-        raise explain(error, schema_of(kind), document, loc) from None
+        raise explain(error, schema_of(kind), document, loc) from None  # type: ignore[arg-type]
 
 
 def explain(error: ValidationError, schema: Schema, document: Document, loc: Keys) -> InputError:

@@ -76,11 +76,13 @@ def range_among(schemas: list[Schema]) -> NumberRange | None:
     """None if they have no range of numbers. Where nothing is known, any number may do."""
     for schema in schemas:
         if schema["type"] in ("number", "integer") and "enum" not in schema:
-            above = schema.get("exclusiveMinimum", -inf)
-            below = schema.get("exclusiveMaximum", inf)
-            whole = schema["type"] == "integer"
+            above: float = schema.get("exclusiveMinimum", -inf)
+            below: float = schema.get("exclusiveMaximum", inf)
             return NumberRange(
-                schema.get("minimum", above), schema.get("maximum", below), whole, (above, below)
+                low=schema.get("minimum", above),
+                high=schema.get("maximum", below),
+                whole=schema["type"] == "integer",
+                excluded=(above, below),
             )
     return None if schemas else NumberRange()
 

@@ -11,6 +11,7 @@ from typing import Any
 from testbed.clocks.names import CLOCK_CATALOGUE, clock_named
 from testbed.core.errors import InputError, Misfit, suggest
 from testbed.documents.document import (
+    AnyChanges,
     Change,
     Changes,
     Document,
@@ -119,7 +120,7 @@ def prepare(
 
 
 def overridden(
-    source: ScenarioSource, subjects: int | None, seed: int | None, settings: Changes
+    source: ScenarioSource, subjects: int | None, seed: int | None, settings: AnyChanges
 ) -> Document:
     flags = [Change("population.size", subjects, "--subjects"), Change("seed", seed, "--seed")]
     given = [flag for flag in flags if flag.value is not None]
@@ -231,7 +232,7 @@ def _check_usable(
         raise InputError(f"{it} needs {lacking}. Add that to wearable.channels.")
 
 
-def changed(document: Document, settings: Changes) -> Document:
+def changed(document: Document, settings: AnyChanges) -> Document:
     for change in read_changes(settings):
         document = _unswept(document.with_value(*change), change.key)
     return document

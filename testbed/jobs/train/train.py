@@ -10,7 +10,7 @@ from typing import Any
 from testbed.arms.cohort import virtual_cohort
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress, silent
-from testbed.documents.document import Changes, Document, children, read_changes
+from testbed.documents.document import Change, Changes, Document, children, read_changes
 from testbed.estimators.base import Estimator, Labelled
 from testbed.files.disk import check_writable, write_atomically
 from testbed.files.store import Out
@@ -84,7 +84,7 @@ def train(
     return model
 
 
-def _split_changes(settings: Changes, name: str) -> tuple[Changes, Changes]:
+def _split_changes(settings: Changes, name: str) -> tuple[list[Change], list[Change]]:
     """The changes to the estimator, with keys as in a scenario, and the other changes."""
     own, others = [], []
     for change in read_changes(settings):
@@ -96,7 +96,7 @@ def _split_changes(settings: Changes, name: str) -> tuple[Changes, Changes]:
     return own, others
 
 
-def _factory(name: str, scenario: Document | None, changes: Changes) -> Factory:
+def _factory(name: str, scenario: Document | None, changes: list[Change]) -> Factory:
     """It starts from the scenario's entry of that name, if there is one."""
     document = Document({"estimators": {name: {}}}, "--estimator")
     if scenario:
