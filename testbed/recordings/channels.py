@@ -3,24 +3,17 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from testbed.core.samples import CHANNELS, Floats
 from testbed.core.spectrum import TUBE_RATIO
 from testbed.recordings.intervals import MINUTE_MS
-from testbed.recordings.recording import Recording, Stored
-from testbed.recordings.tables.cells import Column, Ints, counted, shorten
+from testbed.recordings.recording import Recording, Stored, is_count
+from testbed.recordings.tables.cells import Column, counted, shorten
 from testbed.recordings.tables.headers import Role, column_option, simplify
+from testbed.recordings.tables.numbers import read_numbers
 
-# Direct sunlight on a wrist sensor reaches about 200,000 lux.
-POSSIBLE: dict[str, tuple[float, float]] = {
-    "activity": (0, np.inf),
-    "lux": (0, 300_000),
-    "heart_rate": (20, 250),
-}
 MELANOPIC = Role(
     "melanopic_edi",
     (
@@ -31,13 +24,30 @@ MELANOPIC = Role(
 )
 # What loggers write for a fault: rows of nines, and the largest numbers that their words hold.
 _CODES = (999, 9999, 99_999, 999_999, 255, 32_767, 65_535, 2**31 - 1, 2**32 - 1)
-STUCK_H = 3
-_DARK_LUX = 10
+STUCK_H = 3  # assumed
 
 
-def mask_impossible(channel: str, values: Floats, column: Column, notes: list[str]) -> Floats:
+def measured(
+    columns: Mapping[str, Column], decimal: str | None, usual_decimal: str | None, notes: list[str]
+) -> dict[str, Floats]:
+    """The series in a table's columns, which are keyed by role."""
+    read = {r: columns[r] for r in (*CHANNELS, "rr_interval", "melanopic_edi") if r in columns}
+    numbers = read_numbers(list(read.values()), decimal, usual_decimal)
+    series: dict[str, Floats] = {}
+    for (role, column), values in zip(read.items(), numbers, strict=True):
+        if role == "melanopic_edi":
+            _add_melanopic(series, values, column, notes)
+        elif role == "rr_interval":
+            rates = _heart_rate_from_rr(values, column, notes)
+            series["heart_rate"] = _mask_impossible("heart_rate", rates, column, notes)
+        else:
+            series[role] = _mask_impossible(role, values, column, notes)
+    return series
+
+
+def _mask_impossible(channel: str, values: Floats, column: Column, notes: list[str]) -> Floats:
     """`values` with NaN for those that cannot be measurements, such as -999 or a pulse of 0."""
-    low, high = POSSIBLE[channel]
+    low, high = CHANNELS[channel].possible
     impossible = (values < low) | (values > high)
     if not impossible.any():
         return values
@@ -62,11 +72,11 @@ def mask_impossible(channel: str, values: Floats, column: Column, notes: list[st
     return np.where(impossible, np.nan, values)
 
 
-def add_melanopic(
-    channels: dict[Any, Floats], edi_lux: Floats, column: Column, notes: list[str]
+def _add_melanopic(
+    channels: dict[str, Floats], edi_lux: Floats, column: Column, notes: list[str]
 ) -> None:
     """It is the light too, unless the file has photopic lux beside it."""
-    edi_lux = mask_impossible("lux", edi_lux, column, notes)
+    edi_lux = _mask_impossible("lux", edi_lux, column, notes)
     if not np.nansum(edi_lux):  # devices without the sensor still write the column
         return
     channels["melanopic_edi_lux"] = edi_lux
@@ -89,16 +99,17 @@ def with_light_chosen(chosen: Mapping[str, str]) -> dict[str, str]:
 
 def mask_stuck(recording: Recording) -> Recording:
     """A code for a fault is masked. Any other value that stands for hours is pointed out."""
-    notes, masked = list(recording.notes), dict[str, Any]()
-    for channel in CHANNELS:
-        values = getattr(recording, channel)
-        if np.isnan(values).all():
-            continue
+    notes = []
+    masked = {}
+    for channel in recording.channels:
+        values = recording.series()[channel]
         same = np.r_[False, values[1:] == values[:-1]]
         edges = np.flatnonzero(np.diff(same, append=False)).reshape(-1, 2)
         length_h = (np.diff(edges).ravel() + 1) * recording.epoch_s / 3600
-        edges, length_h = edges[length_h >= STUCK_H], length_h[length_h >= STUCK_H]
-        stuck, top = values[edges[:, 0]], np.nanmax(values)
+        first = edges[length_h >= STUCK_H, 0]
+        length_h = length_h[length_h >= STUCK_H]
+        stuck = values[first]
+        top = np.nanmax(values)
         codes = set(stuck[np.isin(stuck, _CODES)])
         # A sensor's ceiling is reached by degrees, and a code stands far above all else.
         if top in _CODES[1:4] + _CODES[5:] and ((values > top / 2) == (values == top)).all():
@@ -109,39 +120,33 @@ def mask_stuck(recording: Recording) -> Recording:
             notes.append(
                 f"Taken as missing: {counted(is_code.sum(), 'epoch')} in which {channel} is stuck "
                 f"at {max(codes):.0f}, a code for a fault (first at "
-                f"{_when(recording, is_code.argmax())})."
+                f"{recording.time_of(is_code.argmax())})."
             )
-        floor = {"activity": np.nanmin(values), "lux": _DARK_LUX, "heart_rate": 0}[channel]
+        floor = np.nanmin(values) if is_count(channel) else CHANNELS[channel].steady_up_to
         odd = (stuck > floor) & ~np.isin(stuck, _CODES)
         if odd.any():
             longest = (length_h * odd).argmax()
             notes.append(
                 f"Kept as data: {channel} is constant at {stuck[longest]:g} for "
-                f"{length_h[longest]:.1f} h from {_when(recording, edges[longest, 0])}. If the "
+                f"{length_h[longest]:.1f} h from {recording.time_of(first[longest])}. If the "
                 "sensor was stuck, or that is a code for missing, empty those cells."
             )
     if masked and (stored := recording.stored):  # whose figures leave out all codes for missing
-        left = Stored.of(np.zeros(1), masked)
+        left = Stored.of(np.zeros(1, int), masked)
         figures = {"activity": "activity_sum", "lux": "lux_mean"}
         new = {figures[c]: getattr(left, figures[c]) for c in figures if c in masked}
-        masked["stored"] = replace(stored, **new)
-    return replace(recording, notes=tuple(notes), **masked)
+        recording = replace(recording, stored=replace(stored, **new))
+    return recording.with_series(masked).noted(*notes)
 
 
-def _when(recording: Recording, epoch: int | np.integer) -> str:
-    return (
-        f"{recording.start + pd.Timedelta(seconds=int(epoch) * recording.epoch_s):%Y-%m-%d %H:%M}"
-    )
-
-
-def heart_rate_from_rr(intervals: Floats, column: Column, notes: list[str]) -> Floats:
+def _heart_rate_from_rr(intervals: Floats, column: Column, notes: list[str]) -> Floats:
     """Beats a minute. Seconds and milliseconds lie so far apart that the values show the unit."""
     positive = intervals > 0
     if not positive.any():
         return np.full(len(intervals), np.nan)
     typical = np.median(intervals[positive])
     unit, per_minute = ("seconds", 60) if typical < 3 else ("milliseconds", MINUTE_MS)
-    low, high = POSSIBLE["heart_rate"]
+    low, high = CHANNELS["heart_rate"].possible
     if not low <= per_minute / typical <= high:
         column.refuse(
             positive,
@@ -150,14 +155,3 @@ def heart_rate_from_rr(intervals: Floats, column: Column, notes: list[str]) -> F
         )
     notes.append(f"Heart rate was computed from RR intervals in {unit}.")
     return per_minute / np.where(positive, intervals, np.nan)
-
-
-def beats_by_minute(time_ms: Ints, heart_rate: Floats) -> tuple[Ints, Floats, Ints]:
-    """From one row a beat to one a minute: the stamps, the rates, and each minute's first row.
-
-    The rate is beats over the time they took. The mean of each beat's rate would be too high.
-    """
-    minutes, first, minute = np.unique(time_ms // MINUTE_MS, return_index=True, return_inverse=True)
-    beats = np.bincount(minute, ~np.isnan(heart_rate))
-    took_min = np.bincount(minute, np.nan_to_num(1 / heart_rate))
-    return minutes * MINUTE_MS, beats / np.where(beats > 0, took_min, np.nan), first

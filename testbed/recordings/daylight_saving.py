@@ -9,11 +9,11 @@ from typing import Literal
 
 import numpy as np
 
-from testbed.core.samples import Floats
+from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import Ints
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.times import HOUR_MS, Times, offset_text, timestamp
-from testbed.recordings.zones import Change, changes, find_zone, happened_somewhere, offset_ms
+from testbed.recordings.tables.times import HOUR_MS, offset_text, timestamp
+from testbed.recordings.zones import Change, changes, find_zone, happened_somewhere
 
 _ONE_CLOCK = "All times, those of DLMO too, are on the first row's clock"
 _REGIONS = {
@@ -27,32 +27,30 @@ _Sign = Literal["step", "impossible", "once", "gap"]
 
 
 def on_first_clock(
-    times: Times, values: Floats, epoch_ms: int, timezone: str | None
-) -> tuple[Ints, Floats, list[str]]:
-    """The stamps, values and notes of rows that are in the file's order, oldest first."""
-    notes, time_ms = list(times.notes), times.ms
+    rows: Rows, epoch_ms: int, timezone: str | None, notes: list[str]
+) -> tuple[Ints, Rows]:
+    """The stamps of rows that are in the file's order, oldest first, and the rows that hold."""
+    times = rows.times
+    time_ms = times.ms
     zone = None if timezone is None else find_zone(timezone)
-    if times.has_offsets and zone is not None:
-        time_ms, notes = _into_zone(times, zone)
-        return time_ms, values, notes
+    found = changes(zone, time_ms.min(), time_ms.max()) if zone else []
     if times.has_offsets:
-        return time_ms, values, notes or [f"{_ONE_CLOCK}, {offset_text(times.offset_ms)}."]
-    if zone is not None:
-        time_ms, values = _by_zone(time_ms, values, epoch_ms, zone, notes)
-    straight_ms = _by_steps(time_ms, values, epoch_ms, zone is None, notes)
+        clock = f"{_ONE_CLOCK}, {offset_text(times.offset_ms)}."
+        if zone:
+            notes.append(f"The times were converted to {zone}. {clock}")
+            notes += [f"{_told(c, zone)} Results do not follow that change." for c in found[:1]]
+        else:
+            notes += times.notes or [clock]
+        return time_ms, rows
+    notes += times.notes
+    if zone and found:
+        time_ms, rows = _by_zone(rows, epoch_ms, zone, found, notes)
+    elif zone:
+        notes.append(f"Clocks in {zone} did not change meanwhile. {_ONE_CLOCK}.")
+    straight_ms = _by_steps(time_ms, rows, epoch_ms, zone is None, notes)
     if zone is None and np.array_equal(straight_ms, time_ms):
-        notes += _unseen_changes(time_ms)
-    return straight_ms, values, notes
-
-
-def _into_zone(times: Times, zone: tzinfo) -> tuple[Ints, list[str]]:
-    utc_ms = times.ms - times.offset_ms
-    ahead_ms = offset_ms(zone, int(utc_ms.min()))
-    time_ms = utc_ms + ahead_ms
-    notes = [f"The times were converted to {zone}. {_ONE_CLOCK}, {offset_text(ahead_ms)}."]
-    if found := changes(zone, int(time_ms.min()), int(time_ms.max())):
-        notes.append(f"{_told(found[0], zone)} Results do not follow that change.")
-    return time_ms, notes
+        notes += unseen_changes(time_ms.min(), time_ms.max())
+    return straight_ms, rows
 
 
 def _told(change: Change, zone: tzinfo) -> str:
@@ -63,12 +61,9 @@ def _told(change: Change, zone: tzinfo) -> str:
 
 
 def _by_zone(
-    time_ms: Ints, values: Floats, epoch_ms: int, zone: tzinfo, notes: list[str]
-) -> tuple[Ints, Floats]:
-    found = changes(zone, int(time_ms.min()), int(time_ms.max()))
-    if not found:
-        notes.append(f"Clocks in {zone} did not change meanwhile. {_ONE_CLOCK}.")
-        return time_ms, values
+    rows: Rows, epoch_ms: int, zone: tzinfo, found: list[Change], notes: list[str]
+) -> tuple[Ints, Rows]:
+    time_ms = rows.times.ms
     signs = {_sign(time_ms, epoch_ms, change) for change in found}
     if "impossible" in signs or ("once" in signs and "step" not in signs):
         notes.append(
@@ -76,17 +71,17 @@ def _by_zone(
             f"does, and were kept. {_ONE_CLOCK}. If they are wall-clock times with an hour "
             "deleted or filled in, split the file there."
         )
-        return time_ms, values
-    shift_ms, values = np.zeros_like(time_ms), values.copy()
+        return time_ms, rows
+    shift_ms = np.zeros_like(time_ms)
     for change in found:
         later = time_ms >= change.wall_ms + max(change.step_ms, 0) // 2
         note = f"{_told(change, zone)} The step was undone. {_ONE_CLOCK}."
-        if len(rows := _rows_in(time_ms, change.wall_ms + change.step_ms, change.wall_ms)):
-            back = np.flatnonzero(np.diff(time_ms[rows]) < 0)
-            if len(back) == 1 and np.ptp(rows) < len(rows):
-                later[rows[back[0] + 1 :]] = True
+        if len(twice := _rows_in(time_ms, change.wall_ms + change.step_ms, change.wall_ms)):
+            back = np.flatnonzero(np.diff(time_ms[twice]) < 0)
+            if len(back) == 1 and np.ptp(twice) < len(twice):
+                later[twice[back[0] + 1 :]] = True
             else:
-                values[rows] = np.nan
+                rows = rows.missing_at(np.isin(time_ms, time_ms[twice]))
                 note += " Rows that could be from either pass of that hour were taken as missing."
         shift_ms -= change.step_ms * later
         notes.append(note)
@@ -95,7 +90,7 @@ def _by_zone(
             "A gap hides whether the stamps followed that change; they were taken to. If the "
             "device kept its own time, give a fixed offset such as --timezone UTC+01:00."
         )
-    return time_ms + shift_ms, values
+    return time_ms + shift_ms, rows
 
 
 def _rows_in(time_ms: Ints, start_ms: int, end_ms: int) -> Ints:
@@ -122,7 +117,7 @@ def _sign(time_ms: Ints, epoch_ms: int, change: Change) -> _Sign:
     return "once" if len(during) >= 0.9 * usual else "gap"
 
 
-def _by_steps(time_ms: Ints, values: Floats, epoch_ms: int, guess: bool, notes: list[str]) -> Ints:
+def _by_steps(time_ms: Ints, rows: Rows, epoch_ms: int, guess: bool, notes: list[str]) -> Ints:
     """Undo what the stamps themselves show. With `guess`, any zone's calendar is evidence too."""
     if epoch_ms >= HOUR_MS:
         return time_ms
@@ -141,11 +136,12 @@ def _by_steps(time_ms: Ints, values: Floats, epoch_ms: int, guess: bool, notes: 
         return guess and happened_somewhere(Change(wall_ms, step_ms))
 
     hour = HOUR_MS // epoch_ms
+    values = np.column_stack(list(rows.values.values()))
     shift_ms = np.zeros(len(time_ms), dtype=np.int64)
     for row in np.flatnonzero(back) + 1:
-        first, second = values[max(row - hour, 0) : row], values[row : row + hour]
-        shared = min(len(first), len(second))
-        same = np.array_equal(first[:shared], second[:shared], equal_nan=True)
+        first = values[max(row - hour, 0) : row]
+        second = values[row : row + hour]
+        same = np.array_equal(first[: len(second)], second[: len(first)], equal_nan=True)
         if not same or in_calendar(row, -HOUR_MS):
             shift_ms[row] = HOUR_MS
         else:
@@ -179,12 +175,12 @@ def _by_steps(time_ms: Ints, values: Floats, epoch_ms: int, guess: bool, notes: 
     return time_ms + np.cumsum(shift_ms)
 
 
-def _unseen_changes(time_ms: Ints) -> list[str]:
+def unseen_changes(first_ms: int, last_ms: int) -> list[str]:
     """A change can hide in a gap, in sorted rows or in hourly ones."""
     spanned = [
         f"{region} on {timestamp(found[0].wall_ms):%Y-%m-%d}"
         for region, name in _REGIONS.items()
-        if (found := changes(find_zone(name), int(time_ms.min()), int(time_ms.max())))
+        if (found := changes(find_zone(name), first_ms, last_ms))
     ]
     if not spanned:
         return []

@@ -1,18 +1,14 @@
-"""From stamped rows, in any order and with any flaws, to a recording on a regular grid."""
-
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+"""From rows in order of time, with slips, gaps and repeats, to a regular grid."""
 
 import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats
-from testbed.recordings.daylight_saving import on_first_clock
-from testbed.recordings.recording import EXTRAS, Recording
+from testbed.recordings.recording import is_count
+from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import MAX_ROWS, Ints, Places, counted
 from testbed.recordings.tables.dates import DAY_MS
-from testbed.recordings.tables.times import HOUR_MS, Times, timestamp
+from testbed.recordings.tables.times import timestamp
 
 MAX_EPOCH_S = 3600
 # Just under the 27 days that open up when day and month are swapped.
@@ -22,71 +18,31 @@ _RARE = 0.01  # a flaw in a larger share of the rows is a feature of the file, n
 _STEADY_STEPS = 30
 
 
-def assemble(
-    name: str,
-    format: str,
-    times: Times,
-    channels: Mapping[Any, Floats],
-    places: Places,
-    timezone: str | None = None,
-    epoch_ms: int | None = None,
-) -> Recording:
-    """The recording that the rows describe. Its notes are those of `times`, then the mends.
-
-    `channels` may also hold the `EXTRAS`. Without `epoch_ms`, the rows show it.
-    """
-    time_ms = times.ms
-    missing = np.full(len(time_ms), np.nan)
-    extras = [name for name in EXTRAS if name in channels]
-    values = np.column_stack([channels.get(name, missing) for name in (*CHANNELS, *extras)])
-    epoch_ms = epoch_ms or _find_epoch_ms(time_ms, places)
-
-    rows = np.arange(len(time_ms))
-    steps = np.diff(time_ms)
-    newest_first = (steps < 0).sum() > (steps > 0).sum()
-    if newest_first:
-        rows = rows[::-1]
-    in_order = replace(times, ms=time_ms[rows])
-    time_ms, values, notes = on_first_clock(in_order, values[rows], epoch_ms, timezone)
-    last = {} if timezone else _last_clock(in_order, time_ms)
-    if newest_first or (np.diff(time_ms) < 0).any():
-        notes.append("The rows were not in order of time and were sorted.")
-    order = np.argsort(time_ms, kind="stable")
-    time_ms, values, places = time_ms[order], values[order], places[rows[order]]
-
-    check_gaps(time_ms, places)
-    time_ms, values, places = _merge_repeats(time_ms, values, places, notes)
-    start_ms, slots = _place_on_grid(time_ms, epoch_ms)
+def on_grid(rows: Rows, epoch_ms: int, notes: list[str]) -> tuple[int, dict[str, Floats]]:
+    """The start of the first epoch, and each series by the epoch."""
+    check_gaps(rows.times.ms, rows.places)
+    rows = _merge_repeats(rows, notes)
+    start_ms, slots = _place_on_grid(rows.times.ms, epoch_ms)
     if slots[-1] >= MAX_EPOCHS:
         raise InputError(
-            f"{places.label}: the recording spans more than the limit of {MAX_EPOCHS:,} epochs. "
-            "Split it, or export longer epochs."
+            f"{rows.places.label}: the recording spans more than the limit of {MAX_EPOCHS:,} "
+            "epochs. Split it, or export longer epochs."
         )
-    counts = ~np.isnan(values[:, list(CHANNELS).index("activity")])
-    _check_one_epoch(time_ms[counts], slots[counts], epoch_ms, places[counts])
-    notes += _describe_grid(time_ms, slots, start_ms, epoch_ms)
-
-    activity, lux, heart_rate, *more = (_mean_by_slot(column, slots) for column in values.T)
-    if np.nansum(lux) == 0 and not np.isnan(lux).all():
-        lux[:] = np.nan
-        notes.append("Light is zero throughout and was taken as not recorded.")
-    last |= dict(zip(extras, more, strict=True))
-    start, epoch_s = timestamp(start_ms), epoch_ms / 1000
-    return Recording(name, format, start, epoch_s, activity, lux, heart_rate, tuple(notes), **last)
+    notes += _describe_grid(rows.times.ms, slots, start_ms, epoch_ms)
+    series = {}
+    for name, values in rows.values.items():
+        held = ~np.isnan(values)
+        if is_count(name):
+            _check_one_epoch(name, rows[held], slots[held], epoch_ms)
+        count = np.bincount(slots, held)
+        series[name] = np.bincount(slots, np.nan_to_num(values)) / np.where(count, count, np.nan)
+    return start_ms, series
 
 
-def _last_clock(times: Times, straight_ms: Ints) -> dict[str, Any]:
-    """`straight_ms` are the same rows on the first one's clock."""
-    if times.has_offsets:
-        ahead_ms = times.last_offset_ms - times.offset_ms
-        offset_h = times.last_offset_ms / HOUR_MS
-        return {"last_clock_ahead_h": ahead_ms / HOUR_MS, "last_utc_offset_h": offset_h}
-    return {"last_clock_ahead_h": float((times.ms - straight_ms)[straight_ms.argmax()] / HOUR_MS)}
-
-
-def _find_epoch_ms(time_ms: Ints, places: Places) -> int:
+def find_epoch_ms(rows: Rows) -> int:
     """The usual step between stamps, in whole seconds, though single stamps may slip."""
-    steps = np.diff(np.sort(time_ms, kind="stable"))
+    places = rows.places
+    steps = np.diff(np.sort(rows.times.ms, kind="stable"))
     steps = steps[steps > 0]
     if not len(steps):
         raise places.error(0, "this is the only time in the table. A recording needs at least two.")
@@ -134,7 +90,9 @@ def _place_on_grid(time_ms: Ints, epoch_ms: int) -> tuple[int, Ints]:
     # Rounding each stamp alone would scatter rows that lie midway between two epochs. So a row
     # follows the one before it, until it has drifted well past midway.
     positions = ((time_ms - start_ms) / epoch_ms).tolist()
-    slots, slot, previous = [], 0, positions[0]
+    slots = []
+    slot = 0
+    previous = positions[0]
     for position in positions:
         slot += round(position - previous)
         if abs(position - slot) > 0.75:
@@ -144,15 +102,21 @@ def _place_on_grid(time_ms: Ints, epoch_ms: int) -> tuple[int, Ints]:
     return start_ms, np.array(slots, dtype=np.int64)
 
 
-def _merge_repeats(
-    time_ms: Ints, values: Floats, places: Places, notes: list[str]
-) -> tuple[Ints, Floats, Places]:
+def _merge_repeats(rows: Rows, notes: list[str]) -> Rows:
     """One row for each stamp. Adding repeated rows would count them twice."""
+    time_ms = rows.times.ms
+    places = rows.places
     first = np.flatnonzero(np.diff(time_ms, prepend=time_ms[0] - 1))
     if len(first) == len(time_ms):
-        return time_ms, values, places
-    low, high = np.fmin.reduceat(values, first), np.fmax.reduceat(values, first)
-    disputed = np.flatnonzero((low < high)[:, : len(CHANNELS)].any(axis=1))
+        return rows
+    merged = rows[first]
+    in_dispute = np.zeros(len(first), bool)
+    for name, values in rows.values.items():
+        low = merged.values[name] = np.fmin.reduceat(values, first)
+        differ = low < np.fmax.reduceat(values, first)
+        low[differ] = np.nan
+        in_dispute |= differ & (name in CHANNELS)
+    disputed = np.flatnonzero(in_dispute)
     notes.append(f"Merged {counted(len(time_ms) - len(first), 'row')} with a repeated time.")
     if len(disputed):
         row = first[disputed[0]]
@@ -168,10 +132,10 @@ def _merge_repeats(
             f"Rows disagree at {counted(len(disputed), 'repeated time')} (first at "
             f"{places.name(row)}); the values in dispute were taken as missing."
         )
-    return time_ms[first], np.where(low < high, np.nan, low), places[first]
+    return merged
 
 
-def _check_one_epoch(time_ms: Ints, slots: Ints, epoch_ms: int, places: Places) -> None:
+def _check_one_epoch(name: str, rows: Rows, slots: Ints, epoch_ms: int) -> None:
     """Counts grow with the length of their epoch, so all must have the same. Means need not."""
     steps = np.diff(slots)
     crowded = steps == 0
@@ -183,9 +147,9 @@ def _check_one_epoch(time_ms: Ints, slots: Ints, epoch_ms: int, places: Places) 
         row = begins[steady.argmax()]
     else:
         return
-    raise places.error(
+    raise rows.places.error(
         row + 1,
-        f"activity is {(time_ms[row + 1] - time_ms[row]) / 1000:g} s after the value before, but "
+        f"{name} is {np.diff(rows.times.ms)[row] / 1000:g} s after the value before, but "
         f"most rows are {epoch_ms / 1000:g} s apart. Counts over unequal epochs cannot be "
         "compared. Export one epoch length, or split the file where it changes.",
     )
@@ -194,11 +158,6 @@ def _check_one_epoch(time_ms: Ints, slots: Ints, epoch_ms: int, places: Places) 
 def _bunched(rows: Ints) -> bool:
     """Whether ten of the rows lie close together, as in a stretch of shorter epochs."""
     return bool((rows[10:] - rows[:-10] <= _STEADY_STEPS).any())
-
-
-def _mean_by_slot(values: Floats, slots: Ints) -> Floats:
-    present = np.bincount(slots, ~np.isnan(values))
-    return np.bincount(slots, np.nan_to_num(values)) / np.where(present > 0, present, np.nan)
 
 
 def _describe_grid(time_ms: Ints, slots: Ints, start_ms: int, epoch_ms: int) -> list[str]:

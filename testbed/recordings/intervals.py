@@ -1,69 +1,122 @@
 """From things that have a start and an end, such as a walk or a sleep, to epochs."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import MAX_ROWS, Ints
+from testbed.recordings.tables.cells import MAX_ROWS, Ints, Mask
 from testbed.recordings.tables.times import HOUR_MS
 
 MINUTE_MS = 60_000
-# A longer time between two sleeps is more likely a night that nobody logged.
+# A longer time between two sleeps is more likely a night that nobody logged. Assumed.
 LONGEST_WAKING_H = 28
-# Of a longer time, this much after the one sleep and before the other still counts as waking.
+# Of a longer time, this much after the one sleep and before the other counts as waking. Assumed.
 SURELY_AWAKE_H = 6
 
 
-def spread(start_ms: Ints, end_ms: Ints, counts: Floats, label: str) -> tuple[Ints, Floats]:
+class Spans(NamedTuple):
+    """A set of stretches of time, in order and apart from one another."""
+
+    start_ms: Ints
+    end_ms: Ints
+
+    @classmethod
+    def of(cls, pairs: Iterable[tuple[int, int]] = ()) -> "Spans":
+        return cls.between(*np.array(list(pairs), np.int64).reshape(-1, 2).T)
+
+    @classmethod
+    def between(cls, start_ms: Ints, end_ms: Ints) -> "Spans":
+        """Stretches that overlap or touch are made one, and those of no length are left out."""
+        real = np.flatnonzero(end_ms > start_ms)
+        order = real[start_ms[real].argsort()]
+        start_ms = start_ms[order]
+        end_ms = np.maximum.accumulate(end_ms[order])
+        apart = np.flatnonzero(start_ms[1:] > end_ms[:-1])
+        return cls(np.r_[start_ms[:1], start_ms[apart + 1]], np.r_[end_ms[apart], end_ms[-1:]])
+
+    @property
+    def size(self) -> int:
+        return len(self.start_ms)
+
+    def only(self, kept: Mask) -> "Spans":
+        return Spans(self.start_ms[kept], self.end_ms[kept])
+
+    def joined(self, other: "Spans") -> "Spans":
+        return Spans.between(*np.hstack([self, other]))
+
+    def without(self, other: "Spans") -> "Spans":
+        edges_ms = np.unique(np.hstack([self, other]))
+        start_ms = edges_ms[:-1]
+        kept = self.hold(start_ms) & ~other.hold(start_ms)
+        return Spans.between(start_ms[kept], edges_ms[1:][kept])
+
+    def hold(self, time_ms: Ints) -> Mask:
+        begun, ended = (edge_ms.searchsorted(time_ms, "right") for edge_ms in self)
+        return begun > ended
+
+    def length_until_ms(self, time_ms: Ints) -> Floats:
+        return amount_until(*self, self.end_ms - self.start_ms, time_ms)
+
+    def overlap_ms(self, start_ms: Ints, end_ms: Ints) -> Floats:
+        return self.length_until_ms(end_ms) - self.length_until_ms(start_ms)
+
+    def touch(self, first_ms: int, count: int, epoch_ms: int = MINUTE_MS) -> Mask:
+        """Which of `count` epochs from `first_ms` they reach into."""
+        first = (self.start_ms - first_ms) // epoch_ms
+        end = -((first_ms - self.end_ms) // epoch_ms)
+        return epochs_in(np.c_[first, end], count)
+
+
+def epochs_in(runs: Ints, count: int) -> Mask:
+    """Which of `count` epochs lie in the runs, each of which is its first and the one after."""
+    inside = np.zeros(count, bool)
+    for first, end in runs.clip(0).tolist():
+        inside[first:end] = True
+    return inside
+
+
+def amount_until(start_ms: Ints, end_ms: Ints, amounts: np.ndarray, time_ms: Ints) -> Floats:
+    """How much falls before each time, of amounts that are spread evenly over their intervals."""
+    if not len(amounts):
+        return np.zeros(len(time_ms))
+    corners_ms = np.r_[start_ms, end_ms]
+    order = corners_ms.argsort(kind="stable")
+    rates = amounts / (end_ms - start_ms)
+    total_rate = np.r_[rates, -rates][order].cumsum()
+    so_far = np.r_[0, total_rate[:-1] * np.diff(corners_ms[order])].cumsum()
+    return np.interp(time_ms, corners_ms[order], so_far)
+
+
+def spread(start_ms: Ints, end_ms: Ints, counts: np.ndarray, label: str) -> tuple[Ints, Floats]:
     """The minutes that the intervals touch, in order, and the counts that fall in each.
 
     A count is spread evenly over its interval, and one of no length falls in its minute. Intervals
     that overlap add up, so the total is kept.
     """
-    length_ms = np.maximum(end_ms - start_ms, 1)
+    end_ms = np.maximum(end_ms, start_ms + 1)
     first = start_ms // MINUTE_MS
-    pieces = (start_ms + length_ms - 1) // MINUTE_MS - first + 1
+    pieces = (end_ms - 1) // MINUTE_MS - first + 1
     if pieces.sum() > 2 * MAX_ROWS:
         raise InputError(
             f"{label}: the intervals last longer in all than the limit of {2 * MAX_ROWS:,} "
             "minutes. Check their ends, or choose dates with --from and --to."
         )
-    row = np.repeat(np.arange(len(first)), pieces)
-    minute_ms = (first[row] + np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]) * MINUTE_MS
-    inside_ms = np.minimum((start_ms + length_ms)[row], minute_ms + MINUTE_MS) - np.maximum(
-        start_ms[row], minute_ms
-    )
+    row = np.arange(len(first)).repeat(pieces)
+    minute_ms = (np.arange(len(row)) + (first + pieces - pieces.cumsum())[row]) * MINUTE_MS
+    inside_ms = end_ms[row].clip(max=minute_ms + MINUTE_MS) - start_ms[row].clip(minute_ms)
     minutes_ms, which = np.unique(minute_ms, return_inverse=True)
-    shares = counts[row] * inside_ms / length_ms[row]
-    return minutes_ms, np.bincount(which, shares, len(minutes_ms)).astype(float)
+    shares = counts[row] * inside_ms / (end_ms - start_ms)[row]
+    return minutes_ms, np.bincount(which, shares).astype(float)
 
 
-def united(start_ms: Ints, end_ms: Ints) -> tuple[Ints, Ints]:
-    """The same stretches of time in order, with those that overlap or touch made one.
-
-    Those of no length are left out.
-    """
-    real = end_ms > start_ms
-    start_ms, end_ms = start_ms[real], end_ms[real]
-    order = np.argsort(start_ms, kind="stable")
-    start_ms, end_ms = start_ms[order], np.maximum.accumulate(end_ms[order])
-    apart = np.flatnonzero(start_ms[1:] > end_ms[:-1])
-    return np.r_[start_ms[:1], start_ms[apart + 1]], np.r_[end_ms[apart], end_ms[-1:]]
-
-
-def covered(recording: Recording, start_ms: Ints, end_ms: Ints) -> Floats:
-    """The share of each epoch that lies in any of the intervals."""
-    start_ms, end_ms = united(start_ms, end_ms)
-    if not len(start_ms):
-        return np.zeros(len(recording))
-    epoch_ms = recording.epoch_s * 1000
-    edges_ms = recording.start.value // 10**6 + epoch_ms * np.arange(len(recording) + 1)
-    so_far_ms = np.r_[0, np.repeat(np.cumsum(end_ms - start_ms), 2)[:-1]]
-    corners_ms = np.column_stack([start_ms, end_ms]).ravel()
-    return np.diff(np.interp(edges_ms, corners_ms, so_far_ms)) / epoch_ms
+def covered(recording: Recording, spans: Spans) -> Floats:
+    """The share of each epoch that lies in the spans."""
+    return np.diff(spans.length_until_ms(recording.edges_ms())) / recording.epoch_ms
 
 
 def with_sleep(recording: Recording, start_ms: Ints, end_ms: Ints) -> Recording:
@@ -71,13 +124,14 @@ def with_sleep(recording: Recording, start_ms: Ints, end_ms: Ints) -> Recording:
 
     The time between two sleeps is waking, unless it is long enough to hide a night.
     """
-    start_ms, end_ms = united(start_ms, end_ms)
-    asleep = covered(recording, start_ms, end_ms)
+    start_ms, end_ms = sleeps = Spans.between(start_ms, end_ms)
+    asleep = covered(recording, sleeps)
     if not asleep.any():
         return recording
     margin_ms = SURELY_AWAKE_H * HOUR_MS
     known_until_ms = end_ms + margin_ms
     next_is_near = np.flatnonzero(start_ms[1:] - end_ms[:-1] <= LONGEST_WAKING_H * HOUR_MS)
     known_until_ms[next_is_near] = start_ms[next_is_near + 1]
-    known = covered(recording, start_ms - margin_ms, known_until_ms) > 0
-    return replace(recording, asleep=np.where(known, asleep, np.nan))
+    known = Spans.between(start_ms - margin_ms, known_until_ms)
+    asleep[~known.touch(recording.start_ms, len(recording), recording.epoch_ms)] = np.nan
+    return replace(recording, asleep=asleep)

@@ -14,9 +14,9 @@ from testbed.core.errors import InputError
 from testbed.core.progress import Progress
 from testbed.recordings.channels import mask_stuck
 from testbed.recordings.chosen_dates import within_dates
-from testbed.recordings.exports.find import read_export
-from testbed.recordings.formats import FORMATS, plain
-from testbed.recordings.non_wear import fill_zeros, mask_non_wear
+from testbed.recordings.formats import plain
+from testbed.recordings.formats.find import read_export, read_file
+from testbed.recordings.non_wear import fill_zeros, mask_still_runs
 from testbed.recordings.option_list import OptionList, show_keywords
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import SeveralPeople
@@ -79,13 +79,12 @@ def read_everyone(
 def worn(recording: Recording, mask_still: bool) -> Recording:
     """With rest told from the time in which the device seems not to have been worn."""
     if recording.asleep is not None and "activity" not in recording.channels:
-        note = (
+        recording = recording.noted(
             "There is no activity, so sleep stands in for it: estimators get none while asleep, "
             "and an even amount while awake."
         )
-        recording = replace(recording, notes=(*recording.notes, note))
     recording = fill_zeros(recording)
-    return recording if recording.has_wear_flags else mask_non_wear(recording, mask_still)
+    return recording if recording.has_wear_flags else mask_still_runs(recording, mask_still)
 
 
 def read_unmasked(source: Sources, label: str | None, options: ReadOptions) -> Recording:
@@ -136,8 +135,7 @@ def _read_several(sources: Sequence[FileOrFrame], label: str, options: ReadOptio
 
 
 def _read_file(file: Source, options: ReadOptions) -> Recording:
-    readers = (read for recognises, read in FORMATS if not file.is_zip and recognises(file))
-    return _checked(partial(next(readers, plain.read), file), options)
+    return _checked(partial(read_file, file), options)
 
 
 def _checked(read: Part, options: ReadOptions) -> Recording:

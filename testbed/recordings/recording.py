@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,24 @@ import pandas as pd
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.core.spectrum import TUBE_RATIO
+from testbed.recordings.tables.cells import Ints
+from testbed.recordings.tables.times import timestamp
 
 DEFAULT_EPOCH_S = 60.0
 # Counts that cover less than this share of a bin are not scaled up to it: the bin is missing.
 MIN_COVERAGE = 0.5
-EXTRAS = ("asleep", "melanopic_edi_lux")
-_WAKING_COUNTS_PER_S = 5.0  # an ordinary day on the wrist
-_MANY_EPOCHS, _YEAR_H, _LEAST_HELD = 1_000_000, 8766, 0.01
+_CHANNEL_FIELDS = ("activity", "lux", "heart_rate")
+_SERIES_FIELDS = (*_CHANNEL_FIELDS, "asleep", "melanopic_edi_lux")
+_WAKING_COUNTS_PER_S = 5.0  # an ordinary day on the wrist; assumed
+# A recording of this many epochs or hours must hold data in this share of them.
+_MANY_EPOCHS = 1_000_000
+_YEAR_H = 8766
+_LEAST_HELD = 0.01
+
+
+def is_count(name: str) -> bool:
+    """Whether this series of a recording adds up when epochs are joined."""
+    return name in CHANNELS and CHANNELS[name].is_count
 
 
 @dataclass(frozen=True)
@@ -31,16 +42,18 @@ class Stored:
     melanopic_edi_lux_mean: float | None = None
 
     @classmethod
-    def of(cls, time_ms: np.ndarray, channels: Mapping[Any, Floats]) -> "Stored":
-        absent = np.array([np.nan])
-        activity, lux = channels.get("activity", absent), channels.get("lux", absent)
-        edi_lux = channels.get("melanopic_edi_lux", absent)
+    def of(cls, time_ms: Ints, series: Mapping[str, Floats]) -> "Stored":
+        def mean_lux(name: str) -> float | None:
+            """Light that is zero throughout was not recorded."""
+            return float(np.nanmean(series[name])) if np.any(series.get(name, 0) > 0) else None
+
+        activity = series.get("activity", np.nan)
         return cls(
-            start=pd.Timestamp(int(time_ms.min()), unit="ms"),
+            start=timestamp(time_ms.min()),
             epochs=len(time_ms),
             activity_sum=None if np.isnan(activity).all() else float(np.nansum(activity)),
-            lux_mean=float(np.nanmean(lux)) if np.nansum(lux) > 0 else None,
-            melanopic_edi_lux_mean=float(np.nanmean(edi_lux)) if np.nansum(edi_lux) > 0 else None,
+            lux_mean=mean_lux("lux"),
+            melanopic_edi_lux_mean=mean_lux("melanopic_edi_lux"),
         )
 
 
@@ -58,7 +71,7 @@ class Recording:
     Three fields are None unless the file has them. `asleep` is the share of each epoch spent asleep
     by the device or a log, NaN where neither says. `melanopic_edi_lux` is light as the device
     weighted it for the clock. `person` is whose rows these are. `omits_zeros` says that the file
-    has no rows for epochs without activity.
+    has no rows for epochs without activity. `other_channels` holds any channel that has no field.
     """
 
     name: str
@@ -77,6 +90,17 @@ class Recording:
     melanopic_edi_lux: Floats | None = None
     person: str | None = None
     omits_zeros: bool = False
+    other_channels: Mapping[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, series: Mapping[str, Floats], start_ms: int, epoch_ms: int, **facts: Any
+    ) -> "Recording":
+        """From at least one series. `facts` are the other fields."""
+        count = len(next(iter(series.values())))
+        absent = {name: np.full(count, np.nan) for name in _CHANNEL_FIELDS if name not in series}
+        fields = _as_fields({**absent, **series})
+        return cls(start=timestamp(start_ms), epoch_s=epoch_ms / 1000, **fields, **facts)
 
     def __len__(self) -> int:
         return len(self.activity)
@@ -91,14 +115,38 @@ class Recording:
         return len(self) * self.epoch_s / 3600
 
     @property
+    def start_ms(self) -> int:
+        return self.start.value // 10**6
+
+    @property
+    def epoch_ms(self) -> int:
+        """Whole milliseconds, so that edges which coincide compare equal."""
+        return round(self.epoch_s * 1000)
+
+    def edges_ms(self) -> Ints:
+        """The start of each epoch, and the end of the last."""
+        return self.start_ms + self.epoch_ms * np.arange(len(self) + 1)
+
+    def time_of(self, epoch: int | np.integer) -> str:
+        return f"{timestamp(self.start_ms + epoch * self.epoch_ms):%Y-%m-%d %H:%M}"
+
+    @property
     def channels(self) -> tuple[str, ...]:
         """The channels that hold at least one value."""
-        return tuple(name for name in CHANNELS if not np.isnan(getattr(self, name)).all())
+        series = self.series()
+        return tuple(name for name in CHANNELS if not np.isnan(series.get(name, np.nan)).all())
 
     def series(self) -> dict[str, Any]:
-        """Every field that has a value for each epoch."""
-        names = (*CHANNELS, *EXTRAS)
-        return {name: values for name in names if (values := getattr(self, name)) is not None}
+        """Everything that has a value for each epoch."""
+        fields = {name: getattr(self, name) for name in _SERIES_FIELDS}
+        return {k: v for k, v in {**fields, **self.other_channels}.items() if v is not None}
+
+    def with_series(self, series: Mapping[str, Floats], **facts: Any) -> "Recording":
+        """With these series in place of its own, and these other fields."""
+        return replace(self, **_as_fields({**self.other_channels, **series}), **facts)
+
+    def noted(self, *notes: str) -> "Recording":
+        return replace(self, notes=self.notes + notes)
 
     def before(self, time: pd.Timestamp) -> "Recording":
         """The epochs that have ended by `time`, which may be none."""
@@ -106,11 +154,13 @@ class Recording:
         values = {name: each[:count] for name, each in self.series().items()}
         if not np.nansum(values["lux"]):  # as a file that ended here would have been read
             values["lux"] = np.full(len(values["lux"]), np.nan)
-        return replace(self, **values)
+        return self.with_series(values)
 
     def digest(self) -> str:
         """The same for the same values, whatever the file's name, format or dates."""
-        values = np.nan_to_num([getattr(self, name) for name in CHANNELS], nan=-1)
+        values = np.nan_to_num(
+            [self.activity, self.lux, self.heart_rate, *self.other_channels.values()], nan=-1
+        )
         return hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()[:12]
 
     def samples(self, epoch_s: float | None = None) -> Samples:
@@ -128,24 +178,19 @@ class Recording:
         if not 1 <= epoch_s <= 86_400:
             raise InputError(f"epoch_s is {epoch_s:g}. Give between 1 and 86,400 seconds.")
         self._check_not_sparse()
-        # Whole milliseconds, so that edges which coincide compare equal.
-        old_ms, new_ms = round(self.epoch_s * 1000), round(epoch_s * 1000)
+        new_ms = round(epoch_s * 1000)
         start_ms = round((self.start - self.midnight).total_seconds() * 1000)
         # Bins start as near to round clock times as they can without splitting the first epoch.
-        lead_ms = start_ms % new_ms // old_ms * old_ms
-        bins = Bins(len(self), old_ms, new_ms, lead_ms)
-        activity, lux = self.activity, self.lux
-        if self.asleep is not None and np.isnan(activity).all():
-            activity = (self.asleep < 0.5) * _WAKING_COUNTS_PER_S * self.epoch_s + 0 * self.asleep
+        lead_ms = start_ms % new_ms // self.epoch_ms * self.epoch_ms
+        bins = Bins(len(self), self.epoch_ms, new_ms, lead_ms)
+        series = self.series()
+        if self.asleep is not None and np.isnan(self.activity).all():
+            awake = (self.asleep < 0.5) + 0 * self.asleep  # NaN where sleep is unknown
+            series["activity"] = awake * _WAKING_COUNTS_PER_S * self.epoch_s
         if (edi_lux := self.melanopic_edi_lux) is not None:
-            lux = np.where(np.isnan(lux + edi_lux), lux, edi_lux / TUBE_RATIO)
-        return Samples(
-            time_h=(start_ms - lead_ms + bins.starts_ms) / 3.6e6,
-            epoch_s=float(epoch_s),
-            activity=bins.counts(activity),
-            lux=bins.mean(lux),
-            heart_rate=bins.mean(self.heart_rate),
-        )
+            series["lux"] = np.where(np.isnan(self.lux + edi_lux), self.lux, edi_lux / TUBE_RATIO)
+        binned = {name: bins.of(name, each) for name, each in series.items() if name in CHANNELS}
+        return Samples((start_ms - lead_ms + bins.starts_ms) / 3.6e6, float(epoch_s), **binned)
 
     def _check_not_sparse(self) -> None:
         """Before gigabytes are spent on binning the gaps."""
@@ -159,6 +204,11 @@ class Recording:
                 "days. Check the dates, and choose days that follow one another with --from and "
                 "--to."
             )
+
+
+def _as_fields(series: dict[str, Floats]) -> dict[str, Any]:
+    own = {name: series.pop(name) for name in _SERIES_FIELDS if name in series}
+    return {**own, "other_channels": series}
 
 
 def as_measured(recording: Recording) -> Recording:
@@ -175,16 +225,18 @@ class Bins:
         # Each piece between two edges lies in exactly one epoch and one bin.
         inner = starts[(starts > lead_ms) & ((starts - lead_ms) % old_ms != 0)]
         edges = np.sort(np.concatenate([old_edges, inner]), kind="stable")
-        self._epoch, self._bin = (edges[:-1] - lead_ms) // old_ms, edges[:-1] // new_ms
+        self._epoch = (edges[:-1] - lead_ms) // old_ms
+        self._bin = edges[:-1] // new_ms
         self._share = np.diff(edges) / old_ms
         self._epochs_per_bin = new_ms / old_ms
 
-    def counts(self, values: Floats) -> Floats:
-        return self.mean(values, MIN_COVERAGE, self._epochs_per_bin)
-
-    def mean(self, values: Floats, coverage: float = 0.0, scale: float = 1.0) -> Floats:
+    def of(self, name: str, values: Floats) -> Floats:
+        """The series of this name by the bin: a count is added up, and all else is averaged."""
         pieces = values[self._epoch]
-        covered = np.bincount(self._bin, self._share * ~np.isnan(pieces), len(self.starts_ms))
-        total = np.bincount(self._bin, self._share * np.nan_to_num(pieces), len(self.starts_ms))
-        enough = (covered > 0) & (covered >= coverage * self._epochs_per_bin - 1e-9)
-        return total * (scale / np.where(enough, covered, np.nan))
+        covered = np.bincount(self._bin, self._share * ~np.isnan(pieces))
+        total = np.bincount(self._bin, self._share * np.nan_to_num(pieces))
+        covered[covered == 0] = np.nan
+        if not is_count(name):
+            return total * (1 / covered)
+        covered[covered < MIN_COVERAGE * self._epochs_per_bin - 1e-9] = np.nan
+        return total * (self._epochs_per_bin / covered)

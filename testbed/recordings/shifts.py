@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from testbed.core.zone_rules import named_zone
 from testbed.recordings.people import chosen_person, people_in
@@ -16,6 +15,7 @@ from testbed.recordings.tables.headers import Role, check_roles, listed, simplif
 from testbed.recordings.tables.numbers import MISSING, YES
 from testbed.recordings.tables.table_file import open_table
 from testbed.recordings.tables.times import HOUR_MS, on_any_day, read_times
+from testbed.recordings.zones import Offsets
 
 _START = "starts?|starting|begin|begins|beginn|from|in|clockin|timein|von|anfang|debut|van|inicio"
 _END = "ends?|ending|finish|stop|to|until|out|clockout|timeout|bis|ende|fin|einde?|tot"
@@ -214,6 +214,5 @@ def _wall_ms(time: Column, date: Column | None, order: str | None, timezone: str
         raise time.places.error(
             0, "a UTC offset needs a date, and a life without moves. Write local times without it."
         )
-    moments = pd.to_datetime(times.ms - times.offset_ms, unit="ms", utc=True)
-    wall = moments.tz_convert(named_zone(timezone)).tz_localize(None)
-    return wall.as_unit("ms").to_numpy().astype(np.int64)
+    utc_ms = times.ms - times.offset_ms
+    return utc_ms + Offsets.of([(0, named_zone(timezone))], utc_ms, "").at(utc_ms)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from testbed.recordings.intervals import covered, spread, with_sleep
+from testbed.recordings.intervals import Spans, covered, spread, with_sleep
 from testbed.recordings.recording import Recording
 
 HOUR_MS = 3_600_000
@@ -29,7 +29,7 @@ def test_intervals_agree_with_a_count_second_by_second(spans):
             counts[second // 60 * 60_000] += 7 / max(length, 1)
     minutes_ms, found = spread(start_ms, end_ms, np.full(len(spans), 7.0), "a")
     assert dict(zip(minutes_ms, found, strict=True)) == pytest.approx(dict(counts))
-    shares = covered(blank(20, 60), start_ms, end_ms)
+    shares = covered(blank(20, 60), Spans.between(start_ms, end_ms))
     assert shares == pytest.approx(inside.reshape(20, 60).mean(axis=1))
 
 

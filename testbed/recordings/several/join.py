@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.samples import CHANNELS, Floats
+from testbed.core.samples import Floats
 from testbed.recordings.grid import MAX_EPOCHS, MAX_GAP_DAYS
 from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.recording import Bins, Recording, Stored
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import listed
 from testbed.recordings.tables.times import HOUR_MS, timestamp
-from testbed.recordings.zones import find_zone
+from testbed.recordings.zones import Offsets
 
 _MOST_NOTES = 40
 _MOST_DISPUTED = 0.01
@@ -31,7 +30,7 @@ def join(parts: Mapping[str, Recording], name: str, label: str, timezone: str | 
         key: starts_ms[key] + round(part.duration_h * HOUR_MS) for key, part in parts.items()
     }
     _check_near(starts_ms, ends_ms, label)
-    first_ms, epochs_ms = min(starts_ms.values()), {round(p.epoch_s * 1000) for p in parts.values()}
+    first_ms, epochs_ms = min(starts_ms.values()), {p.epoch_ms for p in parts.values()}
     epoch_ms = min(epochs_ms)
     if len(epochs_ms) > 1 or any((start - first_ms) % epoch_ms for start in starts_ms.values()):
         epoch_ms, first_ms = MINUTE_MS, first_ms // MINUTE_MS * MINUTE_MS
@@ -41,13 +40,13 @@ def join(parts: Mapping[str, Recording], name: str, label: str, timezone: str | 
             "Choose dates with --from and --to."
         )
 
-    series: dict[str, Any] = {c: np.full(count, np.nan) for c in CHANNELS}
+    series = {"lux": np.full(count, np.nan)}
     holders: dict[str, list[str]] = {}
     for key, part in parts.items():
         at, lead_ms = divmod(starts_ms[key] - first_ms, epoch_ms)
-        bins = Bins(len(part), round(part.epoch_s * 1000), epoch_ms, lead_ms)
+        bins = Bins(len(part), part.epoch_ms, epoch_ms, lead_ms)
         for field in held(part):
-            values = (bins.counts if field == "activity" else bins.mean)(getattr(part, field))
+            values = bins.of(field, part.series()[field])
             whole = series.setdefault(field, np.full(count, np.nan))
             holders.setdefault(field, []).append(key)
             _lay_over(whole[at : at + len(values)], values, field, holders[field], label)
@@ -59,18 +58,17 @@ def join(parts: Mapping[str, Recording], name: str, label: str, timezone: str | 
         end = -((first_ms - max(ends_ms[key] for key in worn)) // epoch_ms)
         series = {field: values[first:end] for field, values in series.items()}
         first_ms += first * epoch_ms
-    start = timestamp(first_ms)
-    return Recording(
+    return Recording.of(
+        series,
+        first_ms,
+        epoch_ms,
         name=name,
         format="+".join(dict.fromkeys(part.format for part in parts.values())),
-        start=start,
-        epoch_s=epoch_ms / 1000,
         notes=tuple(notes),
         has_wear_flags=bool(moving) and all(part.has_wear_flags for part in moving),
         stored=Stored.of(first_ms + epoch_ms * np.arange(len(series["lux"])), series),
         person=next((part.person for part in parts.values() if part.person), None),
         omits_zeros=any(part.omits_zeros for part in moving),
-        **series,
         **clock,
     )
 
@@ -90,8 +88,9 @@ def _on_one_clock(
         if part.last_utc_offset_h is not None:
             ahead_h[key] = part.last_utc_offset_h - part.last_clock_ahead_h
         elif timezone:
-            offset = find_zone(timezone).utcoffset(part.start.floor("s").to_pydatetime())
-            ahead_h[key] = (offset or timedelta()) / timedelta(hours=1)
+            start_ms = np.array([part.start_ms])
+            in_utc_ms = Offsets.given(timezone, start_ms).to_utc(start_ms)
+            ahead_h[key] = (start_ms - in_utc_ms).item() / HOUR_MS
     if not timezone and 0 < len(zoned) < len(parts):
         local = next(key for key in parts if key not in zoned)
         raise InputError(
@@ -103,7 +102,7 @@ def _on_one_clock(
             f"{label}: the clocks change for daylight saving in some of the files. Give "
             "--timezone, as in --timezone Europe/Berlin, to put them on one clock."
         )
-    utc_ms = {k: p.start.value // 10**6 - round(ahead_h[k] * HOUR_MS) for k, p in parts.items()}
+    utc_ms = {k: p.start_ms - round(ahead_h[k] * HOUR_MS) for k, p in parts.items()}
     # A file in UTC says nothing of local time, and another may.
     first_h = ahead_h[min(parts, key=lambda key: (bool(zoned) and not ahead_h[key], utc_ms[key]))]
     clock: dict[str, Any] = {"last_clock_ahead_h": latest.last_clock_ahead_h}

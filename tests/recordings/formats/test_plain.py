@@ -2,7 +2,6 @@
 
 import io
 from contextlib import suppress
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from testbed import dlmo, read_recording
 from testbed.core.errors import InputError
-from testbed.recordings.formats.plain.counts import _counted_twice
 from testbed.recordings.recording import as_measured
 from testbed.recordings.tables.source import open_source
 from tests.recordings.formats.exports import condor, made_up
@@ -229,20 +227,22 @@ def test_intervals_that_are_epochs_stay_epochs_and_days_are_refused(walker):
         read_recording(days)
 
 
-@given(st.lists(st.tuples(*[st.integers(1, 9)] * 3), min_size=1, max_size=6))
-def test_of_overlapping_intervals_the_largest_total_is_kept(rows):
-    start, length, counts = np.array(rows).T
-
-    def apart(some):
-        pairs = combinations(some, 2)
-        return all(
-            start[a] + length[a] <= start[b] or start[b] + length[b] <= start[a] for a, b in pairs
-        )
-
-    choices = (c for n in range(len(rows) + 1) for c in combinations(range(len(rows)), n))
-    twice = _counted_twice(60_000 * start, 60_000 * (start + length), counts.astype(float))
-    assert apart(np.flatnonzero(~twice))
-    assert counts[~twice].sum() == max(counts[list(some)].sum() for some in choices if apart(some))
+@pytest.mark.parametrize(
+    ("walks", "total"),
+    [
+        ([(0, 10, 1000), (1, 11, 990)], 1000),  # the same walk, on two clocks
+        ([(0, 10, 1000), (0, 10, 1000)], 1000),
+        ([(2, 7, 500), (0, 10, 500)], 500),
+        ([(0, 5, 500), (0, 10, 1000)], 1000),  # the watch was off for half of it
+        ([(0, 50, 100), (5, 7, 200), (9, 12, 300)], 500),  # the phone lay on the desk
+        ([(0, 10, 1000), (10, 21, 700)], 1700),
+    ],
+)
+def test_a_walk_that_is_logged_twice_counts_once(walks, total):
+    start, end, steps = np.array([*walks, (90, 93, 7)]).T
+    start, end = (NOON + pd.to_timedelta(minutes, "min") for minutes in (start, end))
+    recording = read_recording(pd.DataFrame({"start": start, "end": end, "steps": steps}))
+    assert np.nansum(recording.activity) == pytest.approx(total + 7)
 
 
 @pytest.mark.parametrize(

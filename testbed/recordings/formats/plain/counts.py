@@ -1,9 +1,8 @@
 """Counts that are not one to an epoch: running totals, intervals, and files without zeros."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,37 +10,24 @@ from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 from testbed.recordings.formats.plain.columns import STEPS
 from testbed.recordings.grid import MAX_EPOCH_S
-from testbed.recordings.intervals import MINUTE_MS, spread
-from testbed.recordings.tables.cells import Column, Ints, Mask, Places, counted, shorten
+from testbed.recordings.intervals import MINUTE_MS
+from testbed.recordings.rows import Rows
+from testbed.recordings.tables.cells import Column, Ints, counted, shorten
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.numbers import read_numbers
 from testbed.recordings.tables.times import HOUR_MS, Times, between_ms, read_times
+from testbed.recordings.walks import counted_once
 
 _UNITS_MS = {"ms": 1, "s|secs?|seconds": 1000, "mins?|minutes": MINUTE_MS}
 _LONGEST_INTERVAL_H = 12
 _ROUNDING_MS = 1000  # an end is often written as the last second of its interval
 _LEAST_RISES = 6
+SPREAD = "The rows are intervals, and each one's count was spread evenly over its minutes."
 _MAY_BE_TOTAL = (
     "Column '{}' hardly ever falls, but was read as counts per epoch. If it is a running total, "
     "give --counts running-total."
 )
-
-
-@dataclass(frozen=True)
-class Rows:
-    """`values` is keyed like the fields of a recording. `epoch_ms` is None until it is known."""
-
-    times: Times
-    values: dict[str, Floats]
-    places: Places
-    lengths_ms: Ints | None = None
-    epoch_ms: int | None = None
-
-    def __getitem__(self, rows: Mask) -> "Rows":
-        values = {name: each[rows] for name, each in self.values.items()}
-        lengths_ms = None if self.lengths_ms is None else self.lengths_ms[rows]
-        return Rows(self.times[rows], values, self.places[rows], lengths_ms, self.epoch_ms)
 
 
 def is_steps(name: str) -> bool:
@@ -184,8 +170,14 @@ def from_intervals(rows: Rows, notes: list[str]) -> Rows:
     counts = rows.values["activity"]
     too_long = (lengths_ms > _LONGEST_INTERVAL_H * HOUR_MS) & (counts != 0)
     counts = np.where(too_long, np.nan, counts)
-    twice = _counted_twice(time_ms, time_ms + lengths_ms, counts)
-    notes.append("The rows are intervals, and each one's count was spread evenly over its minutes.")
+    # No column names the source, so the better record is the shorter, which says more of when.
+    walks = np.flatnonzero(counts > 0)
+    walk_ms = lengths_ms[walks].clip(1)
+    once = counts.copy()
+    once[walks] = counted_once(time_ms[walks], walk_ms, counts[walks], np.log2(walk_ms).astype(int))
+    twice = once < counts
+    once[twice & (once == 0)] = np.nan
+    notes.append(SPREAD)
     notes += rows.places.noted(
         too_long,
         f"Left out {{count}} of over {_LONGEST_INTERVAL_H} h, such as a day's total (first at "
@@ -194,56 +186,11 @@ def from_intervals(rows: Rows, notes: list[str]) -> Rows:
     )
     notes += rows.places.noted(
         twice,
-        "Left out {count} that overlap others, as when a phone and a watch both log a walk (first "
-        "at {first}).",
+        "Left out all or part of {count} that overlap others, as when a phone and a watch both log "
+        "a walk (first at {first}).",
         "interval",
     )
-    values = rows.values | {"activity": np.where(twice, np.nan, counts)}
-    return _by_minute(replace(rows, values=values), lengths_ms)
-
-
-def _by_minute(rows: Rows, lengths_ms: Ints) -> Rows:
-    start_ms, label = rows.times.ms, rows.places.label
-    minutes_ms, _ = spread(start_ms, start_ms + lengths_ms, np.zeros(len(start_ms)), label)
-
-    def total(amounts: Floats) -> Floats:
-        return spread(start_ms, start_ms + lengths_ms, amounts, label)[1]
-
-    values = {}
-    for name, each in rows.values.items():
-        weights = np.maximum(lengths_ms, 1.0) * ~np.isnan(each)
-        held = total(weights)
-        if name == "activity":
-            values[name] = np.where(held > 0, total(np.nan_to_num(each)), np.nan)
-        else:
-            values[name] = total(np.nan_to_num(each) * weights) / np.where(held > 0, held, np.nan)
-    order = np.argsort(start_ms, kind="stable")
-    source = order[np.searchsorted(start_ms[order], minutes_ms + MINUTE_MS) - 1]
-    times = replace(rows.times, ms=minutes_ms, offsets_ms=None)
-    return Rows(times, values, rows.places[source], None, MINUTE_MS)
-
-
-def _counted_twice(start_ms: Ints, end_ms: Ints, counts: Floats) -> Mask:
-    """All but the intervals that give the largest total without counting any moment twice."""
-    slack_ms = np.minimum((end_ms - start_ms) // 4, _ROUNDING_MS)
-    rows = np.flatnonzero(counts > 0)
-    first, last = start_ms + slack_ms, np.maximum(end_ms - slack_ms, start_ms + 1)
-    rows = rows[np.argsort(last[rows], kind="stable")]
-    twice = np.zeros(len(counts), dtype=bool)
-    if (first[rows][1:] >= last[rows][:-1]).all():
-        return twice
-    # Weighted interval scheduling: `best[k]` is the largest total among the first k to end.
-    ends, best = last[rows].tolist(), [0.0]
-    before = [bisect_right(ends, start) for start in first[rows].tolist()]
-    for earlier, count in zip(before, counts[rows].tolist(), strict=True):
-        best.append(max(best[-1], best[earlier] + count))
-    twice[rows], at = True, len(rows)
-    while at:
-        if best[at] > best[at - 1]:
-            twice[rows[at - 1]], at = False, before[at - 1]
-        else:
-            at -= 1
-    return twice
+    return replace(rows, values=rows.values | {"activity": once}).by_minute(lengths_ms)
 
 
 def lacks_zeros(activity: Floats, of_intervals: bool) -> bool:

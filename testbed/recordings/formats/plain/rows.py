@@ -9,16 +9,8 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats
-from testbed.recordings.channels import (
-    MELANOPIC,
-    add_melanopic,
-    beats_by_minute,
-    heart_rate_from_rr,
-    mask_impossible,
-    with_light_chosen,
-)
-from testbed.recordings.chosen_dates import rows_in_dates, stored_rows
-from testbed.recordings.formats import actiware, condor
+from testbed.recordings.channels import MELANOPIC, measured, with_light_chosen
+from testbed.recordings.formats.actigraphs import actiware, condor
 from testbed.recordings.formats.plain import counts, flags, sleep_log
 from testbed.recordings.formats.plain.columns import (
     DATE,
@@ -30,15 +22,15 @@ from testbed.recordings.formats.plain.columns import (
     take_measures,
     take_stamps,
 )
-from testbed.recordings.formats.plain.counts import Rows
-from testbed.recordings.grid import assemble
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import (
     note_other_people,
     one_persons_rows,
 )
+from testbed.recordings.pipeline import as_recording
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import Column, Table, counted, shorten
+from testbed.recordings.rows import Rows
+from testbed.recordings.tables.cells import Column, Table, shorten
 from testbed.recordings.tables.dates import OpenDateOrder
 from testbed.recordings.tables.headers import (
     OtherTable,
@@ -47,10 +39,9 @@ from testbed.recordings.tables.headers import (
     note_unread,
     take_column,
 )
-from testbed.recordings.tables.numbers import read_numbers
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.table_file import read_any_table
-from testbed.recordings.tables.times import Times, half_day_jumps, read_times, timestamp
+from testbed.recordings.tables.times import Times, half_day_jumps, read_times
 
 _ROLES = (DATE, TIME, *MEASURES, MELANOPIC, sleep_log.START, sleep_log.END)
 _DIMMEST_DAY_LUX = 10
@@ -58,7 +49,7 @@ _DIMMEST_DAY_LUX = 10
 
 def read(source: Source, options: ReadOptions) -> Recording:
     table = read_any_table(source, _ROLES, options.chosen)
-    if source.is_zip and re.search(f"{actiware.BANNER}|{condor.BANNER}", table.title):
+    if source.is_zip and re.search(f"{actiware.FORMAT.banner}|{condor.FORMAT.banner}", table.title):
         raise InputError(
             f"{source.label}: this is a device's export that was saved as a workbook. Read as a "
             "table it would lose its wear flags. Give the original file."
@@ -123,9 +114,10 @@ def _recording(
     options: ReadOptions,
     notes: list[str],
 ) -> Recording:
-    time, activity = columns["time"], columns.get("activity")
+    time = columns["time"]
+    activity = columns.get("activity")
     _check_noon(time, times)
-    values = _measured(columns, usual_decimal, options, notes)
+    values = measured(columns, options.decimal, usual_decimal, notes)
     rows = Rows(times, values, time.places, _lengths(times, columns, options, notes))
     if activity and (
         options.counts == "running-total"
@@ -133,37 +125,43 @@ def _recording(
     ):
         rows = counts.from_running_total(rows, activity.name, notes)
     rows = replace(rows, values=rows.values | _flagged(rows, columns, options, notes))
-    rows = rows[rows_in_dates(rows.times, options, time.places.label)]
     if "rr_interval" in columns and len(rows.values) == 1 and _is_beat_by_beat(rows.times):
-        minutes, rates, first = beats_by_minute(rows.times.ms, rows.values["heart_rate"])
-        rows = Rows(replace(rows.times, ms=minutes), {"heart_rate": rates}, rows.places[first])
+        # The rate is beats over the time they took. The mean of each beat's rate would be too high.
+        beats = replace(rows, values={"length_min": 1 / rows.values["heart_rate"]})
+        rows = beats.by_minute(np.zeros_like(times.ms))
+        rows = replace(rows, values={"heart_rate": 1 / rows.values["length_min"]})
         notes.append("The table has a row for each beat; the beats were averaged by the minute.")
-    stored = stored_rows(rows.times, rows.values, options)
-    has_wear_flags = "off" in rows.values
-    if has_wear_flags:
-        rows = _without_unworn(rows, notes)
-
-    of_steps = bool(activity) and (
-        counts.is_steps(columns["activity"].name) or counts.is_steps(name)
+    not_worn = (
+        {"flagged as not worn": rows.values.pop("off") >= 0.5} if "off" in rows.values else {}
     )
-    of_intervals = False
-    if rows.lengths_ms is not None:
-        time_ms, rows = rows.times.ms, counts.from_intervals(rows, notes)
-        of_intervals = rows.times.ms is not time_ms
-        if not has_wear_flags and stored.activity_sum:  # a walk that was logged twice counts once
-            stored = replace(stored, activity_sum=round(np.nansum(rows.values["activity"]), 6))
-    elif (
-        activity
-        and (rows.values["activity"] == 0).mean() <= 0.01
-        and not counts.is_steady(rows.times.ms)
-    ):
-        rows = replace(rows, epoch_ms=counts.grid_ms(rows.times.ms))
-    recording = assemble(
-        name, "table", rows.times, rows.values, rows.places, options.timezone, rows.epoch_ms
+    recording = as_recording(
+        rows,
+        options,
+        notes,
+        not_worn,
+        _by_epoch,
+        name=name,
+        format="table",
+        has_wear_flags=bool(not_worn),
     )
-    recording = replace(recording, has_wear_flags=has_wear_flags, stored=stored)
+    of_steps = activity is not None and (counts.is_steps(activity.name) or counts.is_steps(name))
+    of_intervals = counts.SPREAD in notes
+    stored = recording.stored
+    if of_intervals and not not_worn and stored and stored.activity_sum:
+        once = round(np.nansum(recording.activity), 6)  # a walk that was logged twice counts once
+        recording = replace(recording, stored=replace(stored, activity_sum=once))
     recording = _with_zeros_judged(recording, of_steps, of_intervals, options.counts)
-    return replace(recording, notes=(*notes, *recording.notes, *_too_dim(recording)))
+    return recording.noted(*_too_dim(recording))
+
+
+def _by_epoch(rows: Rows, notes: list[str]) -> Rows:
+    """For intervals, and for rows whose epoch is hidden because those of 0 are left out."""
+    if rows.lengths_ms is not None:
+        return counts.from_intervals(rows, notes)
+    activity = rows.values.get("activity")
+    if activity is None or (activity == 0).mean() > 0.01 or counts.is_steady(rows.times.ms):
+        return rows
+    return replace(rows, epoch_ms=counts.grid_ms(rows.times.ms))
 
 
 def _check_noon(time: Column, times: Times) -> None:
@@ -176,25 +174,6 @@ def _check_noon(time: Column, times: Times) -> None:
             "lies half a day from the rows beside it. Midnight is 12:00 AM or 00:00, and noon is "
             "12:00 PM. Correct the time.",
         )
-
-
-def _measured(
-    columns: Mapping[str, Column], usual_decimal: str | None, options: ReadOptions, notes: list[str]
-) -> dict[str, Floats]:
-    read = {r: columns[r] for r in (*CHANNELS, "rr_interval", "melanopic_edi") if r in columns}
-    numbers = read_numbers(list(read.values()), options.decimal, usual_decimal)
-    values = dict(zip(read, numbers, strict=True))
-    if column := read.get("rr_interval"):
-        read["heart_rate"] = column
-        values["heart_rate"] = heart_rate_from_rr(values["rr_interval"], column, notes)
-    channels: dict[str, Floats] = {
-        channel: mask_impossible(channel, values[channel], read[channel], notes)
-        for channel in CHANNELS
-        if channel in read
-    }
-    if column := read.get("melanopic_edi"):
-        add_melanopic(channels, values["melanopic_edi"], column, notes)
-    return channels
 
 
 def _lengths(
@@ -225,19 +204,6 @@ def _flagged(
             kind = "sleep" if role == "asleep" else "wear flags"
             notes.append(f"Column '{shorten(name)}' was read as {kind}.")
     return found
-
-
-def _without_unworn(rows: Rows, notes: list[str]) -> Rows:
-    values = dict(rows.values)
-    off = values.pop("off") >= 0.5
-    if off.any():
-        notes.append(
-            f"Taken as missing in every channel: {counted(off.sum(), 'epoch')} flagged as not worn "
-            f"({off.mean():.1%}, first at {timestamp(rows.times.ms[off].min())})."
-        )
-    return replace(
-        rows, values={name: np.where(off, np.nan, each) for name, each in values.items()}
-    )
 
 
 def _with_zeros_judged(

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from testbed.core.errors import InputError
 from testbed.recordings.chosen_dates import rows_in_dates
@@ -34,7 +34,7 @@ from testbed.recordings.tables.times import (
     read_times,
     timestamp,
 )
-from testbed.recordings.zones import find_zone, offset_ms
+from testbed.recordings.zones import Offsets, in_zone, last_clock
 
 LONGEST_SLEEP_H = 18
 _AT = "(date)?(time|at)?(utc|gmt|local)?"
@@ -106,6 +106,7 @@ def read_log(name: str, options: ReadOptions, table: Table) -> Recording:
     wider = options
     if options.first_date is not None:
         wider = replace(options, first_date=timestamp(options.span_ms[0] - DAY_MS).date())
+    times = in_zone(times, options.timezone)
     kept = rows_in_dates(times, wider, table.places.label)
     times, lengths_ms, places = times[kept], lengths_ms[kept], table.places[kept]
     start_ms, end_ms = _on_first_clock(times, lengths_ms, options.timezone, notes)
@@ -127,11 +128,8 @@ def read_log(name: str, options: ReadOptions, table: Table) -> Recording:
         f"Read {counted(len(start_ms), 'row')} as sleep, from '{shorten(start.name)}' to "
         f"'{shorten(end.name)}'.",
     )
-    if times.has_offsets and not options.timezone:
-        ahead_h = (times.last_offset_ms - times.offset_ms) / HOUR_MS
-        offset_h = times.last_offset_ms / HOUR_MS
-        recording = replace(recording, last_clock_ahead_h=ahead_h, last_utc_offset_h=offset_h)
-    return replace(recording, notes=tuple(notes), stored=Stored.of(start_ms, {}))
+    clock: dict[str, Any] = {} if options.timezone else last_clock(times)
+    return replace(recording, notes=tuple(notes), stored=Stored.of(start_ms, {}), **clock)
 
 
 def _sleeps(table: Table) -> Mask:
@@ -187,13 +185,9 @@ def _on_first_clock(
     if timezone is None:
         notes += times.notes
     else:
-        zone, utc_ms = find_zone(timezone), both_ms - times.offset_ms
-        if not times.has_offsets:
-            wall = pd.to_datetime(both_ms, unit="ms")
-            summer = np.ones(len(wall), dtype=bool)
-            local = wall.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
-            utc_ms = local.tz_convert(None).as_unit("ms").to_numpy().astype(np.int64)
-        ahead_ms = offset_ms(zone, int(utc_ms.min()) - SURELY_AWAKE_H * HOUR_MS)
+        offsets = Offsets.given(timezone, both_ms)
+        utc_ms = both_ms - times.offset_ms if times.has_offsets else offsets.to_utc(both_ms)
+        ahead_ms = int(offsets.at(utc_ms.min() - SURELY_AWAKE_H * HOUR_MS))
         both_ms = utc_ms + ahead_ms
         notes.append(f"All times are on the clock of the log's start, {offset_text(ahead_ms)}.")
     return both_ms[: len(lengths_ms)], both_ms[len(lengths_ms) :]

@@ -1,1 +1,0 @@
-"""Exports that are more than one table: the archives of watches, and raw accelerometers."""

@@ -1,0 +1,1 @@
+"""The files of research actigraphs, which have a row for each epoch."""
