@@ -10,7 +10,7 @@ from testbed.control.limits import Limits, Whereabouts
 from testbed.core.agenda import Agenda
 from testbed.core.samples import Floats
 
-Usable = namedtuple("Usable", [lever.name for lever in LEVERS])  # type: ignore[misc]
+Usable: Any = namedtuple("Usable", [lever.name for lever in LEVERS])  # type: ignore[misc]
 
 
 class Lamp(Limits):

@@ -86,7 +86,8 @@ class Whereabouts:
         self.local_h = agenda.local_h(time_h)
 
     def at(self, places: list[Place]) -> np.ndarray:
-        agenda, time_h = self._agenda, self._time_h
+        agenda = self._agenda
+        time_h = self._time_h
         found = np.zeros(np.shape(time_h), bool)
         for place in places:
             if place == "flight":
@@ -113,7 +114,8 @@ class Whereabouts:
         return ~self._near(agenda.shifts_h, agenda.commute_h + _DROWSY_H, agenda.commute_h)
 
     def _free(self, margin_h: float) -> np.ndarray:
-        agenda, away_h = self._agenda, self._agenda.commute_h + margin_h
+        agenda = self._agenda
+        away_h = self._agenda.commute_h + margin_h
         at_work = self._near(agenda.shifts_h, away_h, away_h)
         return ~(at_work | self._near(agenda.flights_h, _AIRPORT_H, _AIRPORT_H))
 

@@ -25,7 +25,7 @@ from testbed.simulation.daily_life import DailyLife
 from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.simulation.oracle import Oracle
 from testbed.simulation.protocol import carry_out
-from testbed.simulation.sampling import Profile, SalivaSampling
+from testbed.simulation.sampling import Profile, measure
 from testbed.simulation.tracker import EstimatorPlan, Tracker
 from testbed.subject.body import Body
 from testbed.subject.noise import body_noise
@@ -37,32 +37,34 @@ from testbed.subject.plans.timetable import timetable, usual_times_h
 from testbed.subject.sections.life import Life
 from testbed.subject.sections.population import Population
 from testbed.subject.sections.protocol import ProtocolStep
+from testbed.subject.sections.saliva import Saliva
 
 _NO_SAMPLES = Samples(np.empty(0), 60.0)
 
 
+@dataclass(eq=False)
 class Subject:
     """A drawn person, their plans and their noise: all that is the same in every arm."""
 
-    def __init__(
-        self,
-        person: Population,
-        life: Life,
-        wearable: WearableSettings,
-        days: int,
-        streams: Streams,
-        stays: list[Stay] | None = None,
-        twin_noise: Floats | None = None,
-    ) -> None:
-        self.person, self.life, self.wearable, self.streams = person, life, wearable, streams
-        self.days = days
-        self.routine = plan_routine(life, person, days, stays or itinerary(life), streams)
-        self.evenings = plan_evenings(life.saliva, self.routine)
-        self.noise = body_noise(life, self.routine, streams, twin_noise)
+    person: Population
+    life: Life
+    wearable: WearableSettings
+    days: int
+    streams: Streams
+    # For a twin: where they stay, and the noise of the one whose twin they are.
+    stays: list[Stay] | None = None
+    twin_noise: Floats | None = None
+
+    def __post_init__(self) -> None:
+        stays = self.stays or itinerary(self.life)
+        self.routine = plan_routine(self.life, self.person, self.days, stays, self.streams)
+        self.evenings = plan_evenings(self.life.saliva, self.routine)
+        self.noise = body_noise(self.life, self.routine, self.streams, self.twin_noise)
 
     def begin(self) -> tuple[Timeline, Body]:
         """A fresh body at the start of the lead-in, with its life set going."""
-        env, body = Timeline(START_MIN), Body(self.person, self.life, self.routine, self.noise)
+        env = Timeline(START_MIN)
+        body = Body(self.person, self.life, self.routine, self.noise)
         DailyLife(env, body, self.person, self.life, self.routine, self.evenings, self.streams)
         return env, body
 
@@ -73,9 +75,7 @@ class Subject:
         stay = replace(self.routine.stays[moves], arrive_min=-FOREVER_MIN, depart_min=FOREVER_MIN)
         # Measuring must not move the target.
         life = self.life.model_copy(update={"saliva": None, "target": "local"})
-        twin = Subject(
-            self.person, life, self.wearable, self.days, self.streams, [stay], self.noise
-        )
+        twin = replace(self, life=life, stays=[stay], twin_noise=self.noise)
         env, body = twin.begin()
         with closing(env):
             env.run(until=self.routine.end_min)
@@ -100,10 +100,15 @@ class Simulation:
         self,
         subject: Subject,
         estimators: dict[str, EstimatorPlan],
+        arm: ArmPlan | None,
         protocol: Sequence[ProtocolStep] = (),
     ) -> None:
-        """`protocol` is the arm's own, which comes after that of the subject's life."""
-        routine, streams = subject.routine, subject.streams
+        """`protocol` is the arm's own, which comes after that of the subject's life.
+
+        With an arm, `moment` and `give` go at each of `adviser.minutes`, as in `control`.
+        """
+        routine = subject.routine
+        streams = subject.streams
         self.subject = subject
         self.env, self.body = env, body = subject.begin()
         env.run(until=0)
@@ -127,34 +132,39 @@ class Simulation:
         for tracker in self._trackers.values():
             if isinstance(tracker.estimator, Oracle):
                 tracker.estimator.body = body
-        self._advice = np.broadcast_to(np.zeros(1, RECORD), routine.end_min)
         self._profiles: list[Profile] = []
-        if saliva := subject.life.saliva:
-            sampling = SalivaSampling(saliva, body, subject.person, streams)
-            env.start(sampling.run(env, subject.evenings, self._trackers.values()))
-            self._profiles = sampling.profiles
+        if subject.life.saliva:
+            env.start(self._sample_saliva(subject.life.saliva))
+        self.records = np.broadcast_to(np.zeros(1, RECORD), routine.end_min)
+        if arm:
+            self.adviser = Adviser(arm, self._trackers, routine.agenda, routine.end_min)
+            self.records = self.adviser.ledger.records
+            chance = streams.generator("compliance").random(24 * subject.days)
+            follows = chance < subject.person.compliance
+            whole = subject.person.lapses == "occasions"
+            self._actuator = Actuator(env, body, self.adviser.ledger, follows, whole)
+
+    def _sample_saliva(self, saliva: Saliva) -> Process:
+        subject = self.subject
+        for evening in subject.evenings:
+            minute = evening.sample_min[-1]
+            yield At(self.env, minute, Order.SALIVA)
+            profile = measure(evening, saliva, self.body, subject.person, subject.streams)
+            self._profiles.append(profile)
+            if profile.onset.time_h is not None:
+                for tracker in self._trackers.values():
+                    tracker.observe_dlmo(minute, profile.onset.time_h)
 
     def drop_unread_channels(self) -> None:
         estimators = [tracker.estimator for tracker in self._trackers.values()]
         if all(each._reads_only_its_needs and not is_own(type(each)) for each in estimators):
             self._wearable.channels &= {name for each in estimators for name in each.needs()}
 
-    def adviser(self, arm: ArmPlan) -> Adviser:
-        """Hand the subject the arm's means. Then `moment` and `give` go at each of its minutes."""
-        subject, routine = self.subject, self.subject.routine
-        chance = subject.streams.generator("compliance").random(24 * subject.days)
-        follows = chance < subject.person.compliance
-        whole = subject.person.lapses == "occasions"
-        self._adviser = Adviser(arm, self._trackers, routine.agenda, routine.end_min)
-        self._actuator = Actuator(self.env, self.body, self._adviser.ledger, follows, whole)
-        self._advice = self._adviser.ledger.records
-        return self._adviser
-
     def moment(self, minute: int) -> Moment:
-        return self._adviser.moment(minute, self._wearable.delivered(minute))
+        return self.adviser.moment(minute, self._wearable.delivered(minute))
 
     def give(self, minute: int, advice: Advice) -> None:
-        self._actuator.follow(self._adviser.give(minute, advice))
+        self._actuator.follow(self.adviser.give(minute, advice))
 
     def control(self, arm: ArmPlan) -> Process:
         """While a controller does not look, sensors and estimators can work in large pieces.
@@ -162,7 +172,7 @@ class Simulation:
         A user's class may look at anything, even if it extends one of ours.
         """
         controller = arm.make()
-        minutes = self._adviser.minutes
+        minutes = self.adviser.minutes
         is_open_loop = False
         if not is_own(type(controller)):
             is_open_loop = controller._is_open_loop
@@ -173,26 +183,28 @@ class Simulation:
                 yield At(self.env, early[-1], Order.CONTROL)
                 synced_min = self.subject.wearable.synced_min
                 counts = [synced_min(minute) // self._wearable.epoch_min for minute in early]
-                self._adviser.pass_over(early, self._wearable.delivered(early[-1]), counts)
+                self.adviser.pass_over(early, self._wearable.delivered(early[-1]), counts)
         for minute in minutes:
             yield At(self.env, minute, Order.CONTROL)
             if is_open_loop:
-                now = self._adviser.moment(minute, _NO_SAMPLES, UNKNOWN)
+                now = self.adviser.moment(minute, _NO_SAMPLES, UNKNOWN)
             else:
                 now = self.moment(minute)
             self.give(minute, checked_decision(controller, now))
 
     def finish(self) -> Outcome:
-        end_min, trackers = self.subject.routine.end_min, self._trackers
+        end_min = self.subject.routine.end_min
+        trackers = self._trackers
         self.env.run(until=end_min)
-        lead_in, truth = self.body.between(START_MIN, 0), self.body.between(0, end_min)
+        lead_in = self.body.between(START_MIN, 0)
+        truth = self.body.between(0, end_min)
         samples = self._wearable.recorded(end_min)
         for tracker in trackers.values():
             tracker.catch_up(samples)
         estimates = {name: tracker.estimate() for name, tracker in trackers.items()}
         calibrations = {name: tracker.calibration_metrics() for name, tracker in trackers.items()}
         return Outcome(
-            lead_in, truth, samples.copy(), estimates, self._profiles, calibrations, self._advice
+            lead_in, truth, samples.copy(), estimates, self._profiles, calibrations, self.records
         )
 
 
@@ -207,10 +219,9 @@ def simulate(
 
     Without `keeps_samples`, a channel that nothing would read is left out of the outcome's.
     """
-    simulation = Simulation(subject, estimators, protocol)
+    simulation = Simulation(subject, estimators, arm, protocol)
     with closing(simulation.env):
         if arm:
-            simulation.adviser(arm)
             simulation.env.start(simulation.control(arm))
         elif not keeps_samples:
             simulation.drop_unread_channels()

@@ -77,21 +77,23 @@ class ZonedRecording:
     midnight: pd.Timestamp
     zone: tzinfo | None
 
+    def _at_home(self, epochs: int) -> pd.Timestamp:
+        """So many epochs after its start, on the clock at home."""
+        recording = self.recording
+        time = self.midnight + (recording.start - recording.midnight)
+        time += pd.Timedelta(seconds=recording.epoch_s * epochs)
+        return time if self.zone is None else time.tz_convert(self.zone)
+
     @property
     def end(self) -> pd.Timestamp:
-        """Of the last epoch that holds anything, on the clock at home."""
-        recording = self.recording
-        held = np.flatnonzero(_holds_data(recording))
-        length = pd.Timedelta(seconds=recording.epoch_s * (held[-1] + 1 if len(held) else 0))
-        end = self.midnight + (recording.start - recording.midnight) + length
-        return end if self.zone is None else end.tz_convert(self.zone)
+        """Of the last epoch that holds anything."""
+        return self._at_home(np.flatnonzero(_holds_data(self.recording)).max(initial=-1) + 1)
 
     @property
     def epoch_s(self) -> int:
         """The recording's own, if it is one that a scenario can have and lies near its grid."""
-        epoch_s, start = self.recording.epoch_s, self.recording.start
-        first = self.midnight + (start - start.normalize())
-        first = first if self.zone is None else first.tz_convert(self.zone)
+        epoch_s = self.recording.epoch_s
+        first = self._at_home(0)
         off_s = (60 * first.minute + first.second) % epoch_s
         near = min(off_s, epoch_s - off_s) <= _MOST_MOVED_S
         return int(epoch_s) if epoch_s in _EPOCHS_S and near else 60
@@ -110,7 +112,8 @@ class ZonedRecording:
 
     def samples(self, calendar: Calendar, until_min: int) -> Samples:
         """On the scenario's epochs, from the first to the last before `until_min` that has data."""
-        samples, epoch_h = self.recording.samples(self.epoch_s), self.epoch_s / 3600
+        samples = self.recording.samples(self.epoch_s)
+        epoch_h = self.epoch_s / 3600
         first = round((samples.time_h[0] + calendar.hours(self.midnight)) / epoch_h)
         time_h = (first + np.arange(len(samples))) * epoch_h
         before_h = until_min / 60 - (time_h + epoch_h)

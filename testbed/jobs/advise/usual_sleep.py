@@ -48,8 +48,10 @@ def _stillest(samples: Samples, calendar: Calendar) -> Sleep | None:
 
 def _from_sleeps(samples: Samples, calendar: Calendar) -> Sleep | None:
     """From sleeps at home that no shift has put off."""
-    rows, agenda = HalfHours().add(samples)[0], calendar.routine.agenda
-    middle_h, length_h = rows["midsleep_h"], rows["slept_h"]
+    rows = HalfHours().add(samples)[0]
+    agenda = calendar.routine.agenda
+    middle_h = rows["midsleep_h"]
+    length_h = rows["slept_h"]
     since_work_h = (middle_h - length_h / 2)[:, None] - agenda.shifts_h[:, 1]
     usual = middle_h < min(agenda.moves_h, default=np.inf)
     usual &= ~((since_work_h >= -1) & (since_work_h < _AFTER_WORK_H)).any(axis=1)

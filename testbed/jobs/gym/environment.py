@@ -67,10 +67,9 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
         feed = {k: plan for k, plan in estimator_plans(self._cell).items() if k == arm.estimator}
         self._usual_dlmo_h = entrained_dlmo_h(subject, simulate(subject, {}, None))
         self.close()
-        self._simulation = Simulation(
-            subject, feed, draw_protocol(self._cell, number, self._controller, {})
-        )
-        self._adviser = self._simulation.adviser(arm)
+        protocol = draw_protocol(self._cell, number, self._controller, {})
+        self._simulation = Simulation(subject, feed, arm, protocol)
+        self._step_min = arm.interval_min
         return self._run_to(0), {}
 
     def step(self, action: np.ndarray) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
@@ -78,7 +77,7 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
             raise gymnasium.error.ResetNeeded("No episode is running. Call reset().")
         start_min = self._minute
         self._simulation.give(start_min, self._advice(action))
-        observation = self._run_to(min(start_min + self._adviser.minutes.step, self._end_min))
+        observation = self._run_to(min(start_min + self._step_min, self._end_min))
         # Never terminated: every reward is a cost, so an early end would pay.
         return observation, self._reward(start_min), False, self._minute == self._end_min, {}
 
@@ -117,7 +116,7 @@ class LightEnv(gymnasium.Env[Observation, np.ndarray]):
         env.run(until=At(env, minute, Order.CONTROL) if minute < self._end_min else minute)
         self._minute = minute
         self.moment = self._simulation.moment(minute)
-        records = self._adviser.ledger.records[:minute] if self._levers else None
+        records = self._simulation.records[:minute] if self._levers else None
         return observe(self.moment, self._end_min / 60, records)
 
     def _reward(self, start_min: int) -> float:

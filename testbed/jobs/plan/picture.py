@@ -24,7 +24,7 @@ def picture_png(plan: Plan) -> bytes:
 def _draw(figure: Figure, plan: Plan) -> None:
     days_in = schedule_height_in(plan)
     figure.set_size_inches(8, days_in + 4.6)
-    top, bottom = figure.subfigures(2, height_ratios=[days_in + 1.5, 3.1])
+    top, bottom = figure.subfigures(2, height_ratios=[days_in + 1.5, 3.1], squeeze=False).flat
     top.suptitle(f"{headline(plan)}\nEntrained after {plan.entrained_h:.1f} h", color=INK)
     draw_schedule(top.subplots(), plan)
     phase, amplitude = bottom.subplots(1, 2)

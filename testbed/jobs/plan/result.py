@@ -71,7 +71,8 @@ class Plan:
 
     def spells(self) -> list[LightSpell]:
         """Darkness in the usual hours of sleep is sleep."""
-        awake, lit = self.problem.awake, self.lit
+        awake = self.problem.awake
+        lit = self.lit
         if len(lit) and not lit[-1] and not awake[len(lit) - 1]:
             # Cut off where the schedule ends, the last sleep would read as advice to get up.
             lit = np.append(lit, np.zeros(np.append(awake[len(lit) :], True).argmax(), bool))

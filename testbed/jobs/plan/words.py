@@ -31,7 +31,8 @@ def day_name(trip: PlannedTrip, day: int) -> str:
 
 
 def headline(plan: Plan) -> str:
-    shift_h, zone = plan.shift_h, plan.trip.arrival.tzinfo
+    shift_h = plan.shift_h
+    zone = plan.trip.arrival.tzinfo
     shift = f"{'Delay' if shift_h > 0 else 'Advance'} of {abs(shift_h):g} h"
     place = f" ({zone})" if zone else ""
     return f"{shift if shift_h else 'No shift'}, arriving {_moment(plan.trip, 0)}{place}"
@@ -102,7 +103,8 @@ def _timetable(plan: Plan) -> str:
     for day, spells in groupby(plan.spells(), lambda spell: trip.day(spell.start_min)):
         lines.append(day_name(trip, day))
         for start_min, end_min, action in spells:
-            start, end = trip.local(start_min), trip.local(end_min)
+            start = trip.local(start_min)
+            end = trip.local(end_min)
             days = trip.day(end_min) - day
             later = "" if days == 0 else " next day" if days == 1 else f" {days} days later"
             lines.append(f"  {action:<11}  {start:%H:%M} to {end:%H:%M}{later}")

@@ -85,7 +85,8 @@ class LiveAdviser:
                 f"{self._setup.wearable.epoch_s} s. Re-bin them, or set wearable.epoch_s."
             )
         else:
-            time_h, columns = samples.time_h, list(samples.by_channel().values())
+            time_h = samples.time_h
+            columns = list(samples.by_channel().values())
         try:
             time_h, *columns = np.array([time_h, *columns], float).reshape(1 + len(columns), -1)
         except (TypeError, ValueError) as error:
@@ -125,7 +126,8 @@ class LiveAdviser:
         The roster, trips, target and limits may have changed since. If the controller would then
         have decided otherwise, there is a warning, and the advice that was given stands.
         """
-        events, loop = read_state(Path(path), self._identity), LiveLoop(self._setup)
+        events = read_state(Path(path), self._identity)
+        loop = LiveLoop(self._setup)
         try:
             differing = loop.replay(events)
         except InputError as error:
@@ -145,7 +147,8 @@ class LiveAdviser:
                 f"feed needs a column `time` and at least one of {listed(list(CHANNELS))}. "
                 f"This table has: {', '.join(map(str, table.columns))}."
             )
-        time, absent = table["time"], pd.Series(np.nan, table.index)
+        time = table["time"]
+        absent = pd.Series(np.nan, table.index)
         if pd.api.types.is_datetime64_any_dtype(time) and not time.isna().any():
             time_h = ((time - self._origin(time.dt.tz)) / _HOUR).to_numpy()
         else:
@@ -165,7 +168,8 @@ class LiveAdviser:
         raise InputError(f"{time!r} is no time. Give a datetime, or hours since life.start.")
 
     def _minute(self, time: Any) -> int:
-        minute, end_min = 60 * self._hours(time) + _ROUNDING_MIN, self._setup.routine.end_min
+        minute = 60 * self._hours(time) + _ROUNDING_MIN
+        end_min = self._setup.routine.end_min
         if not 0 <= minute < end_min:
             raise InputError(
                 f"{time} is outside the scenario, which covers {counted(end_min // 1440, 'day')} "
