@@ -8,9 +8,10 @@ import numpy as np
 
 from testbed.core.samples import CHANNELS, Floats
 from testbed.core.spectrum import TUBE_RATIO
+from testbed.core.wording import counted
 from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.recording import Recording, Stored, is_count
-from testbed.recordings.tables.cells import Column, counted, shorten
+from testbed.recordings.tables.cells import Column, shorten
 from testbed.recordings.tables.headers import Role, column_option, simplify
 from testbed.recordings.tables.numbers import read_numbers
 

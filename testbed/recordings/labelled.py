@@ -13,7 +13,7 @@ from testbed.core.progress import Progress
 from testbed.core.samples import Floats, Samples
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.read import read_unmasked, worn
-from testbed.recordings.tables.cells import Column, Mask, Table
+from testbed.recordings.tables.cells import Column, Mask, TextTable
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import Role, take_all, take_column
 from testbed.recordings.tables.numbers import MISSING
@@ -39,7 +39,7 @@ class Listing:
     `dlmo_ms` is NaN unless it holds a time. File names start at `folder`.
     """
 
-    table: Table
+    table: TextTable
     folder: Path
     files: Column
     dlmo: Column

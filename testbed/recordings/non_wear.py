@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from testbed.core.samples import Floats
+from testbed.core.wording import counted
 from testbed.recordings.intervals import epochs_in
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import Ints, Mask, counted
+from testbed.recordings.tables.cells import Ints, Mask
 
 WINDOW_MIN = 180
 FLANK_MIN = 120

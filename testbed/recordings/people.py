@@ -1,13 +1,14 @@
 """A file may hold many people, and a recording is one person's."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import Column, Ints, Mask, Table, shorten
+from testbed.recordings.tables.cells import Column, Ints, Mask, TextTable, shorten
 from testbed.recordings.tables.headers import Role, column_option, find_column, listed
 
 MAX_PEOPLE = 10_000
@@ -35,12 +36,14 @@ _DEVICE = Role("device", ("(device|watch|sensor|logger)(id|serial|name)?|serial(
 _PARTS = "phase|period|session|stage|visit|season|year|month|week|(week)?day|hour|minute|second"
 _PART_OF_TIME = Role("part", (f"(study)?({_PARTS})s?{NUMBERED}",))
 
+# A way to each person's recording, so that one's fault spoils no other. None stands for nobody.
+Readers = dict[str | None, Callable[[], Recording]]
+
 
 class SeveralPeople(InputError):
-    """A refusal, unless the caller wants them all: `read(person)` gives each of `people`."""
+    """A refusal, unless the caller wants them all."""
 
-    people: Sequence[str]
-    read: Callable[[str], Recording]
+    readers: Readers
 
 
 @dataclass(frozen=True)
@@ -55,22 +58,20 @@ class People:
         return self.of_row == self.names.index(person)
 
 
-def people_in(
-    table: Table, chosen: Mapping[str, str], unnamed: Collection[int] = ()
-) -> People | None:
+def people_in(table: TextTable, unnamed: Collection[int] = ()) -> People | None:
     """By the column that divides the rows among most people, if any column names them.
 
     The columns at the positions `unnamed` are judged by their values alone.
     """
-    if "person" in chosen:
-        position = find_column(table, PERSON, chosen)
+    if "person" in table.chosen:
+        position = find_column(table, PERSON)
         return None if position is None else _people(position, table.columns[position])
     found = []
     for position, column in enumerate(table.columns):
         name = "" if position in unnamed else column.name
         by_values = column.head(1).matches(LIKE_AN_ID).any() and not _PART_OF_TIME.fits(name)
         possible = (by_values or MAYBE_PERSON.fits(name)) and _repeats(column)
-        if column.name not in chosen.values() and (PERSON.fits(name) or possible):
+        if column.name not in table.chosen.values() and (PERSON.fits(name) or possible):
             found.append(_people(position, column))
     return max(filter(None, found), key=lambda people: len(people.names), default=None)
 
@@ -80,7 +81,7 @@ def _repeats(column: Column) -> bool:
     return len(column.cells.unique()) <= max(len(column.cells) / 2, 1)
 
 
-def note_other_people(table: Table, time_ms: Ints) -> None:
+def note_other_people(table: TextTable, time_ms: Ints) -> None:
     """Notes on several devices, or else on unread labels that change as people do.
 
     That is across a pause, or in turn row by row.
@@ -96,7 +97,7 @@ def note_other_people(table: Table, time_ms: Ints) -> None:
         )
 
 
-def _series(table: Table, time_ms: Ints) -> Iterator[tuple[str, str]]:
+def _series(table: TextTable, time_ms: Ints) -> Iterator[tuple[str, str]]:
     steps_ms = np.diff(time_ms)
     apart = (steps_ms <= 0) | (steps_ms > _PAUSE_MS)
     for position, column in enumerate(table.columns):
@@ -130,23 +131,16 @@ def _people(position: int, column: Column) -> People | None:
     return People(position, names, encoded.indices.to_numpy()[np.maximum(np.cumsum(named) - 1, 0)])
 
 
-def chosen_person(place: str, people: Sequence[str], wanted: str | None, other: str = "") -> str:
-    """The only one of `people`, or the one that `--person` names. `other` is another way out."""
-    if wanted is None and len(people) > 1:
-        first = shorten(people[0])
-        error = SeveralPeople(
-            f"{place}: the rows are those of {len(people):,} people, {listed(people, 5)}, and a "
-            f'recording is one person\'s. Choose with --person "{first}" (in Python, '
-            f"person={first!r}). `testbed estimate` takes them all, each apart.{other}"
-        )
-        error.people = people
-        raise error
-    if wanted is not None and wanted not in people:
+def known_person(place: str, people: Sequence[str], wanted: str | None) -> str:
+    """The one that `--person` names, or else the first."""
+    if wanted is None:
+        return people[0]
+    if wanted not in people:
         raise InputError(
             f"{place}: no row is that of '{shorten(wanted)}'. Give --person one of "
             f"{listed(people)}."
         )
-    return people[0] if wanted is None else wanted
+    return wanted
 
 
 def one_person(
@@ -156,23 +150,28 @@ def one_person(
     read: Callable[[str], Recording],
     other: str = "",
 ) -> Recording:
-    """`read` for the chosen person."""
+    """`read` for the only one of `people`, or for the chosen one. `other` is another way out."""
 
     def named(person: str) -> Recording:
         return replace(read(person), person=person)
 
-    try:
-        return named(chosen_person(place, people, wanted, other))
-    except SeveralPeople as several:
-        several.read = named
-        raise
+    if wanted is not None or len(people) == 1:
+        return named(known_person(place, people, wanted))
+    first = shorten(people[0])
+    error = SeveralPeople(
+        f"{place}: the rows are those of {len(people):,} people, {listed(people, 5)}, and a "
+        f'recording is one person\'s. Choose with --person "{first}" (in Python, '
+        f"person={first!r}). `testbed estimate` takes them all, each apart.{other}"
+    )
+    error.readers = {person: partial(named, person) for person in people}
+    raise error
 
 
 def one_persons_rows(
-    table: Table, wanted: str | None, read: Callable[[Table], Recording]
+    table: TextTable, wanted: str | None, read: Callable[[TextTable], Recording]
 ) -> Recording:
     """`read` for the chosen person's rows, or for all if the table names no people."""
-    if not (people := people_in(table, table.chosen)):
+    if not (people := people_in(table)):
         return read(table)
     table.roles["person"] = people.position
     return one_person(

@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from testbed.core.wording import counted
 from testbed.recordings.chosen_dates import rows_in_dates
 from testbed.recordings.daylight_saving import on_first_clock
 from testbed.recordings.grid import find_epoch_ms, on_grid
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
 from testbed.recordings.rows import Rows
-from testbed.recordings.tables.cells import Mask, counted
+from testbed.recordings.tables.cells import Mask
 from testbed.recordings.tables.times import HOUR_MS, Times, timestamp
 from testbed.recordings.zones import in_zone, last_clock
 

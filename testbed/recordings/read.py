@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from inspect import signature
 from pathlib import Path
@@ -12,19 +11,18 @@ import pandas as pd
 
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
-from testbed.recordings.channels import mask_stuck
 from testbed.recordings.chosen_dates import within_dates
 from testbed.recordings.formats import plain
 from testbed.recordings.formats.find import read_export, read_file
 from testbed.recordings.non_wear import fill_zeros, mask_still_runs
 from testbed.recordings.option_list import OptionList, show_keywords
 from testbed.recordings.options import ReadOptions
-from testbed.recordings.people import SeveralPeople
+from testbed.recordings.people import Readers, SeveralPeople
 from testbed.recordings.progress import report_reading
 from testbed.recordings.recording import Recording
 from testbed.recordings.several.files import Gathered, Part, holds_files, read_files
 from testbed.recordings.tables.cells import table_of_frame
-from testbed.recordings.tables.source import Source, open_source
+from testbed.recordings.tables.source import open_source
 
 FileOrFrame: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Sources: TypeAlias = FileOrFrame | list[Any] | tuple[Any, ...]
@@ -56,24 +54,20 @@ def read_recording(
 show_keywords(read_recording, signature(OptionList).parameters.values())
 
 
-def read_everyone(
-    source: Sources, label: str, options: ReadOptions
-) -> dict[str | None, Callable[[], Recording]]:
+def read_everyone(source: Sources, label: str, options: ReadOptions) -> Readers:
     """A way to each person's recording, so that one's fault spoils no other. None if alone.
 
     They are unmasked, as those of `read_unmasked` are.
     """
+
+    def finished(read: Callable[[], Recording]) -> Recording:
+        return worn(within_dates(read(), options, label), options.mask_still)
+
     try:
         recording = read_unmasked(source, label, options)
     except SeveralPeople as several:
-        people, read = several.people, several.read
-    else:
-        return {None: lambda: recording}
-
-    def read_one(person: str) -> Recording:
-        return within_dates(read(person), options, label)
-
-    return {person: partial(read_one, person) for person in people}
+        return {person: partial(finished, read) for person, read in several.readers.items()}
+    return {None: partial(worn, recording, options.mask_still)}
 
 
 def worn(recording: Recording, mask_still: bool) -> Recording:
@@ -114,14 +108,13 @@ def _read(source: Sources, label: str, options: ReadOptions) -> Recording:
     if isinstance(source, list | tuple):
         return _read_several(source, label, options)
     if isinstance(source, pd.DataFrame):
-        table = table_of_frame(source, label)
-        return _checked(lambda options: plain.from_table(table, label, options), options)
+        return plain.from_table(table_of_frame(source, label), label, options)
     path = Path(source)
     if (export := read_export(path, label, options)) is not None:
         return export
     if holds_files(path, label):
-        return read_files(path, label, options, _read_file)
-    return _read_file(open_source(path, label, options.sheet), options)
+        return read_files(path, label, options)
+    return read_file(open_source(path, label, options.sheet), options)
 
 
 def _read_several(sources: Sequence[FileOrFrame], label: str, options: ReadOptions) -> Recording:
@@ -132,17 +125,3 @@ def _read_several(sources: Sequence[FileOrFrame], label: str, options: ReadOptio
         key = f"DataFrame {number}" if isinstance(source, pd.DataFrame) else Path(source).as_posix()
         parts[key] = partial(_read, source, Path(key).name)
     return Gathered(parts, label, options).recording(name_of_several(sources))
-
-
-def _read_file(file: Source, options: ReadOptions) -> Recording:
-    return _checked(partial(read_file, file), options)
-
-
-def _checked(read: Part, options: ReadOptions) -> Recording:
-    """The recording, or each person's, without values at which a sensor is stuck."""
-    try:
-        return mask_stuck(read(options))
-    except SeveralPeople as several:
-        each = getattr(several, "read", lambda person: read(replace(options, person=person)))
-        several.read = lambda person: mask_stuck(each(person))
-        raise

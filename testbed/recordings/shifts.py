@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from testbed.core.zone_rules import named_zone
-from testbed.recordings.people import chosen_person, people_in
-from testbed.recordings.tables.cells import Column, Ints, Places, Table, shorten
+from testbed.recordings.people import known_person, people_in
+from testbed.recordings.tables.cells import Column, Ints, Places, TextTable, shorten
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import Role, check_roles, listed, simplify, take_column
 from testbed.recordings.tables.numbers import MISSING, YES
@@ -104,19 +104,19 @@ def read_shifts(
     return ShiftTable(start_min[order], end_min[order], table.places[order], tuple(table.notes))
 
 
-def _order_shown(table: Table) -> str | None:
+def _order_shown(table: TextTable) -> str | None:
     """A day over 12 in any row, even one that is left out, shows the order of day and month."""
     shown = [order for order, dates in _ORDER_SHOWN_BY.items() if table.anywhere(dates).any()]
     return shown[0] if len(shown) == 1 else None
 
 
-def _one_workers(table: Table, person: str | None) -> Table:
+def _one_workers(table: TextTable, person: str | None) -> TextTable:
     """In a roster 'subject', 'name' and 'id' may also be the shift's, and only get a note."""
     unclear = [i for i, name in enumerate(table.names) if re.fullmatch(_UNCLEAR, simplify(name))]
-    people = people_in(table, table.chosen, unnamed=unclear)
+    people = people_in(table, unnamed=unclear)
     if people is None and person is not None and unclear:
         holding = [i for i in unclear if person in table.columns[i].texts]
-        people = people_in(table, {"person": table.names[(holding or unclear)[0]]})
+        people = people_in(replace(table, chosen={"person": table.names[(holding or unclear)[0]]}))
     if people is None:
         if person is not None:
             raise table.error("no column says whose the shifts are. Name one 'person'.")
@@ -128,10 +128,10 @@ def _one_workers(table: Table, person: str | None) -> Table:
             f"column '{shorten(table.names[people.position])}' names {len(people.names):,} people "
             f"({listed(people.names, 5)}), and a roster is one person's. Choose one with --person."
         )
-    return table[people.rows(chosen_person(table.header_place, people.names, person))]
+    return table[people.rows(known_person(table.header_place, people.names, person))]
 
 
-def _note_other_labels(table: Table) -> None:
+def _note_other_labels(table: TextTable) -> None:
     """Words that are neither kinds of shift nor of leave may be people's names."""
     for position, column in enumerate(table.columns):
         known = column.matches(rf"{_KINDS}|{_FREE}|{_LEAVE}|true|false|[01]|[\d\W]*[.:]\d*")
@@ -143,7 +143,7 @@ def _note_other_labels(table: Table) -> None:
             )
 
 
-def _without_leave(table: Table) -> Table:
+def _without_leave(table: TextTable) -> TextTable:
     """A calendar gives leave a start and an end, like any shift."""
     free = np.zeros(len(table), dtype=bool)
     for column in table.columns:
@@ -165,7 +165,7 @@ def _without_leave(table: Table) -> Table:
     return table[~free]
 
 
-def _worked_rows(table: Table) -> Table:
+def _worked_rows(table: TextTable) -> TextTable:
     if table.roles.keys() == {"date", "end_date"}:
         for column in table.by_role.values():
             column.refuse(~column.matches(rf"{_FREE}|.*\d[:h.]\d.*"), "has no time. Add it.")

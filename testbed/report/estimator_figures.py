@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from testbed.core.hours import wrap_h
+from testbed.core.hours import time_of_day_h, wrap_h
 from testbed.core.wording import error_label, number, shortened
 from testbed.metrics.accuracy import charged_h
 from testbed.report.day_by_day import frame_days
@@ -122,7 +122,7 @@ def draw_bland_altman(
     days = days.dropna(subset=["true_dlmo", "error_h"])
     time = days["true_dlmo"]
     error_h = days["error_h"]
-    clock_h = centre_h + wrap_h((time - time.dt.normalize()) / pd.Timedelta(hours=1) - centre_h)
+    clock_h = centre_h + wrap_h(time_of_day_h(time) - centre_h)
     alpha = np.clip(12 / np.sqrt(len(days) + 1), 0.05, 0.7)
     colour = pen.colour if pen else MUTED
     size_pt, limits = (4.5, "limits") if agreement_h else (2, "middle 95%")

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from testbed.core.samples import CHANNELS
+from testbed.core.wording import counted
 from testbed.recordings.archive import Archive, Member
 from testbed.recordings.formats import plain
 from testbed.recordings.formats.reading import Export, Reading, opening_text
@@ -12,7 +13,6 @@ from testbed.recordings.formats.registry import FORMATS
 from testbed.recordings.formats.unknown import refuse_unknown
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import counted
 from testbed.recordings.tables.source import Source
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".agd", ".awd", ".AWD")

@@ -13,7 +13,7 @@ from testbed.recordings.melatonin.times import check_one_night, read_sample_time
 from testbed.recordings.melatonin.values import read_concentrations
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import NUMBERED, PERSON
-from testbed.recordings.tables.cells import Table, shorten
+from testbed.recordings.tables.cells import TextTable, shorten
 from testbed.recordings.tables.headers import (
     Role,
     check_roles,
@@ -87,7 +87,7 @@ def read_melatonin(
     )
 
 
-def _take_columns(table: Table) -> None:
+def _take_columns(table: TextTable) -> None:
     take_times(table, DATE, TIME, TIME_BESIDE_DATE, needs_clock=True)
     if not (melatonin := take_column(table, MELATONIN)):
         raise no_column(table, "melatonin")
@@ -97,7 +97,7 @@ def _take_columns(table: Table) -> None:
     note_unread(table)
 
 
-def _sample_rows(table: Table) -> tuple[Table, str]:
+def _sample_rows(table: TextTable) -> tuple[TextTable, str]:
     """The table without remarks and totals, and what a row of units says of melatonin."""
     time, values = table.by_role["time"], table.by_role["melatonin"]
     # A value without a time is kept, to be reported as a fault.
@@ -115,7 +115,7 @@ def _sample_rows(table: Table) -> tuple[Table, str]:
     return table[~skip], values.texts[0] if skip[0] else ""
 
 
-def _check_one_person(table: Table) -> None:
+def _check_one_person(table: TextTable) -> None:
     for column in table.columns:
         name = simplify(column.name)
         kinds = list(filter(None, column.distinct))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from testbed.core.samples import Floats
-from testbed.recordings.tables.cells import Column, Ints, Places, Table
+from testbed.recordings.tables.cells import Column, Ints, Places, TextTable
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.times import (
     CLOCK_ONLY,
@@ -23,7 +23,7 @@ _CLEAR_PAUSE_H = 6
 _ONE_FILE_EACH = "Give each person and night a file of its own"
 
 
-def read_sample_times(table: Table, date_order: str | None) -> tuple[Ints, bool]:
+def read_sample_times(table: TextTable, date_order: str | None) -> tuple[Ints, bool]:
     """Milliseconds since 1970 for each row, and whether the table has dates to count from."""
     time, date = table.by_role["time"], table.by_role.get("date")
     notes = table.notes

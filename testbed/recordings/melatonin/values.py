@@ -6,7 +6,7 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
-from testbed.recordings.tables.cells import Column, Table, shorten
+from testbed.recordings.tables.cells import Column, TextTable, shorten
 from testbed.recordings.tables.numbers import read_numbers
 
 PG_PER_PMOL = 232.28  # melatonin, C13H16N2O2
@@ -18,7 +18,9 @@ _UNIT_IN_CELL = r"(?i)\s*([a-zµμ]+ ?/ ?[a-zµμ]?l|pM)$"
 _UNDETECTED = r"(<|below)? *(n\.?d\.?|bdl|blq|bql|l?lo[dq]|dl|min)|(not |un)detect.*"
 
 
-def read_concentrations(table: Table, units_row: str, decimal: str | None) -> tuple[Floats, float]:
+def read_concentrations(
+    table: TextTable, units_row: str, decimal: str | None
+) -> tuple[Floats, float]:
     """The values in pg/mL, and the highest detection limit among them (0 if none).
 
     `units_row` is what a row of units under the header says of melatonin.
@@ -52,7 +54,7 @@ def read_concentrations(table: Table, units_row: str, decimal: str | None) -> tu
     return np.maximum(pg_per_ml, 0), float(pg_per_ml[below].max(initial=0))
 
 
-def _unit_factor(table: Table, column: Column, units_row: str) -> float:
+def _unit_factor(table: TextTable, column: Column, units_row: str) -> float:
     """pg/mL per unit of `column`. A title counts only if nothing nearer names a unit."""
     near = [column.name, units_row, *column.distinct]
     if unit_column := table.by_role.get("unit"):

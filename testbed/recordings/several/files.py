@@ -1,32 +1,38 @@
 """The tables in a folder or a zip, and whose they are. In doubt, files are two people's."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path, PurePosixPath
 
 from testbed.core.errors import InputError
+from testbed.core.samples import CHANNELS
 from testbed.recordings.archive import ZIPS, Archive, Member
+from testbed.recordings.formats.find import read_file
 from testbed.recordings.options import NothingInDates, ReadOptions
-from testbed.recordings.people import SeveralPeople, one_person
+from testbed.recordings.people import Readers, SeveralPeople, one_person
 from testbed.recordings.recording import Recording
 from testbed.recordings.several.join import held, join
 from testbed.recordings.tables.headers import NoSuchColumn, OtherTable, listed
-from testbed.recordings.tables.source import Source, source_of
+from testbed.recordings.tables.source import source_of
 
 MAX_TABLES = 2000
 Part = Callable[[ReadOptions], Recording]
 
 _TABLE = r"(?i)(?!readme|licen[cs]e|~\$).*\.(csv|tsv|txt|dat|xlsx|awd|agd)(\.gz)?"
-_OFFICE = ("[Content_Types].xml", "mimetype")
+_OFFICE = r"\[Content_Types\]\.xml|mimetype|xl/workbook.*"
 _DATE = r"(?<!\d)(19|20)\d\d[-_./]?[01]\d[-_./]?[0-3]\d(?!\d)|(?<!\d)\d\d[-_.]\d\d[-_.](19|20)\d\d"
 # Words that say what a file holds, or when, and not whose it is.
 _NOT_AN_OWNER = (
     r"steps?|step(count)?s?|act(ivity)?|counts?|lux|light|melanopic|edi|heart|rate|heartrate|hr|rr"
     r"|pulse|bpm|sleep(log)?|log|diary|data|export|merged|minutes?|\d+(s|sec|min|h|hz)|day\d+|week\d+"
+    r"|" + "|".join(CHANNELS).replace("_", "|")
 )
-_MEASURED = ("activity", "lux", "heart_rate", "rr_interval", "melanopic_edi")
+_MEASURED = (*CHANNELS, "rr_interval", "melanopic_edi")
 
 
 def holds_files(path: Path, label: str) -> bool:
@@ -40,125 +46,121 @@ def holds_files(path: Path, label: str) -> bool:
     except OSError:  # reading it will say what is wrong
         return False
     with Archive(path, label) as archive:
-        paths = [str(member.path) for member in archive.members]
-    return not any(each in _OFFICE or each.startswith("xl/workbook") for each in paths)
+        return not any(re.fullmatch(_OFFICE, str(member.path)) for member in archive.members)
 
 
-def read_files(
-    path: Path, label: str, options: ReadOptions, read: Callable[[Source, ReadOptions], Recording]
-) -> Recording:
+def read_files(path: Path, label: str, options: ReadOptions) -> Recording:
     with Archive(path, label) as archive:
-        paths = [member.path for member in _tables(archive)]
+        paths = [str(member.path) for member in _tables(archive)]
     name = path.resolve().name if path.name in ("", "..") else path.name
 
     def part(member: Member, options: ReadOptions) -> Recording:
-        return read(source_of(member, options.sheet), options)
+        return read_file(source_of(member, options.sheet), options)
 
-    def read_some(wanted: Sequence[PurePosixPath], options: ReadOptions) -> Gathered:
+    def gather(wanted: list[str], options: ReadOptions) -> Gathered:
         with Archive(path, label) as archive:
-            members = [member for member in _tables(archive) if member.path in set(wanted)]
-            parts: dict[str, Part] = {str(each.path): partial(part, each) for each in members}
-            return Gathered(parts, label, options)
+            parts = {str(member.path): partial(part, member) for member in _tables(archive)}
+            return Gathered({key: parts[key] for key in wanted}, label, options)
 
     owners = _owners(paths, by_number=True)
     if len(owners) == 1:
-        gathered = read_some(paths, options)
-        owners = _owners([PurePosixPath(key) for key in gathered.fields], by_number=False)
-        if gathered.people or not _share_a_channel(owners, gathered.fields):
+        gathered = gather(paths, options)
+        owners = _owners(gathered.found, by_number=False)
+        if gathered.people or not gathered.share_a_channel(owners.values()):
             return gathered.recording(name)
-    anyone = replace(options, person=None)
-
-    def read_owner(owner: str) -> Recording:
-        return read_some(owners[owner], anyone).recording(name)
-
-    try:
-        return one_person(label, list(owners), options.person, read_owner)
-    except SeveralPeople as several:
-        several.args = (
-            f"{several} They were told apart by the files' names. If the files are one person's, "
-            "name them all, with --join.",
-        )
-        raise
+    return one_person(
+        label,
+        list(owners),
+        options.person,
+        lambda owner: gather(owners[owner], replace(options, person=None)).recording(name),
+        " They were told apart by the files' names. If the files are one person's, name them all, "
+        "with --join.",
+    )
 
 
 class Gathered:
-    """Several files, each read once. A file that has nothing to give is passed over."""
+    """Several files, each read once. A file that has nothing to give is passed over.
+
+    `people` are those whom the files' own columns name.
+    """
 
     def __init__(self, parts: Mapping[str, Part], label: str, options: ReadOptions) -> None:
-        self._label, self._options = label, options
-        self._found: dict[str, Recording | SeveralPeople] = {}
-        self._passed: dict[str, InputError] = {}
-        lacking: dict[str, list[NoSuchColumn]] = {}
-        for done, (key, part) in enumerate(parts.items()):
-            if len(parts) > 1:
-                options.progress(done, len(parts))
+        self._label = label
+        self._options = options
+        self.found: dict[str, Readers] = {}
+        self._other_tables = []
+        passed = []
+        lacking: dict[str, list[NoSuchColumn]] = defaultdict(list)
+        progress = options.progress if len(parts) > 1 else lambda done, total: None
+        progress(0, len(parts))
+        for done, (key, part) in enumerate(parts.items(), start=1):
             try:
-                self._found[key] = _read(part, replace(options, person=None), lacking)
-            except SeveralPeople as several:
-                self._found[key] = several
-            except (OtherTable, NothingInDates) as error:
-                self._passed[key] = error
-        if len(parts) > 1:
-            options.progress(len(parts), len(parts))
+                self.found[key] = _read(part, replace(options, person=None), lacking)
+            except OtherTable as error:
+                passed.append(error)
+                self._other_tables.append(PurePosixPath(key).name)
+            except NothingInDates as error:
+                passed.append(error)
+            progress(done, len(parts))
         for errors in lacking.values():
-            if len(errors) >= len(self._found) + len(self._passed):
+            if len(errors) >= len(parts):
                 raise errors[0]
-        if not self._found:
-            raise max(self._passed.values(), key=lambda error: isinstance(error, NothingInDates))
+        if not self.found:
+            raise max(passed, key=lambda error: isinstance(error, NothingInDates))
+        self.people = list(dict.fromkeys(filter(None, chain(*self.found.values()))))
 
-    @property
-    def people(self) -> list[str]:
-        """Those whom the files' own columns name."""
-        return list(dict.fromkeys(who for each in self._found.values() for who in _whose(each)))
-
-    @property
-    def fields(self) -> dict[str, list[str]]:
-        return {k: held(v) if isinstance(v, Recording) else [] for k, v in self._found.items()}
+    def share_a_channel(self, groups: Iterable[list[str]]) -> bool:
+        """Whether two of these groups of files do. For files that name nobody."""
+        fields = [
+            field
+            for keys in groups
+            for field in {field for key in keys for field in held(self.found[key][None]())}
+        ]
+        return len(fields) > len(set(fields))
 
     def recording(self, name: str) -> Recording:
-        people = self.people
-        if len(people) > 1 and (nameless := [k for k, v in self._found.items() if not _whose(v)]):
-            raise InputError(
-                f"{self._label}: the files hold {len(people):,} people, and {nameless[0]} does not "
-                "say whose it is. Give it a column 'person', or leave it out."
-            )
-        if not people:
+        if not self.people:
             return self._joined(name, None)
-        return one_person(self._label, people, self._options.person, partial(self._joined, name))
+        for key, readers in self.found.items():
+            if None in readers and len(self.people) > 1:
+                raise InputError(
+                    f"{self._label}: the files hold {len(self.people):,} people, and {key} does "
+                    "not say whose it is. Give it a column 'person', or leave it out."
+                )
+        read = partial(self._joined, name)
+        return one_person(self._label, self.people, self._options.person, read)
 
     def _joined(self, name: str, person: str | None) -> Recording:
-        parts, passed = {}, dict(self._passed)
-        for key, found in self._found.items():
-            try:
-                if person in _whose(found) or not _whose(found):
-                    parts[key] = found if isinstance(found, Recording) else found.read(str(person))
-            except NothingInDates as error:
-                passed[key] = error
+        parts = {}
+        for key, readers in self.found.items():
+            if read := readers.get(person) or readers.get(None):
+                with suppress(NothingInDates):
+                    parts[key] = read()
         if not parts:
             raise self._options.nothing_in_dates(self._label)
         recording = join(_by_short_names(parts), name, self._label, self._options.timezone)
-        others = [PurePosixPath(k).name for k, why in passed.items() if isinstance(why, OtherTable)]
-        note = f"Not read, since no time and channel were found in them: {listed(others, 5)}."
-        return replace(recording, notes=recording.notes + (note,) * bool(others))
+        if others := listed(self._other_tables, 5):
+            return recording.noted(
+                f"Not read, since no time and channel were found in them: {others}."
+            )
+        return recording
 
 
-def _read(part: Part, options: ReadOptions, lacking: dict[str, list[NoSuchColumn]]) -> Recording:
+def _read(part: Part, options: ReadOptions, lacking: dict[str, list[NoSuchColumn]]) -> Readers:
     """A chosen column need be in only one of the files. The others then give no such channel."""
     while True:
         try:
-            return part(options)
+            recording = part(options)
+        except SeveralPeople as several:
+            return several.readers
         except NoSuchColumn as error:
-            lacking.setdefault(error.role, []).append(error)
+            lacking[error.role].append(error)
             columns = {role: name for role, name in options.chosen.items() if role != error.role}
-            options = replace(
-                options, columns=columns | {error.role: ""} if error.role in _MEASURED else columns
-            )
-
-
-def _whose(found: Recording | SeveralPeople) -> Sequence[str]:
-    if isinstance(found, SeveralPeople):
-        return found.people
-    return [found.person] if found.person else []
+            if error.role in _MEASURED:
+                columns[error.role] = ""
+            options = replace(options, columns=columns)
+        else:
+            return {recording.person or None: lambda: recording}  # noqa: B023 (the loop ends here)
 
 
 def _by_short_names(parts: Mapping[str, Recording]) -> Mapping[str, Recording]:
@@ -186,7 +188,7 @@ def _tables(archive: Archive) -> list[Member]:
     return members
 
 
-def _owners(paths: Sequence[PurePosixPath], by_number: bool) -> dict[str, list[PurePosixPath]]:
+def _owners(paths: Iterable[str], by_number: bool) -> dict[str, list[str]]:
     """The files by the words that tell them apart, as P01 does in P01_steps_2024-06-03.csv.
 
     With `by_number` only the first such word with a digit counts, and only if every file has one.
@@ -198,19 +200,12 @@ def _owners(paths: Sequence[PurePosixPath], by_number: bool) -> dict[str, list[P
         own = {path: [w for w in each if re.search(r"\d", w)][:1] for path, each in own.items()}
         if not all(own.values()):
             return {"": list(paths)}
-    owners: dict[str, list[PurePosixPath]] = {}
+    owners = defaultdict(list)
     for path, each in own.items():
-        owners.setdefault("_".join(dict.fromkeys(each)) or "others", []).append(path)
+        owners["_".join(dict.fromkeys(each)) or "others"].append(path)
     return owners
 
 
-def _words(path: PurePosixPath) -> list[str]:
-    text = re.sub(_DATE, " ", re.sub(r"(?i)\.[a-z]{3,4}(\.gz)?$", "", str(path)))
+def _words(path: str) -> list[str]:
+    text = re.sub(_DATE, " ", re.sub(r"(?i)\.[a-z]{3,4}(\.gz)?$", "", path))
     return [w for w in re.findall(r"[^\W_]+", text) if not re.fullmatch(_NOT_AN_OWNER, w.lower())]
-
-
-def _share_a_channel(
-    owners: Mapping[str, list[PurePosixPath]], fields: Mapping[str, list[str]]
-) -> bool:
-    each = [{field for path in paths for field in fields[str(path)]} for paths in owners.values()]
-    return sum(map(len, each)) > len(set().union(*each))

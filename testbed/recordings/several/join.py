@@ -1,11 +1,11 @@
 """Recordings of one person, put on one clock and one grid."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
@@ -25,49 +25,47 @@ def join(parts: Mapping[str, Recording], name: str, label: str, timezone: str | 
     """`parts` are keyed by what messages call them."""
     if len(parts) == 1:
         return replace(*parts.values(), name=name)
-    starts_ms, clock = _on_one_clock(parts, label, timezone)
-    ends_ms = {
-        key: starts_ms[key] + round(part.duration_h * HOUR_MS) for key, part in parts.items()
-    }
-    _check_near(starts_ms, ends_ms, label)
-    first_ms, epochs_ms = min(starts_ms.values()), {p.epoch_ms for p in parts.values()}
-    epoch_ms = min(epochs_ms)
-    if len(epochs_ms) > 1 or any((start - first_ms) % epoch_ms for start in starts_ms.values()):
-        epoch_ms, first_ms = MINUTE_MS, first_ms // MINUTE_MS * MINUTE_MS
-    if (count := -((first_ms - max(ends_ms.values())) // epoch_ms)) > MAX_EPOCHS:
+    parts, clock = _on_one_clock(parts, label, timezone)
+    _check_near(parts, label)
+    every = parts.values()
+    first_ms, end_ms = _span_ms(every)
+    epoch_ms = min(part.epoch_ms for part in every)
+    if any(part.epoch_ms != epoch_ms or (part.start_ms - first_ms) % epoch_ms for part in every):
+        epoch_ms = MINUTE_MS
+        first_ms -= first_ms % MINUTE_MS
+    starts_ms = range(first_ms, end_ms, epoch_ms)
+    if len(starts_ms) > MAX_EPOCHS:
         raise InputError(
             f"{label}: together the files span more than the limit of {MAX_EPOCHS:,} epochs. "
             "Choose dates with --from and --to."
         )
 
-    series = {"lux": np.full(count, np.nan)}
-    holders: dict[str, list[str]] = {}
+    series = defaultdict(lambda: np.full(len(starts_ms), np.nan))
+    holders = defaultdict(list)
     for key, part in parts.items():
-        at, lead_ms = divmod(starts_ms[key] - first_ms, epoch_ms)
+        at, lead_ms = divmod(part.start_ms - first_ms, epoch_ms)
         bins = Bins(len(part), part.epoch_ms, epoch_ms, lead_ms)
         for field in held(part):
             values = bins.of(field, part.series()[field])
-            whole = series.setdefault(field, np.full(count, np.nan))
-            holders.setdefault(field, []).append(key)
-            _lay_over(whole[at : at + len(values)], values, field, holders[field], label)
-    notes = [_summary(holders, epoch_ms), *_notes(parts), *_apart(holders, series)]
-    moving = [part for part in parts.values() if "activity" in part.channels]
+            holders[field].append(key)
+            _lay_over(series[field][at : at + len(values)], values, field, holders[field], label)
+    notes = (_summary(holders, epoch_ms), *_notes(parts), *_apart(series))
+    kept = slice(None)
+    moving = [part for part in every if "activity" in part.channels]
     if moving:  # a log may go on for longer than the device was worn
-        worn = [key for key, part in parts.items() if part.channels]
-        first = (min(starts_ms[key] for key in worn) - first_ms) // epoch_ms
-        end = -((first_ms - max(ends_ms[key] for key in worn)) // epoch_ms)
-        series = {field: values[first:end] for field, values in series.items()}
-        first_ms += first * epoch_ms
+        on_ms, off_ms = _span_ms([part for part in every if part.channels])
+        kept = slice((on_ms - first_ms) // epoch_ms, -((first_ms - off_ms) // epoch_ms))
+    joined = {field: series[field][kept] for field in ("lux", *holders)}
     return Recording.of(
-        series,
-        first_ms,
+        joined,
+        starts_ms[kept][0],
         epoch_ms,
         name=name,
-        format="+".join(dict.fromkeys(part.format for part in parts.values())),
-        notes=tuple(notes),
+        format="+".join(dict.fromkeys(part.format for part in every)),
+        notes=notes,
         has_wear_flags=bool(moving) and all(part.has_wear_flags for part in moving),
-        stored=Stored.of(first_ms + epoch_ms * np.arange(len(series["lux"])), series),
-        person=next((part.person for part in parts.values() if part.person), None),
+        stored=Stored.of(np.array(starts_ms[kept]), joined),
+        person=next((part.person for part in every if part.person), None),
         omits_zeros=any(part.omits_zeros for part in moving),
         **clock,
     )
@@ -77,12 +75,20 @@ def held(part: Recording) -> list[str]:
     return [field for field, values in part.series().items() if not np.isnan(values).all()]
 
 
+def _end_ms(part: Recording) -> int:
+    return part.start_ms + len(part) * part.epoch_ms
+
+
+def _span_ms(parts: Collection[Recording]) -> tuple[int, int]:
+    return min(part.start_ms for part in parts), max(map(_end_ms, parts))
+
+
 def _on_one_clock(
     parts: Mapping[str, Recording], label: str, timezone: str | None
-) -> tuple[dict[str, int], dict[str, Any]]:
+) -> tuple[dict[str, Recording], dict[str, Any]]:
     """Each part is on the clock of its own first row, and all go on that of the earliest."""
     zoned = [key for key, part in parts.items() if part.last_utc_offset_h is not None]
-    latest = max(parts.values(), key=lambda part: part.start + pd.Timedelta(hours=part.duration_h))
+    latest = max(parts.values(), key=_end_ms)
     ahead_h = dict.fromkeys(parts, 0.0)
     for key, part in parts.items():
         if part.last_utc_offset_h is not None:
@@ -109,20 +115,23 @@ def _on_one_clock(
     if zoned and not timezone:
         last_h = latest.last_utc_offset_h or first_h
         clock = {"last_clock_ahead_h": last_h - first_h, "last_utc_offset_h": last_h}
-    return {key: ms + round(first_h * HOUR_MS) for key, ms in utc_ms.items()}, clock
+    return {
+        key: replace(part, start=timestamp(utc_ms[key] + round(first_h * HOUR_MS)))
+        for key, part in parts.items()
+    }, clock
 
 
-def _check_near(starts_ms: Mapping[str, int], ends_ms: Mapping[str, int], label: str) -> None:
-    reached_ms = min(starts_ms.values())
-    for key in sorted(starts_ms, key=starts_ms.__getitem__):
-        if starts_ms[key] - reached_ms > MAX_GAP_DAYS * DAY_MS:
+def _check_near(parts: Mapping[str, Recording], label: str) -> None:
+    reached_ms, _ = _span_ms(parts.values())
+    for key, part in sorted(parts.items(), key=lambda named: named[1].start):
+        if part.start_ms - reached_ms > MAX_GAP_DAYS * DAY_MS:
             raise InputError(
-                f"{label}: {key} starts on {timestamp(starts_ms[key]):%Y-%m-%d}, and the files "
+                f"{label}: {key} starts on {part.start:%Y-%m-%d}, and the files "
                 f"before it end on {timestamp(reached_ms):%Y-%m-%d}, past the limit of "
                 f"{MAX_GAP_DAYS} days for a gap. Check --date-order, or choose one side with "
                 "--from and --to."
             )
-        reached_ms = max(reached_ms, ends_ms[key])
+        reached_ms = max(reached_ms, _end_ms(part))
 
 
 def _lay_over(whole: Floats, values: Floats, field: str, holders: list[str], label: str) -> None:
@@ -152,20 +161,19 @@ def _summary(holders: Mapping[str, list[str]], epoch_ms: int) -> str:
 
 def _notes(parts: Mapping[str, Recording]) -> list[str]:
     """A note that many files share is said once."""
-    files: dict[str, list[str]] = {}
+    files = defaultdict(list)
     for key, part in parts.items():
         for note in part.notes:
-            files.setdefault(note, []).append(key)
+            files[note].append(key)
     notes = [f"In {listed(keys, 3)}: {note}" for note, keys in files.items()]
-    more = (
-        f"There are {len(notes) - _MOST_NOTES:,} more notes. Inspect a file alone to see its own."
-    )
-    return notes[:_MOST_NOTES] + [more] * (len(notes) > _MOST_NOTES)
+    if (more := len(notes) - _MOST_NOTES) > 0:
+        notes[-more:] = [f"There are {more:,} more notes. Inspect a file alone to see its own."]
+    return notes
 
 
-def _apart(holders: Mapping[str, list[str]], series: Mapping[str, Floats]) -> list[str]:
-    spans = [np.flatnonzero(~np.isnan(series[field])) for field in holders]
-    spans = [span for span in spans if len(span)]
+def _apart(series: Mapping[str, Floats]) -> list[str]:
+    spans = [np.flatnonzero(~np.isnan(values)) for values in series.values()]
+    spans = list(filter(len, spans))
     if not spans or max(span[0] for span in spans) <= min(span[-1] for span in spans):
         return []
     return ["The channels do not all overlap in time. Check that the files belong together."]

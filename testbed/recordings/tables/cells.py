@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from testbed.core.errors import InputError
+from testbed.core.wording import counted
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -93,7 +94,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class TextTable:
     """The rows under a header, and in `title` the text above it.
 
     `usual_decimal` is the mark to assume if no number shows it. `chosen` holds the user's choice
@@ -113,7 +114,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.places.lines)
 
-    def __getitem__(self, rows: Mask) -> "Table":
+    def __getitem__(self, rows: Mask) -> "TextTable":
         if rows.all():
             return self
         columns = tuple(column[rows] for column in self.columns)
@@ -127,7 +128,7 @@ class Table:
     def by_role(self) -> dict[str, Column]:
         return {role: self.columns[position] for role, position in self.roles.items()}
 
-    def apart(self) -> "Table":
+    def apart(self) -> "TextTable":
         """The same table with notes and roles of its own, as for one of the people in it."""
         return replace(self, notes=list(self.notes), roles=dict(self.roles))
 
@@ -141,14 +142,14 @@ class Table:
         """The rows in which any cell matches."""
         return np.any([column.matches(pattern) for column in self.columns], axis=0)
 
-    def without_empty_rows(self) -> "Table":
+    def without_empty_rows(self) -> "TextTable":
         filled = np.zeros(len(self), dtype=bool)
         for column in self.columns:
             filled |= pc.binary_length(column.cells).to_numpy() > 0
         return self[filled]
 
 
-def table_of_frame(frame: pd.DataFrame, label: str) -> Table:
+def table_of_frame(frame: pd.DataFrame, label: str) -> TextTable:
     """A DataFrame as text, so that it meets the same checks as a file. Floats lose no digits."""
     check_rows(len(frame), label)
     if isinstance(frame.index, pd.DatetimeIndex) or any(frame.index.names):
@@ -167,7 +168,7 @@ def table_of_frame(frame: pd.DataFrame, label: str) -> Table:
             cells = pa.array(texts, pa.string(), mask=values.isna().to_numpy())
         cells = pc.utf8_trim_whitespace(cells.fill_null(""))
         columns.append(Column(str(name).strip(), cells, places, "." if numeric else None))
-    return Table(tuple(columns), places, label, usual_decimal=".").without_empty_rows()
+    return TextTable(tuple(columns), places, label, usual_decimal=".").without_empty_rows()
 
 
 def check_rows(count: int, label: str) -> None:
@@ -182,7 +183,3 @@ def shorten(text: str, length: int = 40) -> str:
     """Text from a file, made fit to quote in a one-line message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:length])
     return shown + "…" * (len(text) > length)
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -12,15 +12,15 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from testbed.core.errors import InputError
+from testbed.core.wording import counted
 from testbed.recordings.tables.cells import (
     MAX_COLUMNS,
     MAX_HEADER_LINE,
     Column,
     Ints,
     Places,
-    Table,
+    TextTable,
     check_rows,
-    counted,
 )
 from testbed.recordings.tables.headers import OtherTable
 from testbed.recordings.tables.source import Source
@@ -44,16 +44,10 @@ class Header:
     names: list[str]
 
 
-def read_table(source: Source, score: HeaderScore) -> Table:
+def read_table(source: Source, score: HeaderScore) -> TextTable:
     """The table under the first row that `score` rates highest as a header."""
     head = source.text[:_HEAD_CHARACTERS].split("\n")[:MAX_HEADER_LINE]
-    # Line by line, so that a stray quote in a title cannot hide the header.
-    headers = (
-        Header(number, separator, names)
-        for number, line in enumerate(head, start=1)
-        for separator in SEPARATORS
-        if separator in line and len(names := split_line(line, separator)) > 1
-    )
+    headers = (header for header in header_rows(head) if len(header.names) > 1)
     header = max(headers, key=lambda header: score(header.names), default=None)
     if header is None:
         raise OtherTable(
@@ -62,6 +56,19 @@ def read_table(source: Source, score: HeaderScore) -> Table:
         )
     table = read_rows(source, header, range(len(header.names)))
     return replace(table, title="\n".join(head[: header.line - 1]))
+
+
+def header_rows(lines: list[str], hint: str = "") -> Iterator[Header]:
+    """Each line with the pattern `hint` in lower case, split by each separator that is in it.
+
+    Line by line, so that a stray quote in a title cannot hide the header.
+    """
+    pattern = re.compile(hint)
+    for number, line in enumerate(lines, start=1):
+        if pattern.search(line.lower()):
+            for separator in SEPARATORS:
+                if separator in line:
+                    yield Header(number, separator, split_line(line, separator))
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -76,7 +83,7 @@ def trimmed(row: Iterable[str]) -> list[str]:
     return cells
 
 
-def read_rows(source: Source, header: Header, keep: Sequence[int]) -> Table:
+def read_rows(source: Source, header: Header, keep: Sequence[int]) -> TextTable:
     """The rows under `header`, with the columns at the positions `keep`."""
     place = f"{source.label}, line {header.line}"
     line_ends = source.text.count("\n")
@@ -96,7 +103,7 @@ def read_rows(source: Source, header: Header, keep: Sequence[int]) -> Table:
         for position, column in zip(keep, cells, strict=True)
     )
     usual_decimal = "." if header.separator == "," else None
-    return Table(columns, places, place, usual_decimal, notes).without_empty_rows()
+    return TextTable(columns, places, place, usual_decimal, notes).without_empty_rows()
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from testbed.core.errors import InputError, suggest
-from testbed.recordings.tables.cells import Column, Table, shorten
+from testbed.recordings.tables.cells import Column, TextTable, shorten
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _STAMP_OR_NUMBER = r"(?i)[-+]?\d[-+\d.,:/ TZ]*([ap]m)?|\d\d?\W\w{3}\W\d\d.*"
@@ -44,7 +44,7 @@ class Role:
     def fits(self, name: str) -> bool:
         return bool(self.candidates([name]))
 
-    def columns(self, table: Table) -> list[Column]:
+    def columns(self, table: TextTable) -> list[Column]:
         """Those that go by its names, whatever the user chose."""
         return [table.columns[position] for position in self.candidates(table.names)]
 
@@ -69,9 +69,10 @@ def header_score(names: Sequence[str], roles: Sequence[Role], chosen: Mapping[st
     )
 
 
-def find_column(table: Table, role: Role, chosen: Mapping[str, str]) -> int | None:
-    """The position of the role's column. `chosen` holds the user's choices; "" means none."""
-    names, wanted = table.names, chosen.get(role.name)
+def find_column(table: TextTable, role: Role) -> int | None:
+    """The position of the role's column."""
+    names = table.names
+    wanted = table.chosen.get(role.name)
     if wanted == "":
         return None
     if wanted is not None:
@@ -84,7 +85,7 @@ def find_column(table: Table, role: Role, chosen: Mapping[str, str]) -> int | No
             error.role = role.name
             raise error
     else:
-        taken = {i for name in chosen.values() if name for i in _named(names, name)}
+        taken = {i for name in table.chosen.values() if name for i in _named(names, name)}
         found = role.candidates(["" if i in taken else name for i, name in enumerate(names)])
     if not found:
         return None
@@ -106,16 +107,16 @@ def find_column(table: Table, role: Role, chosen: Mapping[str, str]) -> int | No
     return found[0]
 
 
-def take_column(table: Table, role: Role) -> Column | None:
+def take_column(table: TextTable, role: Role) -> Column | None:
     """The role's column, which is entered in the table's `roles`."""
-    position = find_column(table, role, table.chosen)
+    position = find_column(table, role)
     if position is None:
         return None
     table.roles[role.name] = position
     return table.columns[position]
 
 
-def take_all(table: Table, roles: Sequence[Role], mend: str) -> list[Column]:
+def take_all(table: TextTable, roles: Sequence[Role], mend: str) -> list[Column]:
     for role in roles:
         if not take_column(table, role):
             raise InputError(f"{table.places.label}: there is no column {role.name}. {mend}")
@@ -123,7 +124,7 @@ def take_all(table: Table, roles: Sequence[Role], mend: str) -> list[Column]:
 
 
 def take_times(
-    table: Table, date: Role, time: Role, time_beside_date: Role, needs_clock: bool = False
+    table: TextTable, date: Role, time: Role, time_beside_date: Role, needs_clock: bool = False
 ) -> None:
     """Take a column of stamps as `time`, or one of clock times and one of dates.
 
@@ -142,7 +143,7 @@ def take_times(
         raise no_column(table, "time")
 
 
-def no_column(table: Table, role: str) -> InputError:
+def no_column(table: TextTable, role: str) -> InputError:
     if any(re.fullmatch(_STAMP_OR_NUMBER, name[:60]) for name in table.names[:2]):
         return table.error(
             "the header row is missing: this row holds values, not the "
@@ -154,13 +155,13 @@ def no_column(table: Table, role: str) -> InputError:
     )
 
 
-def note_unread(table: Table) -> None:
+def note_unread(table: TextTable) -> None:
     read = table.roles.values()
     if unread := [name for i, name in enumerate(table.names) if name and i not in read]:
         table.notes.append(f"Columns not read: {listed(unread)}.")
 
 
-def check_unit(table: Table, role: Role, name: str, unit: str) -> None:
+def check_unit(table: TextTable, role: Role, name: str, unit: str) -> None:
     if simplify(unit) and not re.fullmatch(role.units, simplify(unit)):
         raise table.error(
             f"column '{shorten(name)}' is in '{shorten(unit)}', which is "

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from testbed.recordings.tables.cells import Table, table_of_frame
+from testbed.recordings.tables.cells import TextTable, table_of_frame
 from testbed.recordings.tables.delimited import read_table
 from testbed.recordings.tables.headers import Role, header_score
 from testbed.recordings.tables.source import Source, open_source
@@ -20,7 +20,7 @@ def open_table(
     chosen: Mapping[str, str],
     sheet: str | None = None,
     may_be_cut_short: bool = False,
-) -> Table:
+) -> TextTable:
     """Only a reader that shows the table's notes may let a last row that is cut short go."""
     if isinstance(source, pd.DataFrame):
         return replace(table_of_frame(source, "DataFrame"), chosen=chosen)
@@ -28,7 +28,7 @@ def open_table(
     return read_any_table(file, roles, chosen)
 
 
-def read_any_table(source: Source, roles: Sequence[Role], chosen: Mapping[str, str]) -> Table:
+def read_any_table(source: Source, roles: Sequence[Role], chosen: Mapping[str, str]) -> TextTable:
     """The table under the row that names most of the roles."""
     read = read_workbook if source.is_zip else read_table
     return replace(read(source, lambda names: header_score(names, roles, chosen)), chosen=chosen)

@@ -15,7 +15,7 @@ from testbed.recordings.tables.cells import (
     MAX_HEADER_LINE,
     Column,
     Places,
-    Table,
+    TextTable,
     shorten,
 )
 from testbed.recordings.tables.delimited import HeaderScore, NumberedRows, by_column, trimmed
@@ -35,7 +35,7 @@ class _SheetHeader:
     above: list[list[str]]
 
 
-def read_workbook(source: Source, score: HeaderScore) -> Table:
+def read_workbook(source: Source, score: HeaderScore) -> TextTable:
     """The table under the row that `score` rates highest, on the only sheet that has one."""
     from openpyxl import load_workbook  # slow to import, and most files are text
 
@@ -108,7 +108,7 @@ def _find_header(sheet: Any, score: HeaderScore) -> _SheetHeader | None:
     return max(headers, key=lambda header: header.rating, default=None)
 
 
-def _table(header: _SheetHeader, label: str, sheets: int) -> Table:
+def _table(header: _SheetHeader, label: str, sheets: int) -> TextTable:
     notes = []
     if sheets > 1:
         label = f"{label}, sheet '{shorten(header.sheet.title)}'"
@@ -127,7 +127,7 @@ def _table(header: _SheetHeader, label: str, sheets: int) -> Table:
         _check_not_swapped(column)
     place = f"{label}, row {header.row}"
     title = "\n".join(map(",".join, header.above))
-    return Table(columns, places, place, None, notes, title).without_empty_rows()
+    return TextTable(columns, places, place, None, notes, title).without_empty_rows()
 
 
 def _body(header: _SheetHeader, label: str, typed: set[int]) -> NumberedRows:

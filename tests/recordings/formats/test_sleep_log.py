@@ -96,3 +96,9 @@ def test_the_measures_of_sleep_are_those_of_the_log(write):
 def test_a_log_whose_times_cannot_be_read_is_refused_as_a_log(write):
     with pytest.raises(InputError, match=r"line 2: '23.30' in column 'bedtime' is no time"):
         read_recording(write("a.csv", "date,bedtime,wake", "2024-06-03,23.30,7.00"))
+
+
+def test_a_log_says_that_its_last_row_broke_off(tmp_path):
+    path = tmp_path / "diary.csv"
+    path.write_text("\n".join(["bedtime,wake", *PAIRS, "2024-06-06 23:"]))
+    assert "The last row (line 5) is cut short and was left out." in read_recording(path).notes

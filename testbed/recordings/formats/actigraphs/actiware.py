@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from testbed.core.errors import InputError
+from testbed.core.wording import counted
 from testbed.recordings.formats.actigraphs.epoch_table import EpochTable, Flag, headers
 from testbed.recordings.formats.actigraphs.epochs import Epochs
 from testbed.recordings.formats.actigraphs.preamble import first_lines, readings_ms
-from testbed.recordings.tables.cells import counted
 from testbed.recordings.tables.delimited import Header, split_line
 from testbed.recordings.tables.headers import Role, header_score, listed, simplify
 from testbed.recordings.tables.source import Source

@@ -13,7 +13,7 @@ from testbed.recordings.formats.actigraphs.actigraph import MEASURES, note_ceili
 from testbed.recordings.formats.actigraphs.epochs import Epochs, needed_columns, no_epochs
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import MAX_ROWS, Column, Ints, Places, Table, check_rows
+from testbed.recordings.tables.cells import MAX_ROWS, Column, Ints, Places, TextTable, check_rows
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import Times
 
@@ -59,7 +59,7 @@ def _read(database: sqlite3.Connection, source: Source, options: ReadOptions) ->
         Column(name, pa.array(numbers).cast(pa.string()), places, ".")
         for name, numbers in zip(names, values, strict=True)
     )
-    epochs = Epochs(Table(columns, places, source.label), MEASURES, options)
+    epochs = Epochs(TextTable(columns, places, source.label), MEASURES, options)
     times = Times(stamps.astype(np.int64))
     if {"timestamp", "state"} <= set(_names(database, "capsense")):
         contact = _select(database, "capsense", "timeStamp", ["state"], source.label)

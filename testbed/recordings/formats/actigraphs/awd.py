@@ -11,7 +11,7 @@ from testbed.recordings.formats.actigraphs.epochs import Epochs, no_epochs
 from testbed.recordings.formats.actigraphs.preamble import first_lines, preamble_time_ms
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import Column, Places, Table, check_rows
+from testbed.recordings.tables.cells import Column, Places, TextTable, check_rows
 from testbed.recordings.tables.headers import Role, column_option
 from testbed.recordings.tables.source import Source
 
@@ -93,7 +93,7 @@ def _preamble(source: Source) -> list[tuple[int, str]]:
     return list(enumerate(lines, start=1))[first::step][:_LINES]
 
 
-def _rows(source: Source, last_header_line: int) -> Table:
+def _rows(source: Source, last_header_line: int) -> TextTable:
     check_rows(source.text.count("\n"), source.label)
     lines = pc.split_pattern(pa.array([source.text]), "\n").flatten()[last_header_line:]
     lines = pc.utf8_trim(lines, ' \t\u00a0",;')
@@ -114,4 +114,4 @@ def _rows(source: Source, last_header_line: int) -> Table:
         Column("count", parts.field("count"), places, "."),
         Column("second", second, places, "."),
     )
-    return Table(columns, places, source.label)
+    return TextTable(columns, places, source.label)

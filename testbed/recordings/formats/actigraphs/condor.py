@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from testbed.core.wording import counted
 from testbed.recordings.channels import MELANOPIC
 from testbed.recordings.formats.actigraphs.condor_clock import evened, offset_notes, without_reset
 from testbed.recordings.formats.actigraphs.epoch_table import EpochTable, Flag
 from testbed.recordings.formats.actigraphs.epochs import Epochs
-from testbed.recordings.tables.cells import counted
 from testbed.recordings.tables.delimited import Header
 from testbed.recordings.tables.headers import Role
 from testbed.recordings.tables.source import Source

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,10 +12,15 @@ from testbed.recordings.formats.actigraphs.epochs import Epochs, needed_columns,
 from testbed.recordings.formats.actigraphs.preamble import first_lines
 from testbed.recordings.formats.stamps import Stamps
 from testbed.recordings.options import ReadOptions
-from testbed.recordings.people import MAYBE_PERSON, PERSON, chosen_person, people_in
+from testbed.recordings.people import MAYBE_PERSON, PERSON, one_persons_rows
 from testbed.recordings.pipeline import Mend
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.delimited import SEPARATORS, Header, read_rows, split_line
+from testbed.recordings.tables.cells import TextTable
+from testbed.recordings.tables.delimited import (
+    Header,
+    header_rows,
+    read_rows,
+)
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import Times
@@ -72,12 +78,13 @@ class EpochTable:
         table = read_rows(source, header, sorted({0, *needed}))
         if not len(table):
             raise no_epochs(source)
-        person = None
-        if people := people_in(table, options.chosen):
-            person = chosen_person(table.header_place, people.names, options.person)
-            table = table[people.rows(person)]
+        read = partial(self._read_rows, source, header, options)
+        return one_persons_rows(replace(table, chosen=options.chosen), options.person, read)
+
+    def _read_rows(
+        self, source: Source, header: Header, options: ReadOptions, table: TextTable
+    ) -> Recording:
         epochs = Epochs(table, self.roles, options)
-        epochs.person = person
         if self.read_times:
             times = self.read_times(epochs, source, header)
         else:
@@ -114,9 +121,4 @@ class EpochTable:
 
 def headers(source: Source, hint: str, characters: int = _PREAMBLE_CHARACTERS) -> Iterator[Header]:
     """Each line with `hint` in lower case, split by each separator that is in it."""
-    pattern = re.compile(hint)
-    for number, line in enumerate(source.text[:characters].split("\n"), start=1):
-        if pattern.search(line.lower()):
-            for separator in SEPARATORS:
-                if separator in line:
-                    yield Header(number, separator, split_line(line, separator))
+    return header_rows(source.text[:characters].split("\n"), hint)

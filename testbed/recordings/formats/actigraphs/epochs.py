@@ -7,13 +7,13 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats
-from testbed.recordings.channels import measured, with_light_chosen
+from testbed.recordings.channels import mask_stuck, measured, with_light_chosen
 from testbed.recordings.formats.stamps import Stamps
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.pipeline import Mend, as_recording
 from testbed.recordings.recording import Recording
 from testbed.recordings.rows import Rows
-from testbed.recordings.tables.cells import Mask, Table, shorten
+from testbed.recordings.tables.cells import Mask, TextTable, shorten
 from testbed.recordings.tables.headers import (
     NoSuchColumn,
     Role,
@@ -34,9 +34,8 @@ class Epochs:
     stated_epoch_s: int | None = None
     stated_count: int | None = None
     has_wear_flags = False
-    person: str | None = None
 
-    def __init__(self, table: Table, roles: Sequence[Role], options: ReadOptions) -> None:
+    def __init__(self, table: TextTable, roles: Sequence[Role], options: ReadOptions) -> None:
         self.table = replace(table, chosen=with_light_chosen(options.chosen))
         self.options = options
         self.notes = table.notes
@@ -100,7 +99,6 @@ class Epochs:
             name=name,
             format=format,
             has_wear_flags=self.has_wear_flags,
-            person=self.person,
         )
         if self.stated_epoch_s and self.stated_epoch_s != recording.epoch_s:
             recording = recording.noted(
@@ -112,7 +110,7 @@ class Epochs:
                 f"The header gives {self.stated_count:,} epochs, but the file holds "
                 f"{len(table):,}. The rows were trusted."
             )
-        return recording
+        return mask_stuck(recording)
 
 
 def needed_columns(names: list[str], roles: Sequence[Role], options: ReadOptions) -> list[int]:

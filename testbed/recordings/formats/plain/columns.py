@@ -7,7 +7,7 @@ from itertools import pairwise
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS
 from testbed.recordings.channels import MELANOPIC
-from testbed.recordings.tables.cells import Column, Table, shorten
+from testbed.recordings.tables.cells import Column, TextTable, shorten
 from testbed.recordings.tables.headers import (
     Role,
     check_unit,
@@ -50,7 +50,7 @@ _ZONE_COLUMN = Role("zone", ("(time)?zone|tz",))
 _UTC = r"\W*(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?\W*"
 
 
-def take_measures(table: Table, file: str) -> None:
+def take_measures(table: TextTable, file: str) -> None:
     for role in MEASURES:
         # Heart rate comes from one column: the one chosen, else the rate, else the intervals.
         if role.name == "heart_rate" and table.chosen.get("rr_interval"):
@@ -79,7 +79,7 @@ def take_measures(table: Table, file: str) -> None:
         _take_by_file_name(table, file)
 
 
-def _is_a_class(table: Table, column: Column) -> bool:
+def _is_a_class(table: TextTable, column: Column) -> bool:
     if re.search("(?i)lux|lx|illumin", column.name):
         return False
     if any(re.fullmatch(_CLASSES, simplify(name)) for name in table.names):
@@ -88,7 +88,7 @@ def _is_a_class(table: Table, column: Column) -> bool:
     return bool(on.any() and (on | ~column.matches(r".*[1-9].*")).all())
 
 
-def _take_by_file_name(table: Table, file: str) -> None:
+def _take_by_file_name(table: TextTable, file: str) -> None:
     """With a file for each channel, the column is often just 'value'."""
     words = re.findall(r"[^\W\d_]+", file)
     words += [first + second for first, second in pairwise(words)]
@@ -103,7 +103,7 @@ def _take_by_file_name(table: Table, file: str) -> None:
         )
 
 
-def take_stamps(table: Table) -> None:
+def take_stamps(table: TextTable) -> None:
     """UTC in a title, a row of units or a column of zones is put in the name of the time."""
     take_times(table, DATE, TIME, TIME_BESIDE_DATE)
     time = table.by_role["time"]
@@ -121,7 +121,7 @@ def take_stamps(table: Table) -> None:
         table.columns = tuple(named if column is time else column for column in table.columns)
 
 
-def data_rows(table: Table) -> Table:
+def data_rows(table: TextTable) -> TextTable:
     """The table without a row of units, repeats of the header, or totals at the foot."""
     time = table.by_role["time"]
     stamped = time.matches(r".*\d.*") & ~time.matches(r"#.*|(total|sum|mean|average)\b.*")

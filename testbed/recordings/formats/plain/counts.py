@@ -1,18 +1,18 @@
 """Counts that are not one to an epoch: running totals, intervals, and files without zeros."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
+from testbed.core.wording import counted
 from testbed.recordings.formats.plain.columns import STEPS
 from testbed.recordings.grid import MAX_EPOCH_S
 from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.rows import Rows
-from testbed.recordings.tables.cells import Column, Ints, counted, shorten
+from testbed.recordings.tables.cells import Column, Ints, TextTable, shorten
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.numbers import read_numbers
@@ -34,10 +34,22 @@ def is_steps(name: str) -> bool:
     return bool(Role("steps", (STEPS,)).candidates(re.findall(r"[^\W\d_]+", name)))
 
 
-def read_lengths(
-    times: Times, columns: Mapping[str, Column], date_order: str | None
-) -> Ints | None:
+def read_lengths(table: TextTable, times: Times, date_order: str | None) -> Ints | None:
     """How long each row lasts, by its end or its duration, if the table says."""
+    try:
+        return _stated_lengths(table.by_role, times, date_order)
+    except InputError:
+        if not is_steady(times.ms) or table.chosen.keys() & {"end", "duration"}:
+            raise
+    table.notes.append(
+        "The rows are evenly spaced, so their ends, which cannot be read, were left out."
+    )
+    return None
+
+
+def _stated_lengths(
+    columns: dict[str, Column], times: Times, date_order: str | None
+) -> Ints | None:
     if end := columns.get("end"):
         lengths_ms = between_ms(times, read_times(end, columns.get("date"), date_order), end)
         if "date" in columns:

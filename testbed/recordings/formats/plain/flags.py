@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from testbed.core.samples import Floats
-from testbed.recordings.tables.cells import Column, Mask, Table, shorten
+from testbed.recordings.tables.cells import Column, Mask, TextTable, shorten
 from testbed.recordings.tables.headers import Role, column_option, simplify, take_column
 from testbed.recordings.tables.numbers import MISSING, NO, YES, as_plain_numbers
 
@@ -26,16 +26,16 @@ SLEEP_WORDS = r"s|.*asleep.*|sleep(ing)?|(light|deep|rem|n?rem|core)(.?sleep)?|n
 WAKE_WORDS = "w|.*a?wake"
 # By role: the words for yes and for no that need no column name to be understood.
 _WORDS = {
-    "off_wrist": (_OFF_WORDS, _ON_WORDS),
-    "worn": (_ON_WORDS, _OFF_WORDS),
-    "asleep": (SLEEP_WORDS, WAKE_WORDS),
+    OFF_WRIST: (_OFF_WORDS, _ON_WORDS),
+    WORN: (_ON_WORDS, _OFF_WORDS),
+    ASLEEP: (SLEEP_WORDS, WAKE_WORDS),
 }
 _SHARE = r"[01]([.,]0*)?|0?[.,]\d+"
 _ENOUGH_ROWS = 30
 _MAYBE_WEAR = ".*(wear(?!able|er)|worn|offwrist).*|(is)?(in)?valid(epoch|data)?|(skin)?contact"
 
 
-def take_flags(table: Table) -> None:
+def take_flags(table: TextTable) -> None:
     """Those whose values can be understood. Of two about wear, the chosen or the first counts."""
     chosen = table.chosen
     for role in sorted(FLAGS, key=lambda role: not chosen.get(role.name)):
@@ -55,7 +55,7 @@ def take_flags(table: Table) -> None:
         ]
 
 
-def _take_by_name(table: Table, role: Role) -> None:
+def _take_by_name(table: TextTable, role: Role) -> None:
     found = role.candidates(["" if name in table.chosen.values() else name for name in table.names])
     if role is WORN:  # a column of any status counts if its own words speak of wear
         statuses = _STATUS.candidates(table.names)
@@ -76,10 +76,10 @@ def _take_by_name(table: Table, role: Role) -> None:
 
 
 def _is_unknown(role: Role, column: Column) -> Mask:
-    return np.isnan(read_flag(role.name, column)) & ~column.matches(MISSING)
+    return np.isnan(_read_flag(role, column)) & ~column.matches(MISSING)
 
 
-def read_flag(role: str, column: Column) -> Floats:
+def _read_flag(role: Role, column: Column) -> Floats:
     """1 for yes, 0 for no, a share as it is, and NaN for all else."""
     yes, no = _WORDS[role]
     values = np.full(len(column.cells), np.nan)
@@ -91,14 +91,35 @@ def read_flag(role: str, column: Column) -> Floats:
     return values
 
 
-def is_credible(role: str, still: Floats, activity: Floats, name: str, notes: list[str]) -> bool:
+def flagged(table: TextTable, activity: Floats | None) -> dict[str, Floats]:
+    """`asleep`, and `off` for the share of each row in which the device was not worn."""
+    found = {}
+    for role in FLAGS:
+        if not (column := table.by_role.get(role.name)):
+            continue
+        still = _read_flag(role, column)
+        if role is WORN:
+            still = 1 - still
+        if np.isnan(still).all() or (role is ASLEEP and not np.nansum(still)):
+            continue
+        series, kind, state = (
+            ("asleep", "sleep", "asleep") if role is ASLEEP else ("off", "wear flags", "not worn")
+        )
+        if role.name in table.chosen or _is_credible(still, activity):
+            found[series] = still
+            table.notes.append(f"Column '{shorten(column.name)}' was read as {kind}.")
+        else:
+            table.notes.append(
+                f"Column '{shorten(column.name)}' was not applied: there is more movement where it "
+                f"says {state} than elsewhere, so it may be the other way round. To apply it as it "
+                f"is, give {column_option(role.name, column.name)}."
+            )
+    return found
+
+
+def _is_credible(still: Floats, activity: Floats | None) -> bool:
     """`still` is 1 where the flag means no movement. Flags are sometimes the other way round."""
-    groups = [activity[rows & ~np.isnan(activity)] for rows in (still >= 0.5, still < 0.5)]
-    if min(map(len, groups)) < _ENOUGH_ROWS or groups[0].mean() <= 2 * groups[1].mean():
+    if activity is None:
         return True
-    notes.append(
-        f"Column '{shorten(name)}' was not applied: there is more movement where it says "
-        f"{'asleep' if role == 'asleep' else 'not worn'} than elsewhere, so it may be the other "
-        f"way round. To apply it as it is, give {column_option(role, name)}."
-    )
-    return False
+    marked, others = (activity[rows & ~np.isnan(activity)] for rows in (still >= 0.5, still < 0.5))
+    return min(len(marked), len(others)) < _ENOUGH_ROWS or marked.mean() <= 2 * others.mean()

@@ -1,15 +1,14 @@
 """From a plain table's rows to one person's recording."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from testbed.core.errors import InputError
-from testbed.core.samples import CHANNELS, Floats
-from testbed.recordings.channels import MELANOPIC, measured, with_light_chosen
+from testbed.core.samples import CHANNELS
+from testbed.recordings.channels import MELANOPIC, mask_stuck, measured, with_light_chosen
 from testbed.recordings.formats.actigraphs import actiware, condor
 from testbed.recordings.formats.plain import counts, flags, sleep_log
 from testbed.recordings.formats.plain.columns import (
@@ -30,7 +29,7 @@ from testbed.recordings.people import (
 from testbed.recordings.pipeline import as_recording
 from testbed.recordings.recording import Recording
 from testbed.recordings.rows import Rows
-from testbed.recordings.tables.cells import Column, Table, shorten
+from testbed.recordings.tables.cells import Column, TextTable
 from testbed.recordings.tables.dates import OpenDateOrder
 from testbed.recordings.tables.headers import (
     OtherTable,
@@ -57,7 +56,7 @@ def read(source: Source, options: ReadOptions) -> Recording:
     return from_table(table, source.name, options)
 
 
-def from_table(table: Table, name: str, options: ReadOptions) -> Recording:
+def from_table(table: TextTable, name: str, options: ReadOptions) -> Recording:
     table = replace(table.apart(), chosen=with_light_chosen(options.chosen))
     log = table.apart()
     take_measures(table, name)
@@ -83,12 +82,12 @@ def from_table(table: Table, name: str, options: ReadOptions) -> Recording:
     if "activity" in table.roles and not take_column(table, END):
         take_column(table, DURATION)
 
-    def times_of(rows: Table) -> Times:
+    def times_of(rows: TextTable) -> Times:
         return read_times(rows.by_role["time"], rows.by_role.get("date"), options.date_order)
 
     everyones_times = cache(lambda: times_of(table))
 
-    def read_rows(rows: Table) -> Recording:
+    def read_rows(rows: TextTable) -> Recording:
         try:
             times = times_of(rows)
         except OpenDateOrder:  # other people's dates may settle it
@@ -96,35 +95,29 @@ def from_table(table: Table, name: str, options: ReadOptions) -> Recording:
         note_unread(rows)
         if "person" not in table.chosen:
             note_other_people(rows, times.ms)
-        return _recording(name, times, rows.by_role, rows.usual_decimal, options, rows.notes)
+        return _recording(rows, times, name, options)
 
     return one_persons_rows(table, options.person, read_rows)
 
 
-def _has_times(table: Table) -> bool:
+def _has_times(table: TextTable) -> bool:
     dates = DATE.columns(table)
     return bool(TIME.columns(table)) or any(column.matches(".*:.*").any() for column in dates)
 
 
-def _recording(
-    name: str,
-    times: Times,
-    columns: dict[str, Column],
-    usual_decimal: str | None,
-    options: ReadOptions,
-    notes: list[str],
-) -> Recording:
-    time = columns["time"]
+def _recording(table: TextTable, times: Times, name: str, options: ReadOptions) -> Recording:
+    columns = table.by_role
+    notes = table.notes
     activity = columns.get("activity")
-    _check_noon(time, times)
-    values = measured(columns, options.decimal, usual_decimal, notes)
-    rows = Rows(times, values, time.places, _lengths(times, columns, options, notes))
+    _check_noon(columns["time"], times)
+    values = measured(columns, options.decimal, table.usual_decimal, notes)
+    rows = Rows(times, values, table.places, counts.read_lengths(table, times, options.date_order))
     if activity and (
         options.counts == "running-total"
         or (options.counts is None and counts.is_running_total(rows, activity.name, notes))
     ):
         rows = counts.from_running_total(rows, activity.name, notes)
-    rows = replace(rows, values=rows.values | _flagged(rows, columns, options, notes))
+    rows.values.update(flags.flagged(table, rows.values.get("activity")))
     if "rr_interval" in columns and len(rows.values) == 1 and _is_beat_by_beat(rows.times):
         # The rate is beats over the time they took. The mean of each beat's rate would be too high.
         beats = replace(rows, values={"length_min": 1 / rows.values["heart_rate"]})
@@ -151,7 +144,7 @@ def _recording(
         once = round(np.nansum(recording.activity), 6)  # a walk that was logged twice counts once
         recording = replace(recording, stored=replace(stored, activity_sum=once))
     recording = _with_zeros_judged(recording, of_steps, of_intervals, options.counts)
-    return recording.noted(*_too_dim(recording))
+    return mask_stuck(recording.noted(*_too_dim(recording)))
 
 
 def _by_epoch(rows: Rows, notes: list[str]) -> Rows:
@@ -176,36 +169,6 @@ def _check_noon(time: Column, times: Times) -> None:
         )
 
 
-def _lengths(
-    times: Times, columns: Mapping[str, Column], options: ReadOptions, notes: list[str]
-) -> np.ndarray | None:
-    try:
-        return counts.read_lengths(times, columns, options.date_order)
-    except InputError:
-        if not counts.is_steady(times.ms) or options.chosen.keys() & {"end", "duration"}:
-            raise
-    notes.append("The rows are evenly spaced, so their ends, which cannot be read, were left out.")
-    return None
-
-
-def _flagged(
-    rows: Rows, columns: Mapping[str, Column], options: ReadOptions, notes: list[str]
-) -> dict[str, Floats]:
-    """`asleep`, and `off` for the share of each row in which the device was not worn."""
-    found = {}
-    activity = rows.values.get("activity", np.full(len(rows.times.ms), np.nan))
-    for role in (role.name for role in flags.FLAGS if role.name in columns):
-        values, name = flags.read_flag(role, columns[role]), columns[role].name
-        still = 1 - values if role == "worn" else values
-        if np.isnan(still).all() or (role == "asleep" and not np.nansum(still)):
-            continue
-        if role in options.chosen or flags.is_credible(role, still, activity, name, notes):
-            found["asleep" if role == "asleep" else "off"] = still
-            kind = "sleep" if role == "asleep" else "wear flags"
-            notes.append(f"Column '{shorten(name)}' was read as {kind}.")
-    return found
-
-
 def _with_zeros_judged(
     recording: Recording, of_steps: bool, of_intervals: bool, said: str | None
 ) -> Recording:
@@ -214,17 +177,20 @@ def _with_zeros_judged(
         recording.activity, of_intervals
     )
     if recording.has_wear_flags:  # what is absent can no longer be told from what was flagged
-        note = "The file has wear flags, so its absent rows were not read as zero."
-        return replace(recording, notes=recording.notes + (note,) * (said == "no-zeros"))
-    if said == "no-zeros" or (lacks and (of_steps or of_intervals) and said != "as-written"):
+        if said == "no-zeros":
+            return recording.noted(
+                "The file has wear flags, so its absent rows were not read as zero."
+            )
+    elif said == "no-zeros" or (lacks and (of_steps or of_intervals) and said != "as-written"):
         notes = tuple(note for note in recording.notes if not note.startswith("There is no row"))
         return replace(recording, omits_zeros=True, notes=notes)
-    note = (
-        "The file has no zeros of activity, and many epochs are absent. If it leaves out those "
-        "without movement, give --counts no-zeros (in Python, counts='no-zeros') to read absent "
-        "rows as zero."
-    )
-    return replace(recording, notes=recording.notes + (note,) * (lacks and said is None))
+    elif lacks and said is None:
+        return recording.noted(
+            "The file has no zeros of activity, and many epochs are absent. If it leaves out those "
+            "without movement, give --counts no-zeros (in Python, counts='no-zeros') to read "
+            "absent rows as zero."
+        )
+    return recording
 
 
 def _too_dim(recording: Recording) -> list[str]:

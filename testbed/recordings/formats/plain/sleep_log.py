@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from testbed.core.errors import InputError
+from testbed.core.wording import counted
 from testbed.recordings.chosen_dates import rows_in_dates
 from testbed.recordings.formats.plain.columns import TIME
 from testbed.recordings.formats.plain.flags import ASLEEP, SLEEP_WORDS, WAKE_WORDS
@@ -14,7 +15,7 @@ from testbed.recordings.grid import MAX_EPOCHS, check_gaps
 from testbed.recordings.intervals import MINUTE_MS, SURELY_AWAKE_H, with_sleep
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
-from testbed.recordings.tables.cells import Column, Ints, Mask, Table, counted, shorten
+from testbed.recordings.tables.cells import Column, Ints, Mask, TextTable, shorten
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import (
     Role,
@@ -61,7 +62,7 @@ _STAGE = Role("stage", ("(sleep)?(stage|state|level|phase)|value|type",))
 _HAS_CLOCK = WITH_CLOCK + r"|\d{5}[.,]\d+|0[.,]\d{3,}|\d{10,13}"
 
 
-def take_log(table: Table, file: str) -> bool:
+def take_log(table: TextTable, file: str) -> bool:
     """Whether the table is one. A bare start and end could as well be work or non-wear."""
     timed = [c.name if c.head(50).matches(_HAS_CLOCK).any() else "" for c in table.columns]
     for position in _STAGE.candidates(table.names) + ASLEEP.candidates(table.names):
@@ -89,7 +90,7 @@ def _is_stages(column: Column) -> bool:
     return bool(known.any() and (known | column.matches(f"{MISSING}|unknown")).all())
 
 
-def read_log(name: str, options: ReadOptions, table: Table) -> Recording:
+def read_log(name: str, options: ReadOptions, table: TextTable) -> Recording:
     note_unread(table)
     table = table[_sleeps(table)]
     if not len(table):
@@ -119,7 +120,8 @@ def read_log(name: str, options: ReadOptions, table: Table) -> Recording:
         raise InputError(
             f"{places.label}: the log spans more than {MAX_EPOCHS:,} minutes. Split it."
         )
-    empty = Recording(name, "sleep-log", timestamp(first_ms), 60.0, *np.full((3, minutes), np.nan))
+    nothing = {"activity": np.full(minutes, np.nan)}
+    empty = Recording.of(nothing, first_ms, MINUTE_MS, name=name, format="sleep-log")
     recording = with_sleep(empty, start_ms, end_ms)
     if recording.asleep is None:
         raise places.error(0, "every sleep ends when it starts. Correct the ends.")
@@ -132,7 +134,7 @@ def read_log(name: str, options: ReadOptions, table: Table) -> Recording:
     return replace(recording, notes=tuple(notes), stored=Stored.of(start_ms, {}), **clock)
 
 
-def _sleeps(table: Table) -> Mask:
+def _sleeps(table: TextTable) -> Mask:
     start, end = table.by_role["sleep_start"], table.by_role["sleep_end"]
     blank = start.matches(MISSING) | end.matches(MISSING)
     for column in (start, end):

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from testbed.core.errors import InputError
+from testbed.core.wording import counted
 from testbed.recordings.archive import ZIP, Member
 from testbed.recordings.formats.raw.minutes import Minutes
 from testbed.recordings.formats.reading import Export, Reading
 from testbed.recordings.grid import MAX_GAP_DAYS
 from testbed.recordings.intervals import spread
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import counted
 
 MAX_DAMAGED = 10_000
 _HEADER = struct.Struct("<BBIH")  # separator, kind, seconds on the device's clock, payload's size

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from testbed.core.errors import InputError
+from testbed.core.wording import counted
 from testbed.recordings.archive import Member
 from testbed.recordings.formats.reading import Export, Reading
 from testbed.recordings.formats.watches.log import WATCH, Log
 from testbed.recordings.formats.watches.minutes import as_recording
 from testbed.recordings.intervals import MINUTE_MS, Spans, spread
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import counted
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.times import HOUR_MS
 from testbed.recordings.zones import NEAR_MS, fixed
