@@ -9,7 +9,8 @@ from rich.console import Console
 
 from testbed.core.wording import duration
 
-_LOG_EVERY_S = (10, 600)  # at least and at most
+_LEAST_LOG_GAP_S = 10
+_MOST_LOG_GAP_S = 600
 
 
 def _console(stderr: bool = False) -> Console:
@@ -87,17 +88,19 @@ class _Log:
     """Progress as lines, for a file. They grow rarer as the job goes on."""
 
     def __init__(self, what: str) -> None:
-        self._what, self._said_s = what, 0.0
+        self._what = what
+        self._said_s = 0.0
         self._first: tuple[int, float] | None = None
 
     def __call__(self, done: int, total: int) -> None:
-        clock_s, (least_s, most_s) = monotonic(), _LOG_EVERY_S
+        clock_s = monotonic()
         self._first = first_done, first_s = self._first or (done, clock_s)
         now_s = clock_s - first_s
-        due = now_s - self._said_s >= min(max(least_s, self._said_s / 4), most_s)
+        due = now_s - self._said_s >= min(max(_LEAST_LOG_GAP_S, self._said_s / 4), _MOST_LOG_GAP_S)
         if not due and not (self._said_s and done == total):
             return
-        self._said_s, left = now_s, ""
+        self._said_s = now_s
+        left = ""
         if first_done < done < total:
             left = f"; about {duration(now_s * (total - done) / (done - first_done))} left"
         complain(f"{self._what}: {done:,} of {total:,} after {duration(now_s)}{left}.")

@@ -73,7 +73,8 @@ for _name, _command in _COMMANDS.items():
 
 def _show_doubts_plainly() -> None:
     """Once each, and without the line of our code that raised it."""
-    usual, said = warnings.showwarning, set[str]()
+    usual = warnings.showwarning
+    said = set[str]()
 
     def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
         if category is not DoubtfulScenario:

@@ -11,7 +11,8 @@ from testbed.files import disk
 
 class Parts:
     def __init__(self, out: Path, made_by: dict[str, str]) -> None:
-        self._folder, self._made_by = out / "parts", made_by
+        self._folder = out / "parts"
+        self._made_by = made_by
 
     def has(self, task: Task) -> bool:
         """Whether an earlier run did it. One that failed is tried again: it may have been luck."""

@@ -26,7 +26,8 @@ _TRIES = 3
 _WORTH_WORKERS_S = 8.0
 _LOADING_KERNELS_S = 2.0
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_WORKER, _UNGUARDED_EXIT = "testbed-worker", 86
+_WORKER = "testbed-worker"
+_UNGUARDED_EXIT = 86
 _GUARD = 'put the call under `if __name__ == "__main__":`'
 _UNGUARDED = (
     "Each worker process imports your script, and so would start the same job again. "
@@ -40,7 +41,8 @@ _CANNOT_START = (
 
 def on_cores(workload: Workload, tasks: deque[Task], jobs: int | None) -> Finished:
     """Each task with its packed result, in any order. `jobs=None` is every core, if that pays."""
-    size, warm = min(jobs or cores(), len(tasks)), False
+    size = min(jobs or cores(), len(tasks))
+    warm = False
     workers: list[_Worker] = []
     try:
         if jobs is None and size > 1 and _looks_long(workload, tasks):
@@ -48,7 +50,8 @@ def on_cores(workload: Workload, tasks: deque[Task], jobs: int | None) -> Finish
         if jobs is None or size == 1:
             with ready_for_trials():
                 while tasks:
-                    task, start_s = tasks.popleft(), perf_counter()
+                    task = tasks.popleft()
+                    start_s = perf_counter()
                     data = workload.do(task)
                     each_s = perf_counter() - start_s - (0 if warm else _LOADING_KERNELS_S)
                     warm = True
@@ -119,7 +122,8 @@ def _start(workers: list[_Worker], size: int) -> None:
 def _on_workers(
     workload: Workload, tasks: deque[Task], workers: list[_Worker], size: int, warm: bool
 ) -> Finished:
-    parcel, false_starts = workload.parcel(), 0
+    parcel = workload.parcel()
+    false_starts = 0
     deaths: dict[Task, int] = {}
 
     def hand_out() -> None:
@@ -136,7 +140,9 @@ def _on_workers(
         # On Windows the pipe of a worker that dies as it starts stays open.
         answered = wait([worker.pipe for worker in workers], timeout=1.0)
         for worker in [w for w in workers if w.pipe in answered or not w.process.is_alive()]:
-            message, task, data = worker.receive(), worker.task, None
+            message = worker.receive()
+            task = worker.task
+            data = None
             if isinstance(message, InputError):
                 raise message
             if message is None:
@@ -156,9 +162,12 @@ def _on_workers(
             elif message == "started":
                 worker.send(parcel)
             elif message == "ready":
-                worker.ready, false_starts = True, 0
+                worker.ready = True
+                false_starts = 0
             else:
-                worker.task, data, warm = None, message, True
+                worker.task = None
+                data = message
+                warm = True
             hand_out()  # before the result is saved, so that no worker waits for the disk
             if task and data:
                 yield task, data

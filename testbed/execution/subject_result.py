@@ -19,10 +19,9 @@ from testbed.core.errors import InputError
 FORMAT = 1
 KEYS = ["cell", "subject", "controller", "estimator"]
 
-_DAY_COLUMNS = [
-    *("day", "shift", "true_dlmo", "measured_dlmo", "estimated_dlmo", "error_h", "sd_h"),
-    *("scored", "off_target_h", "amplitude", "sleep_onset", "sleep_end", "sleep_h"),
-    *("sleepiness_on_shift", "kss_on_shift"),
+# Any others follow, in the order in which the scoring gives them.
+_FIRST_DAY_COLUMNS = [
+    *("day", "shift", "true_dlmo", "measured_dlmo", "estimated_dlmo", "error_h", "sd_h", "scored"),
 ]
 
 
@@ -75,7 +74,7 @@ class Damaged(Exception):
 def from_run(task: Task, made_by: dict[str, str], run: SubjectRun) -> SubjectResult:
     whose = [row for row, days in zip(run.rows, run.days, strict=True) for _ in days["day"]]
     columns = {key: pa.array([row[key] for row in whose]) for key in KEYS}
-    for key in _DAY_COLUMNS:
+    for key in dict.fromkeys([*_FIRST_DAY_COLUMNS, *run.days[0]]):
         values = np.concatenate([days[key] for days in run.days])
         columns[key] = pa.array(values, from_pandas=True)
     tables = {"days": pa.table(columns)}

@@ -99,7 +99,8 @@ def ready_for_trials() -> threadpool_limits:
 def _failure(error: BaseException) -> Failure:
     controller = ""
     if isinstance(error, ArmFailed) and error.__cause__:
-        controller, error = str(error), error.__cause__
+        controller = str(error)
+        error = error.__cause__
     chain = [error]
     while (earlier := chain[-1].__cause__ or chain[-1].__context__) and earlier not in chain:
         chain.append(earlier)

@@ -22,7 +22,8 @@ RECORD = "run.json"
 DAYS = "days.parquet"
 REPORT = "report.html"
 
-_LOCK, _PLAIN_LOCK = ".lock", ".in-use"
+_LOCK = ".lock"
+_PLAIN_LOCK = ".in-use"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 _OTHER_FOLDER = "Choose a new or empty folder with --out, or move this one away."
 # What a file browser or an interrupted write leaves in a folder that is otherwise empty.

@@ -14,7 +14,9 @@ from testbed.jobs.benchmark.ranking import BEHIND_FIRST, CALIBRATION_CHANGE, Ben
 from testbed.jobs.benchmark.summary import LEAST_CALIBRATED_SHARE
 from testbed.results.cell_summary import CHARGE, ENOUGH_PEOPLE
 
-WITH_DLMO, BY_CLOCK, BY_DEVICE = "With one measured DLMO", "By clock", "By device"
+WITH_DLMO = "With one measured DLMO"
+BY_CLOCK = "By clock"
+BY_DEVICE = "By device"
 _PLUGIN_IN_0_1 = "testbed.benchmarking.constant:Constant"
 
 

@@ -16,7 +16,7 @@ from testbed.jobs.benchmark.entrants import checked, digests, entrants, learners
 from testbed.jobs.benchmark.protocol import Entries
 from testbed.jobs.benchmark.ranking import BENCHMARK, Benchmark
 from testbed.jobs.benchmark.summary import METRICS, Runs, stacked, summarise, summarise_devices
-from testbed.jobs.run.series import Series
+from testbed.jobs.run.series import RunSeries
 from testbed.plugins.factory import Factory
 from testbed.plugins.named import Names
 from testbed.results.cell_summary import cell_summaries
@@ -92,7 +92,7 @@ def _ranked(
     }
     for scenario in scenarios.values():  # a fault in the last shows before the first is run
         prepare(scenario, options["subjects"], options["seed"])
-    series = Series("the benchmark", options, progress, len(scenarios) + len(on_devices))
+    series = RunSeries("the benchmark", options, progress, len(scenarios) + len(on_devices))
     runs = {key: series.accept(key[0], series.attempt(each)) for key, each in scenarios.items()}
     people = stacked(runs, "subjects", [*METRICS, "follow_up_days"])
     scores = on_devices.run(series, people)

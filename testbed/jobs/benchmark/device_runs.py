@@ -16,7 +16,7 @@ from testbed.jobs.benchmark.devices import (
 )
 from testbed.jobs.benchmark.protocol import UNCALIBRATED, Entries
 from testbed.jobs.benchmark.summary import METRICS, DeviceScores, stacked
-from testbed.jobs.run.series import Series
+from testbed.jobs.run.series import RunSeries
 from testbed.plugins.factory import Factory
 
 _WITH_HEART_RATE = {without: mode for mode, without in WITHOUT_HEART_RATE.items()}
@@ -46,7 +46,7 @@ class DeviceRuns:
     def __len__(self) -> int:
         return len(protocol.SCENARIOS) * sum(map(bool, self._to_run.values()))
 
-    def run(self, series: Series, subjects: pd.DataFrame) -> dict[DeviceMode, DeviceScores]:
+    def run(self, series: RunSeries, subjects: pd.DataFrame) -> dict[DeviceMode, DeviceScores]:
         """`subjects` is the rows of `subjects.csv`, which are on all-sensors."""
         scores: dict[DeviceMode, DeviceScores] = {}
         for mode, entries in self._to_run.items():
@@ -68,7 +68,7 @@ class DeviceRuns:
 
 
 def _live(
-    series: Series, name: str, mode: DeviceMode, entries: Entries, failed: dict[str, str]
+    series: RunSeries, name: str, mode: DeviceMode, entries: Entries, failed: dict[str, str]
 ) -> list[pd.DataFrame]:
     """The metrics of one scenario. An estimator that fails joins `failed`, and the rest go on."""
     while left := {key: entry for key, entry in entries.items() if key not in failed}:

@@ -35,7 +35,8 @@ def entrants(names: Names | None) -> Entries:
     listed = list(as_entries(names or (), "--estimator").data)
     entries: dict[str, dict[str, str]] = {}
     if not set(listed) & set(ESTIMATORS):
-        listed, entries = [*filter(_ready, ESTIMATORS), *listed], dict(_YARDSTICKS)
+        listed = [*filter(_ready, ESTIMATORS), *listed]
+        entries = dict(_YARDSTICKS)
     for name in listed:
         kind, equals, file = name.partition("=")
         if equals and not file:

@@ -11,7 +11,8 @@ SUBJECTS = 150
 # Not the shipped scenarios' seed: estimators are developed and trained on those people.
 SEED = 1000
 WARM_UP_DAYS = 10
-TRAINING_SCENARIO, TRAINING_SUBJECTS = "day-worker", 100
+TRAINING_SCENARIO = "day-worker"
+TRAINING_SUBJECTS = 100
 FITTED_CLOCK = "jfk-fitted"
 CLOCKS = (FITTED_CLOCK, "jfk", "hannay19")
 POOLED = "all"

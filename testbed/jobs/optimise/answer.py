@@ -16,7 +16,8 @@ def objectives(result: Optimisation) -> list[str]:
 
 def searched_keys(result: Optimisation) -> dict[str, str]:
     """Each column of settings, by its key in the arm."""
-    keys, arm = result.info["scenario"]["optimise"]["settings"], result.info["controller"]
+    keys = result.info["scenario"]["optimise"]["settings"]
+    arm = result.info["controller"]
     return {key: f"controllers.{arm}.{key}" for key in keys}
 
 
@@ -54,7 +55,9 @@ def as_written(result: Optimisation) -> list[str]:
 
 
 def cautions(result: Optimisation) -> list[str]:
-    info, failures, paragraphs = result.info, result.failures, []
+    info = result.info
+    failures = result.failures
+    paragraphs = []
     for event in (METRICS[metric].event for metric in objectives(result)):
         if event and (result.subjects[event] == 0).any():
             paragraphs.append(
@@ -79,7 +82,8 @@ def cautions(result: Optimisation) -> list[str]:
 
 def fed_the_truth(result: Optimisation) -> bool:
     """Whether an oracle fed any candidate. An open loop heeds no estimator."""
-    scenario, people = result.info["scenario"], result.subjects
+    scenario = result.info["scenario"]
+    people = result.subjects
     feeds = set(people["estimator"][people["candidate"].notna()])
     types = [entry["type"] for name, entry in scenario["estimators"].items() if name in feeds]
     open_loop = scenario["controllers"][result.info["controller"]]["type"] == "schedule"

@@ -86,7 +86,8 @@ def rounded(value: float, within: Range) -> float:
 
 def _alone(cell: Cell, arm: str, name: str) -> Cell:
     """One arm with the estimator that feeds it. The rest would cost time and change nothing."""
-    scenario, entry = cell.scenario, cell.scenario.controllers[arm]
+    scenario = cell.scenario
+    entry = cell.scenario.controllers[arm]
     feed = entry.estimator or next(iter(scenario.estimators), None)
     estimators = {key: each for key, each in scenario.estimators.items() if key == feed}
     scenario = scenario.model_copy(update={"controllers": {arm: entry}, "estimators": estimators})
@@ -110,7 +111,8 @@ def _searched_arm(study: Study, asked: Optimise) -> str:
 def _checked_key(study: Study, document: Document, arm: str, key: str) -> bool:
     """Whether its range is of whole numbers. Raises `Misfit` unless the arm takes all of it."""
     assert study.scenario.optimise
-    within, loc = study.scenario.optimise.settings[key], ("settings", key)
+    within = study.scenario.optimise.settings[key]
+    loc = ("settings", key)
     made = study.cells[0].factories[Controller, arm].plugin.load()
     parameters = inspect.signature(made).parameters
     known = [*parameters, *(name for name in ControllerEntry.model_fields if name != "type")]

@@ -40,7 +40,8 @@ class _LargeTables:
         filters = None
         if cell is not None and len(self.subjects):
             # The range lets the reader skip most of the file unread.
-            low, high = min(subjects or [0]), max(subjects or [-1])
+            low = min(subjects or [0])
+            high = max(subjects or [-1])
             filters = [("cell", "==", cell), ("subject", ">=", low), ("subject", "<=", high)]
         return self._unless_changed(disk.read_parquet(self.out / DAYS, filters=filters))
 

@@ -148,7 +148,8 @@ class StudyRun:
 
 def _check_room(workload: Workload, out: Path) -> None:
     """The forecast is rough, so a run is refused only if even its finished results cannot fit."""
-    size, free = rough_size(workload.study, workload.traces), disk.free_bytes(out)
+    size = rough_size(workload.study, workload.traces)
+    free = disk.free_bytes(out)
     needed = size.table_bytes + size.trace_bytes
     if 2 * needed <= free:
         return

@@ -13,7 +13,7 @@ from testbed.scenario.study import ScenarioSource
 
 
 @dataclass
-class Series:
+class RunSeries:
     """`options` go to each run. `planned` and `done` count whole runs, for the progress."""
 
     name: str

@@ -61,7 +61,8 @@ def train(
         )
     scenario = None if table else changed(open_scenario(source), others)
     factory = _factory(estimator, scenario, own)
-    learner, earlier = factory(), factory.model
+    learner = factory()
+    earlier = factory.model
     if type(learner).train is Estimator.train:
         learner.train([], progress)  # it refuses, before anyone is simulated
     _check_replaceable(out)
@@ -86,7 +87,8 @@ def train(
 
 def _split_changes(settings: Changes, name: str) -> tuple[list[Change], list[Change]]:
     """The changes to the estimator, with keys as in a scenario, and the other changes."""
-    own, others = [], []
+    own = []
+    others = []
     for change in read_changes(settings):
         key = change.key.removeprefix("estimators.")
         if f"{key}.".startswith(f"{name}."):

@@ -9,7 +9,7 @@ from testbed.execution import provenance
 from testbed.execution.executors import executor
 from testbed.files.shipped import trial_scenarios
 from testbed.files.store import Out
-from testbed.jobs.run.series import Series
+from testbed.jobs.run.series import RunSeries
 from testbed.jobs.trials.outcomes import against_human, outcomes_h
 from testbed.jobs.trials.published import published
 from testbed.jobs.trials.result import TRIALS, Trials
@@ -58,7 +58,7 @@ def trials(
     info = identity | {"versions": provenance.versions(), "made_by": made_by}
     published_arms = published()
     options = {"subjects": subjects, "settings": settings, "jobs": jobs}
-    series = Series(
+    series = RunSeries(
         "the trials", options, progress, published_arms["trial"].nunique(), dict(made_by)
     )
     with executor(jobs), TRIALS.open(out, identity) as save:
@@ -67,7 +67,7 @@ def trials(
     return result
 
 
-def _replayed(arms: pd.DataFrame, series: Series) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _replayed(arms: pd.DataFrame, series: RunSeries) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tables `arms` and `subjects`."""
     ours = {}
     people = []

@@ -21,7 +21,8 @@ from testbed.recordings.read import read_everyone
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.headers import listed
 
-_TIME, _NUMBER = "datetime64[ns]", "float64"
+_TIME = "datetime64[ns]"
+_NUMBER = "float64"
 _TYPES = {
     "file": "str",
     "estimator": "str",

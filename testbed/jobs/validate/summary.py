@@ -40,8 +40,10 @@ def unwrapped_h(times: pd.Series, centre_h: float) -> Floats:
 
 def _scores(own: pd.DataFrame, centre_h: float) -> dict[str, Score]:
     answered = own.dropna(subset="error_h")
-    who, error_h = answered["person"], answered["error_h"].to_numpy()
-    people, n = own["person"].nunique(), who.nunique()
+    who = answered["person"]
+    error_h = answered["error_h"].to_numpy()
+    people = own["person"].nunique()
+    n = who.nunique()
     x_h, y_h = (unwrapped_h(answered[key], centre_h) - centre_h for key in ("dlmo", "estimated"))
 
     def limit(side: int) -> Score:

@@ -13,7 +13,7 @@ from testbed.jobs.benchmark.devices import MODES, DeviceMode, ignores_heart_rate
 from testbed.jobs.benchmark.entrants import checked, entrants
 from testbed.jobs.benchmark.ranking import Benchmark
 from testbed.jobs.benchmark.summary import METRICS, DeviceScores, summarise, summarise_devices
-from testbed.jobs.run.series import Series
+from testbed.jobs.run.series import RunSeries
 
 KEYS = ["device", "heart_rate", "scenario", "clock", "estimator", "metric"]
 MINE = """
@@ -44,8 +44,10 @@ class Fussy(Brittle):
 def scenarios_run(monkeypatch):
     """One kind of life, for speed. The list fills with each scenario that is run."""
     monkeypatch.setattr(protocol, "SCENARIOS", ("day-worker",))
-    seen, attempt = [], Series.attempt
-    monkeypatch.setattr(Series, "attempt", lambda *given: seen.append(given[1]) or attempt(*given))
+    seen, attempt = [], RunSeries.attempt
+    monkeypatch.setattr(
+        RunSeries, "attempt", lambda *given: seen.append(given[1]) or attempt(*given)
+    )
     return seen
 
 

@@ -1,4 +1,6 @@
 import errno
+import hashlib
+import json
 import multiprocessing
 import os
 import shlex
@@ -195,6 +197,25 @@ def test_other_scenarios_and_other_code_are_not_mixed_in(small, tmp_path, monkey
         testbed.run(small.file, tmp_path)
 
 
+def test_a_key_that_was_added_since_counts_only_if_it_is_set(small, tmp_path):
+    study = {"format": 1, "days": 3, "population": {"size": 1}}
+    testbed.run(study, tmp_path)
+    file = tmp_path / "run.json"
+    record = json.loads(file.read_bytes())
+    del record["scenario"]["wearable"]["off_wrist_h_per_day"]  # as if its release had no such key
+    written = json.dumps(record["scenario"], separators=(",", ":")).encode()
+    record["identity"]["scenario"] = hashlib.sha256(written).hexdigest()[:16]
+    file.write_text(json.dumps(record))
+    for changes in ({"wearable.off_wrist_h_per_day": 5}, {"days": 4}):
+        with pytest.raises(testbed.InputError, match="different scenario"):
+            testbed.run(study, tmp_path, settings=changes)
+    with pytest.raises(testbed.InputError, match="different traces settings"):
+        testbed.run(study, tmp_path, traces=0)
+    assert json.loads(file.read_bytes()) == record
+    for _ in range(2):
+        assert "off_wrist_h_per_day" in testbed.run(study, tmp_path).info["scenario"]["wearable"]
+
+
 def test_what_a_users_file_imports_counts_as_its_code(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("outer.py").write_text(
@@ -282,10 +303,10 @@ def test_an_estimator_that_never_works(command, answer, code):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("out", ["'out'", None])
-def test_a_script_without_a_main_guard_gets_one_message(tmp_path, out):
+@pytest.mark.parametrize("call", ["run({'format': 1}, 'out'", "run({'format': 1}", "trials('out'"])
+def test_a_script_without_a_main_guard_gets_one_message(tmp_path, call):
     script = tmp_path / "script.py"
-    script.write_text(f"import testbed\ntestbed.run({{'format': 1}}, {out}, subjects=2, jobs=2)")
+    script.write_text(f"import testbed\ntestbed.{call}, subjects=2, jobs=2)")
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.stderr.count("Traceback") == 1
     assert "imports your script" in done.stderr.splitlines()[-1]
