@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from testbed.core.errors import InputError
-from testbed.files.small_file import read_small_file
+from testbed.files.small_file import read_saved_json
 
 FORMAT = 1
 MAX_BYTES = 64_000_000
@@ -75,15 +75,9 @@ class Model:
 
 
 def read_model(path: Path) -> Model:
-    content = _read_json(path)
-    version = content.get("format") if isinstance(content, dict) else None
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path}: this is no model file, as it has no format number. {_MEND}")
-    if version > FORMAT:
-        raise InputError(
-            f"{path}: this model has format {version}, and this testbed reads format {FORMAT}. "
-            "Update the testbed."
-        )
+    content = read_saved_json(
+        path, MAX_BYTES, "model", FORMAT, _MEND, parse_float=_finite, parse_constant=_finite
+    )
     content.setdefault("trained_on", {})
     for key in ("estimator", "settings", "trained_on"):
         kind, noun = (str, "a name") if key == "estimator" else (dict, "a mapping")
@@ -92,18 +86,6 @@ def read_model(path: Path) -> Model:
     if unknown := sorted(content.keys() - {"format", "estimator", "settings", "trained_on"}):
         raise InputError(f"{path}: '{unknown[0]}' is no key of a model file. {_MEND}")
     return Model(content["estimator"], content["settings"], content["trained_on"])
-
-
-def _read_json(path: Path) -> Any:
-    raw = read_small_file(path, MAX_BYTES, "model")
-    try:
-        return json.loads(raw, parse_float=_finite, parse_constant=_finite)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}: the model is damaged or is not JSON. {_MEND}"
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: the model is damaged ({error}). {_MEND}") from None
 
 
 def _finite(text: str) -> float:

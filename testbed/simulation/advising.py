@@ -74,14 +74,14 @@ class Adviser:
             self.ledger.left_lux_min / 60,
         )
 
-    def pass_over(self, minutes: range, samples: Samples, counts: list[int]) -> None:
+    def pass_over(self, minutes: range, samples: Samples, counts: np.ndarray) -> None:
         """In place of the first decisions, if no advice is given there.
 
         `counts` says how many of the samples had been delivered at each.
         """
         if self.feed:
             time_h = np.array(minutes) / 60
-            phase_h = self.feed.past_phases_h(samples, np.array(counts), time_h)
+            phase_h = self.feed.past_phases_h(samples, counts, time_h)
             for pair in zip(time_h.tolist(), phase_h.tolist(), strict=True):
                 self._learn_usual(*pair)
 

@@ -182,7 +182,7 @@ class Simulation:
             if early and not is_open_loop:
                 yield At(self.env, early[-1], Order.CONTROL)
                 synced_min = self.subject.wearable.synced_min
-                counts = [synced_min(minute) // self._wearable.epoch_min for minute in early]
+                counts = np.array(list(map(synced_min, early))) // self._wearable.epoch_min
                 self.adviser.pass_over(early, self._wearable.delivered(early[-1]), counts)
         for minute in minutes:
             yield At(self.env, minute, Order.CONTROL)

@@ -41,14 +41,16 @@ class Tracker:
     those are delivered. Used at once, it would reach samples from their future.
     """
 
-    def __init__(self, plan: EstimatorPlan, wearable: WearableSettings, end_min: int) -> None:
+    def __init__(
+        self, plan: EstimatorPlan, wearable: WearableSettings, end_min: int, first_min: int = 0
+    ) -> None:
         self._plan = plan
         self._epoch_min = wearable.epoch_s // 60
         # Each piece has the first epoch that may profit from it, its turn, and a method to call.
         # That is unbound, because a reference cycle would keep the subject in memory.
         self._news: list[tuple[int, int, Callable[..., None]]] = []
         self._measured = 0
-        self._start(0)
+        self._start(first_min)
         if plan.retune_every_days:
             every_min = plan.retune_every_days * DAY_MIN
             for turn in range(1, ceil(end_min / every_min)):

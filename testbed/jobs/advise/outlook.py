@@ -1,24 +1,25 @@
-"""The days after a recording: the live loop, fed the light that the person is expected to meet.
+"""The days after a recording: an adviser, fed the light that the person is expected to meet.
 
-Nobody has measured those days. So the particle filter's clocks are carried through them, under the
-person's usual light and the advice, and the controller steers by where they go.
+Nobody has measured those days. So a particle filter, the carrier, takes its clocks through them
+under the person's usual light and the advice, and the controller steers by where they go.
 """
 
-from dataclasses import dataclass, replace
-from math import nan
+from dataclasses import dataclass
+from functools import partial
+from math import nan, sqrt
 
 import numpy as np
 
-from testbed.control.base import Advice, Controller, Moment, checked_decision
+from testbed.control.base import NO_ADVICE, Advice, Controller, Moment, checked_decision
 from testbed.control.forecast import Forecast, outdoor_lux
 from testbed.control.ledger import RECORD
 from testbed.control.levers import LEVERS, Kind
 from testbed.core.agenda import during
 from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples
-from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.particle import Particle
-from testbed.jobs.advise.live.loop import LiveLoop
 from testbed.jobs.advise.person import FORECAST_CLOCK, Advisee
+from testbed.simulation.advising import Adviser
+from testbed.simulation.tracker import EstimatorPlan, Tracker
 
 # The filter takes the expected light as measured, so the doubt about that light is added. Assumed.
 _DRIFT_SD_H_PER_DAY = 0.2
@@ -40,95 +41,78 @@ class Outlook:
         return self.time_h - self.phase_h
 
 
-class CarriedForward(Estimator):
-    """`estimator` for the first `recorded` samples, and then its last phase, carried forward."""
-
-    def __init__(self, estimator: Estimator, recorded: int) -> None:
-        self._estimator = estimator
-        self._recorded = recorded
-        self._fed = 0
-        self._carrier = Particle(clock=FORECAST_CLOCK)
-        self._last_h = self._offset_h = self._sd_h = self._carrier_sd_h = nan
-
-    def update(self, samples: Samples) -> Estimate:
-        split = max(self._recorded - self._fed, 0)
-        self._fed += len(samples)
-        parts = ((self._measured, samples[:split]), (self._expected, samples[split:]))
-        return join([estimate(part) for estimate, part in parts if len(part)])
-
-    def tune(self, history: Samples) -> None:
-        self._estimator.tune(history[: self._recorded])
-
-    def observe_advice(self, time_h: float, lux: float, transmission: float) -> None:
-        self._carrier.observe_advice(time_h, lux, transmission)
-
-    def observe_melatonin(self, time_h: float, melatonin_mg: float) -> None:
-        self._carrier.observe_melatonin(time_h, melatonin_mg)
-
-    def _measured(self, samples: Samples) -> Estimate:
-        own = checked_update(self._estimator, samples)
-        carried = self._carrier.update(samples)
-        assert carried.sd_h is not None
-        sd_h = carried.sd_h if own.sd_h is None else np.where(own.sd_h >= 0, own.sd_h, carried.sd_h)
-        self._last_h = samples.time_h[-1]
-        self._offset_h = own.phase_h[-1] - carried.phase_h[-1]
-        self._sd_h = sd_h[-1]
-        self._carrier_sd_h = carried.sd_h[-1]
-        return Estimate(own.phase_h, sd_h)
-
-    def _expected(self, samples: Samples) -> Estimate:
-        carried = self._carrier.update(samples)
-        assert carried.sd_h is not None
-        # No data came, so the doubt may grow but not shrink.
-        grown_h2 = np.maximum(carried.sd_h**2 - self._carrier_sd_h**2, 0)
-        drift_h = _DRIFT_SD_H_PER_DAY * (samples.time_h - self._last_h) / 24
-        sd_h = np.sqrt(self._sd_h**2 + grown_h2 + drift_h**2)
-        return Estimate((carried.phase_h + self._offset_h) % 24, sd_h)
-
-
-class WhenAwake(Controller):
-    """Keeps a controller from spending the day's lamp, or its pill, on someone who is in bed."""
-
-    def __init__(self, controller: Controller) -> None:
-        self._controller = controller
-
-    def decide(self, now: Moment) -> Advice:
-        advice = checked_decision(self._controller, now)
-        planned = during(now.agenda.sleeps_h, now.time_h + now.interval_h / 2)
-        moved = advice.sleep is not None and now.lamp.levers.move_sleep_h
-        return Advice(sleep=advice.sleep) if (advice.sleep if moved else planned) else advice
-
-
 def look_ahead(person: Advisee, until_min: int) -> Outlook:
-    """With advice from the person's start to `until_min`, which is taken to be followed."""
-    setup = person.setup
-    samples = person.samples
-    step_min = setup.arm.interval_min
-    epoch_min = setup.wearable.epoch_s // 60
-    first_min, last_min = np.rint(60 * samples.time_h[[0, -1]]).astype(int)
-    fed_min = last_min + epoch_min
-    recorded = (fed_min - min(first_min, 0)) // epoch_min
-    ((name, plan),) = setup.feed.items()
-    feed = {name: replace(plan, make=lambda: CarriedForward(plan.make(), recorded))}
-    arm = replace(setup.arm, make=lambda: WhenAwake(setup.arm.make()))
-    loop = LiveLoop(replace(setup, arm=arm, feed=feed))
-    loop.inbox.put(samples)
-    forecast = Forecast()
-    forecast.learn(samples, person.agenda)
+    """With advice from the person's start to `until_min`, which is taken to be followed.
 
+    After the recording, the estimator's last phase moves as the carrier's does. No data come, so
+    its doubt may grow but not shrink:
+
+        SD² = SD at the end² + growth of the carrier's SD² + (drift × days since the end)²
+    """
+    setup = person.setup
+    epoch_min = setup.wearable.epoch_s // 60
+    step_min = setup.arm.interval_min
+    samples, recorded = _with_room(person)
+    first_min = round(60 * samples.time_h[0])
+    last_h = samples.time_h[recorded - 1]
+    plans = (*setup.feed.values(), EstimatorPlan(partial(Particle, clock=FORECAST_CLOCK)))
+    own, carrier = (
+        Tracker(plan, setup.wearable, setup.routine.end_min, first_min) for plan in plans
+    )
+    trackers = {str(setup.arm.estimator): own, "": carrier}
+    adviser = Adviser(setup.arm, trackers, person.agenda, setup.routine.end_min)
+
+    past = range(0, first_min + recorded * epoch_min, step_min)
+    adviser.pass_over(past, samples[:recorded], (np.array(past, int) - first_min) // epoch_min)
+    carrier.catch_up(samples[:recorded])
+    own_h, own_sd_h = own.phase_at(last_h)
+    carried_h, carried_sd_h = carrier.phase_at(last_h)
+    last_sd_h = own_sd_h if own_sd_h >= 0 else carried_sd_h
+
+    controller = setup.arm.make()
+    forecast = Forecast()
+    forecast.learn(person.samples, person.agenda)
     moments = []
-    for minute in range(person.start_min, _last_min(person) - step_min + 1, step_min):
-        when_min = np.arange(fed_min, minute - minute % epoch_min)
-        fed_min += len(when_min)
-        lux = _expected_lux(forecast, person, loop.records, when_min)
-        epoch_lux = lux.reshape(-1, epoch_min).mean(axis=1)
-        loop.inbox.put(Samples(when_min[::epoch_min] / 60, samples.epoch_s, lux=epoch_lux))
-        loop.advance(minute, asked=minute < until_min)
-        now = loop.moment
-        assert now
-        moments.append((now.time_h, now.phase_h, now.sd_h, now.target_dlmo_h))
-    lived = _as_lived(person, loop.records, np.arange(_last_min(person)))
+    known = recorded
+    for minute in range(len(past) * step_min, _last_min(person) - step_min + 1, step_min):
+        since, known = known, (minute - first_min) // epoch_min
+        when_min = first_min + np.arange(since * epoch_min, known * epoch_min)
+        lux = _expected_lux(forecast, person, adviser.ledger.records, when_min)
+        samples.lux[since:known] = lux.reshape(-1, epoch_min).mean(axis=1)
+        so_far = samples[:known].read_only()
+        carrier.catch_up(so_far)
+        phase_h, sd_h = carrier.phase_at(minute / 60)
+        drift_h = _DRIFT_SD_H_PER_DAY * (so_far.time_h[-1] - last_h) / 24
+        sd_h = sqrt(last_sd_h**2 + max(sd_h**2 - carried_sd_h**2, 0) + drift_h**2)
+        now = adviser.moment(minute, so_far, ((phase_h + own_h - carried_h) % 24, sd_h))
+        if minute >= person.start_min:
+            adviser.give(minute, _when_up(controller, now) if minute < until_min else NO_ADVICE)
+            moments.append((now.time_h, now.phase_h, now.sd_h, now.target_dlmo_h))
+    lived = _as_lived(person, adviser.ledger.records, np.arange(_last_min(person)))
     return Outlook(lived, *np.array(moments).T)
+
+
+def _with_room(person: Advisee) -> tuple[Samples, int]:
+    """The samples, with NaN back to minute 0 and on to the end, and where the recorded ones end."""
+    samples = person.samples
+    epoch_min = person.setup.wearable.epoch_s // 60
+    first_min = round(60 * samples.time_h[0])
+    minutes = np.arange(min(first_min, 0), _last_min(person), epoch_min)
+    before = max(first_min, 0) // epoch_min
+    recorded = before + len(samples)
+    channels = (
+        np.pad(values, (before, len(minutes) - recorded), constant_values=nan)
+        for values in samples.by_channel().values()
+    )
+    return Samples(minutes / 60, samples.epoch_s, *channels), recorded
+
+
+def _when_up(controller: Controller, now: Moment) -> Advice:
+    """Keeps it from spending the day's lamp, or its pill, on someone who is in bed."""
+    advice = checked_decision(controller, now)
+    planned = during(now.agenda.sleeps_h, now.time_h + now.interval_h / 2)
+    moved = advice.sleep is not None and now.lamp.levers.move_sleep_h
+    return Advice(sleep=advice.sleep) if (advice.sleep if moved else planned) else advice
 
 
 def planned_sleep(person: Advisee) -> np.ndarray:

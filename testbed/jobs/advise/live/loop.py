@@ -15,7 +15,7 @@ from testbed.simulation.tracker import Tracker
 class LiveLoop:
     """It keeps a list of events, from which `replay` brings a fresh one to the same state.
 
-    `moment` is what was known at the latest decision, and `records` are the ledger's.
+    `moment` is what was known at the latest decision.
     """
 
     def __init__(self, setup: Setup) -> None:
@@ -29,7 +29,6 @@ class LiveLoop:
             name: Tracker(plan, setup.wearable, end_min) for name, plan in setup.feed.items()
         }
         self._adviser = Adviser(arm, trackers, setup.routine.agenda, end_min)
-        self.records = self._adviser.ledger.records
         self._step_min = arm.interval_min
         self._next_min = 0
         self._events: list[Event] = []
@@ -43,14 +42,14 @@ class LiveLoop:
             self._events.append(measured)
             tracker.observe_dlmo(max(measured.minute, self._next_min - 1), measured.time_h)
 
-    def advance(self, minute: int, asked: bool = True) -> None:
+    def advance(self, minute: int) -> None:
         """Go through the decisions up to `minute`. Only the last can have been asked for."""
         self._take_samples()
         while self._next_min <= minute:
             now = self._look()
             advice = None
             try:
-                if asked and minute < self._next_min + self._step_min:
+                if minute < self._next_min + self._step_min:
                     advice = plain(checked_decision(self._controller, now))
             finally:  # a controller that fails has advised nothing, and may do better next time
                 self._give(now, advice)
@@ -59,7 +58,9 @@ class LiveLoop:
         """A pill belongs to the decision that advised it, from its first minute to its last."""
         decided_min = minute - minute % self._step_min
         return advice_at(
-            self.records[lever.field][decided_min if lever.kind is Kind.DOSE else minute]
+            self._adviser.ledger.records[lever.field][
+                decided_min if lever.kind is Kind.DOSE else minute
+            ]
             for lever in LEVERS
         )
 

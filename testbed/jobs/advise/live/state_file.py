@@ -16,7 +16,7 @@ from testbed.control.base import Advice, advice_at, is_advice, levels_of
 from testbed.core.errors import InputError
 from testbed.core.samples import ChannelName, Samples, as_floats
 from testbed.files.disk import write_atomically
-from testbed.files.small_file import read_small_file
+from testbed.files.small_file import read_saved_json
 
 FORMAT = 1
 _KIND = "live adviser"
@@ -94,7 +94,7 @@ class _State(_Record):
 
 
 def write_state(path: Path, setup: dict[str, Any], events: list[Event]) -> None:
-    if path.exists() and not (path.is_file() and _is_replaceable(path)):
+    if path.exists() and not _is_replaceable(path):
         raise InputError(
             f"{path}: this exists and is no saved state, so it is not replaced. Name a new file."
         )
@@ -105,11 +105,6 @@ def write_state(path: Path, setup: dict[str, Any], events: list[Event]) -> None:
 def read_state(path: Path, setup: dict[str, Any]) -> list[Event]:
     """`setup` must be as it was, or the saved minutes and estimates would mean something else."""
     content = _content(path)
-    if content["format"] > FORMAT:
-        raise InputError(
-            f"{path}: this state has format {content['format']}, and this testbed reads format "
-            f"{FORMAT}. Update the testbed."
-        )
     try:
         state = _State.model_validate_json(json.dumps(content))
     except ValidationError as error:
@@ -126,21 +121,15 @@ def read_state(path: Path, setup: dict[str, Any]) -> list[Event]:
 
 
 def _content(path: Path) -> dict[str, Any]:
-    raw = read_small_file(path, _MAX_BYTES, "state")
-    try:
-        content = json.loads(raw)
-    except (ValueError, RecursionError):
-        raise InputError(f"{path}: the state is damaged or is not JSON. {_MEND}") from None
-    if not isinstance(content, dict) or content.get("kind") != _KIND:
+    content = read_saved_json(path, _MAX_BYTES, "state", FORMAT, _MEND)
+    if content.get("kind") != _KIND:
         raise InputError(f"{path}: this is no saved state of a live adviser. {_MEND}")
-    if type(content.get("format")) is not int or content["format"] < 1:
-        raise InputError(f"{path}: the state has no format number. {_MEND}")
     return content
 
 
 def _is_replaceable(path: Path) -> bool:
     """An empty file is, as `tempfile` makes one."""
     try:
-        return not path.stat().st_size or _content(path)["format"] <= FORMAT
+        return path.is_file() and bool(not path.stat().st_size or _content(path))
     except InputError:
         return False
