@@ -78,8 +78,8 @@ def write_cohort(download: Path, dlmo_table: Path, out: Path) -> list[str]:
     if not (download / "steps").is_dir() or not (download / "heart_rate").is_dir():
         raise InputError(f"{download}: name the folder that holds steps/ and heart_rate/.")
     people = read_people(dlmo_table)
-    identity = {"command": "watch_cohort.py"}
-    folder.claim(out, identity)
+    place = folder.Folder(out, {"command": "watch_cohort.py"})
+    place.claim()
     cohort, left_out = [], []
     for subject, dlmo_h, bedtime_h in people[["subject", "3pgml", "bedtime"]].itertuples(False):
         if np.isnan(dlmo_h + bedtime_h):
@@ -93,7 +93,7 @@ def write_cohort(download: Path, dlmo_table: Path, out: Path) -> list[str]:
         cohort.append((f"{subject}.csv", dlmo, f"{bedtime:%H:%M}"))
     disk.write_csv(out / "cohort.csv", pd.DataFrame(cohort, columns=["file", "dlmo", "bedtime"]))
     disk.write_atomically(out / "README.txt", CREDIT)
-    folder.finish(out, identity, {"people": len(cohort), "left_out": left_out})
+    place.finish({"people": len(cohort), "left_out": left_out})
     return [f"Wrote {len(cohort)} people to {out / 'cohort.csv'}."] + (
         [f"Left out: {', '.join(left_out)}."] if left_out else []
     )

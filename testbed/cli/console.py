@@ -1,12 +1,13 @@
 """What the commands print. Users' text is never read as markup."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
 from rich.console import Console
 
+from testbed.core.progress import Progress, report_reading, report_tuning
 from testbed.core.wording import duration
 
 _LEAST_LOG_GAP_S = 10
@@ -40,13 +41,11 @@ def show_table(head: list[str], rows: Iterable[Iterable[str]]) -> None:
 
 
 @contextmanager
-def progress_bar(what: str | None) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(what: str | None) -> Iterator[Progress]:
     """Gives `update(done, total)`. It also shows a long read, and why a first start is slow."""
     from rich import progress as parts
 
     from testbed.core.kernels import on_first_compile
-    from testbed.estimators.progress import on_tuning
-    from testbed.recordings.progress import on_reading
 
     console = _console(stderr=True)
     columns = (
@@ -75,7 +74,7 @@ def progress_bar(what: str | None) -> Iterator[Callable[[int, int], None]]:
         bar.update(read, completed=100 * done // max(total, 1), visible=done < total)
 
     compiling = on_first_compile(lambda: console.print(notice))
-    with bar, compiling, on_tuning(tuning), on_reading(reading):
+    with bar, compiling, report_tuning.heard_by(tuning), report_reading.heard_by(reading):
         task = bar.add_task(what or "", total=None, visible=what is not None)
         steps, read = (bar.add_task(name, visible=False) for name in ("Training", "Reading"))
         if what and not console.is_terminal:

@@ -59,19 +59,16 @@ class Store(Generic[Result]):
         if out is None:
             yield lambda result: None
             return
-        path = Path(out)
-        identity = {"command": self.command, **identity}
+        place = folder.Folder(Path(out), {"command": self.command, **identity}, formerly)
 
         def save(result: Result) -> None:
-            folder.claim(path, identity)  # Only now do earlier results stop being whole.
-            self._write(path, result)
+            place.claim()  # Only now do earlier results stop being whole.
+            self._write(place.path, result)
             noted = {name: getattr(result, name) for name in self.noted}
-            folder.finish(path, identity, self.info(result) | noted)
-            self.draw(path, result)  # last, so that a page that fails loses no result
+            place.finish(self.info(result) | noted)
+            self.draw(place.path, result)  # last, so that a page that fails loses no result
 
-        with folder.held(path, identity | formerly):
-            if identity | formerly != identity:
-                folder.rename(path, identity)
+        with place.held():
             yield save
 
     def check(self, out: Out, identity: dict[str, Any]) -> None:

@@ -6,10 +6,9 @@ from datetime import date, datetime
 from typing import Any
 
 from testbed.core.errors import InputError, suggest
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, report_reading
 from testbed.core.samples import CHANNELS
 from testbed.recordings.option_list import OptionList
-from testbed.recordings.progress import report_reading
 from testbed.recordings.tables.dates import DATE_ORDERS, DAY_MS
 from testbed.recordings.tables.headers import check_roles
 from testbed.recordings.zones import find_zone

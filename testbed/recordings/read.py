@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, report_reading
 from testbed.recordings.chosen_dates import within_dates
 from testbed.recordings.formats import plain
 from testbed.recordings.formats.find import read_export, read_file
@@ -18,7 +18,6 @@ from testbed.recordings.non_wear import fill_zeros, mask_still_runs
 from testbed.recordings.option_list import OptionList, show_keywords
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.people import Readers, SeveralPeople
-from testbed.recordings.progress import report_reading
 from testbed.recordings.recording import Recording
 from testbed.recordings.several.files import Gathered, Part, holds_files, read_files
 from testbed.recordings.tables.cells import table_of_frame

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from testbed.core.errors import InputError
 from testbed.files.disk import remove, safe_name, write_atomically, write_csv, write_parquet
-from testbed.files.folder import claim, finish, held
+from testbed.files.folder import Folder
 
 OURS = {"format": 1, "release": version("circadian-testbed")}
 RUN = {"command": "run", "scenario": "abc"}
@@ -29,18 +29,18 @@ def test_the_same_run_can_be_repeated(tmp_path):
         "finished": False,
     }
     for _ in range(2):
-        claim(folder, RUN)
-        claim(folder, RUN)  # As after an interruption.
+        Folder(folder, RUN).claim()
+        Folder(folder, RUN).claim()  # As after an interruption.
         assert json.loads((folder / "run.json").read_text()) == started
         write_atomically(folder / "notes.txt", "kept")
-        finish(folder, RUN, {"seed": 3})
+        Folder(folder, RUN).finish({"seed": 3})
     assert json.loads((folder / "run.json").read_text()) == {**started, "finished": True, "seed": 3}
     assert sorted(path.name for path in folder.iterdir()) == ["notes.txt", "run.json"]
 
 
 def test_a_file_browser_does_not_occupy_a_folder(tmp_path):
     (tmp_path / ".DS_Store").touch()
-    claim(tmp_path, RUN)
+    Folder(tmp_path, RUN).claim()
     assert sorted(path.name for path in tmp_path.iterdir()) == [".DS_Store", "run.json"]
 
 
@@ -63,16 +63,16 @@ def test_a_file_browser_does_not_occupy_a_folder(tmp_path):
 def test_other_contents_are_left_alone(tmp_path, name, content, message):
     (tmp_path / name).write_text(json.dumps(content))
     with pytest.raises(InputError, match=f"{message}.*--out"):
-        claim(tmp_path, RUN)
+        Folder(tmp_path, RUN).claim()
     assert {p.name: json.loads(p.read_text()) for p in tmp_path.iterdir()} == {name: content}
 
 
 def test_a_file_in_the_way(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="a file, not a folder"):
-        claim(tmp_path / "file", RUN)
+        Folder(tmp_path / "file", RUN).claim()
     with pytest.raises(InputError, match="cannot write here"):
-        claim(tmp_path / "file" / "below", RUN)
+        Folder(tmp_path / "file" / "below", RUN).claim()
 
 
 def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
@@ -138,21 +138,21 @@ def test_a_disk_without_locks_keeps_runs_apart_and_says_how_to_go_on(tmp_path, m
         raise OSError(code, os.strerror(code))
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", missing)
-    with held(tmp_path, RUN), pytest.raises(InputError, match="another run") as refusal:
-        held(tmp_path, RUN).__enter__()
+    with Folder(tmp_path, RUN).held(), pytest.raises(InputError, match="another run") as refusal:
+        Folder(tmp_path, RUN).held().__enter__()
     lock = Path(re.search("delete (.*), and", str(refusal.value))[1])
     lock.write_text("1\nanother-computer\n")  # as a killed run leaves it
     with pytest.raises(InputError, match=re.escape(f"delete {lock}")):
-        held(tmp_path, RUN).__enter__()
+        Folder(tmp_path, RUN).held().__enter__()
     lock.unlink()
-    with held(tmp_path, RUN):
+    with Folder(tmp_path, RUN).held():
         assert lock.exists()
 
 
 def test_a_table_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
-    claim(tmp_path, RUN)
+    Folder(tmp_path, RUN).claim()
     write_csv(tmp_path / "failures.csv", pd.DataFrame({"subject": [1]}))
-    finish(tmp_path, RUN, {})
+    Folder(tmp_path, RUN).finish({})
 
     def refusing(usual):
         def call(path, *more, **options):
@@ -166,7 +166,7 @@ def test_a_table_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
         monkeypatch.setattr(Path, method, refusing(getattr(Path, method)))
     monkeypatch.setattr("testbed.files.folder.sys", SimpleNamespace(platform="win32"))
     with pytest.raises(InputError, match=r"failures\.csv.*Excel"):
-        claim(tmp_path, RUN)
+        Folder(tmp_path, RUN).claim()
     assert json.loads((tmp_path / "run.json").read_text())["finished"]
     with pytest.raises(InputError, match=r"failures\.csv.*Excel"):  # if it is opened in mid-run
         remove(tmp_path / "failures.csv")

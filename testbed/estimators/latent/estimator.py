@@ -13,7 +13,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 
 from testbed.core.errors import InputError
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, report_tuning
 from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import ASSUMED, STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator, Labelled
@@ -31,7 +31,6 @@ from testbed.estimators.latent.network import (
     gated,
     run,
 )
-from testbed.estimators.progress import report_tuning
 from testbed.estimators.signals import LightScale
 
 _PAPER = "Ike and others 2024"

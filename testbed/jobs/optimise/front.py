@@ -45,7 +45,7 @@ def find_front(space: Space, scorer: Scorer) -> tuple[dict[str, pd.DataFrame], l
 
     found = search(space, score)
     tried = pd.DataFrame(map(space.columns, found.candidates)).rename_axis("candidate")
-    means = {place: found.means[place] for place in seen}
+    means = {place: _objectives(people, space) for place, people in seen.items()}
     searched = pd.DataFrame(means, objectives).T.add_prefix("search_")
     # In the order of the first objective. Of candidates that tie in all, the earliest.
     points = searched.drop_duplicates().sort_values(list(searched))

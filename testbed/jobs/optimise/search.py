@@ -6,8 +6,7 @@ candidates on any workers, and a stopped search is taken up by telling it the sa
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from testbed.core.errors import InputError
 from testbed.jobs.optimise.space import Space, Values, rounded
@@ -36,19 +35,18 @@ class Hopeless(InputError):
     """The first round shows that no candidate can be scored."""
 
 
-@dataclass
-class Searched:
+class Searched(NamedTuple):
     """`refusals` says why each proposal that the controller would not take was left out."""
 
-    candidates: list[Values] = field(default_factory=list)
-    cells: list[Cell] = field(default_factory=list)
-    means: list[Means] = field(default_factory=list)
-    refusals: list[str] = field(default_factory=list)
+    candidates: list[Values]
+    refusals: list[str]
 
 
 def search(space: Space, score: Callable[[list[Cell]], list[Means]]) -> Searched:
     """`score` is given the candidates of one round."""
-    found, seen, in_vain = Searched(), set(), 0
+    found = Searched([], [])
+    seen = set()
+    in_vain = 0
     with _quietly():
         study = optuna.create_study(
             directions=["minimize"] * len(space.asked.minimise),
@@ -59,34 +57,28 @@ def search(space: Space, score: Callable[[list[Cell]], list[Means]]) -> Searched
                 constant_liar=True,  # or the candidates of one round would be alike
             ),
         )
-        while (left := space.asked.candidates - len(found.cells)) and in_vain < _MOST_IN_VAIN:
-            trials: list[optuna.Trial] = []
-            while len(trials) < min(left, _ROUND) and in_vain < _MOST_IN_VAIN:
+        while (left := space.asked.candidates - len(found.candidates)) and in_vain < _MOST_IN_VAIN:
+            cells: dict[optuna.Trial, Cell] = {}
+            while len(cells) < min(left, _ROUND) and in_vain < _MOST_IN_VAIN:
                 trial = study.ask()
                 values = _proposal(trial, space)
-                cell = None if label(values) in seen else _accepted(space, values, found)
-                seen.add(label(values))
-                if cell:
-                    trials.append(trial)
+                if label(values) not in seen:
+                    seen.add(label(values))
+                    try:
+                        cells[trial] = space.candidate(values)
+                    except InputError as error:
+                        found.refusals.append(str(error))
+                if trial in cells:
                     found.candidates.append(values)
-                    found.cells.append(cell)
+                    in_vain = 0
                 else:
                     _tell(study, trial, None)
-                in_vain = 0 if cell else in_vain + 1
-            for trial, means in zip(trials, score(found.cells[len(found.means) :]), strict=True):
-                found.means.append(means)
+                    in_vain += 1
+            for trial, means in zip(cells, score(list(cells.values())), strict=True):
                 _tell(study, trial, means)
-    if not found.cells:
+    if not found.candidates:
         raise Hopeless(f"The controller refused every candidate. The first: {found.refusals[0]}")
     return found
-
-
-def _accepted(space: Space, values: Values, found: Searched) -> Cell | None:
-    try:
-        return space.candidate(values)
-    except InputError as error:
-        found.refusals.append(str(error))
-        return None
 
 
 def _proposal(trial: optuna.Trial, space: Space) -> Values:

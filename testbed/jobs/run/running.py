@@ -81,7 +81,8 @@ class StudyRun:
                 if not any(map(parts.has, workload.tasks())):
                     parts.clear()  # so that the mended code can use the folder
                 raise
-            folder.claim(out, identity)  # Only now does an earlier, finished run stop being whole.
+            # Only now does an earlier, finished run stop being whole.
+            folder.Folder(out, identity, formerly).claim()
             with disk.replacing(out / folder.DAYS) as days:
                 tables = merge(workload.study, map(parts.get, workload.tasks()), days, keep_trace)
             for name, content in inputs.items():

@@ -299,7 +299,7 @@ def test_an_estimator_that_never_works(command, answer, code):
         assert (len(results.failures), len(results.days), len(results.traces)) == (4, 0, 0)
     else:
         assert "Return testbed.Estimate" in printed
-        folder.claim(Path("o"), {"command": "the mended one"})
+        folder.Folder(Path("o"), {"command": "the mended one"}).claim()
 
 
 @pytest.mark.slow
