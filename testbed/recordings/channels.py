@@ -9,8 +9,9 @@ import numpy as np
 from testbed.core.samples import CHANNELS, Floats
 from testbed.core.spectrum import TUBE_RATIO
 from testbed.core.wording import counted
-from testbed.recordings.intervals import MINUTE_MS
-from testbed.recordings.recording import Recording, Stored, is_count
+from testbed.recordings.bins import MINUTE_MS, is_count
+from testbed.recordings.intervals import runs_of
+from testbed.recordings.recording import Recording, Stored
 from testbed.recordings.tables.cells import Column, shorten
 from testbed.recordings.tables.headers import Role, column_option, simplify
 from testbed.recordings.tables.numbers import read_numbers
@@ -24,7 +25,8 @@ MELANOPIC = Role(
     units="(melanopic)?(edi)?(lux|lx)?",
 )
 # What loggers write for a fault: rows of nines, and the largest numbers that their words hold.
-_CODES = (999, 9999, 99_999, 999_999, 255, 32_767, 65_535, 2**31 - 1, 2**32 - 1)
+_CODES = (999, 255, 9999, 99_999, 999_999, 32_767, 65_535, 2**31 - 1, 2**32 - 1)
+_LARGE_CODES = _CODES[2:]  # the first two may well be a sensor's highest reading
 STUCK_H = 3  # assumed
 
 
@@ -104,17 +106,16 @@ def mask_stuck(recording: Recording) -> Recording:
     masked = {}
     for channel in recording.channels:
         values = recording.series()[channel]
-        same = np.r_[False, values[1:] == values[:-1]]
-        edges = np.flatnonzero(np.diff(same, append=False)).reshape(-1, 2)
-        length_h = (np.diff(edges).ravel() + 1) * recording.epoch_s / 3600
-        first = edges[length_h >= STUCK_H, 0]
+        repeats = runs_of(values[1:] == values[:-1])
+        length_h = (np.ptp(repeats, axis=1) + 1) * recording.epoch_s / 3600
+        first = repeats[length_h >= STUCK_H, 0]
         length_h = length_h[length_h >= STUCK_H]
         stuck = values[first]
         top = np.nanmax(values)
         codes = set(stuck[np.isin(stuck, _CODES)])
         # A sensor's ceiling is reached by degrees, and a code stands far above all else.
-        if top in _CODES[1:4] + _CODES[5:] and ((values > top / 2) == (values == top)).all():
-            codes |= {top} if (values == top).sum() > 2 else set()
+        if top in _LARGE_CODES and 2 < (values == top).sum() == (values > top / 2).sum():
+            codes.add(top)
         if codes:
             is_code = np.isin(values, list(codes))
             masked[channel] = np.where(is_code, np.nan, values)

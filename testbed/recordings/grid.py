@@ -5,7 +5,7 @@ import numpy as np
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats
 from testbed.core.wording import counted
-from testbed.recordings.recording import is_count
+from testbed.recordings.bins import is_count
 from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import MAX_ROWS, Ints, Places
 from testbed.recordings.tables.dates import DAY_MS

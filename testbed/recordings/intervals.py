@@ -1,4 +1,4 @@
-"""From things that have a start and an end, such as a walk or a sleep, to epochs."""
+"""Stretches of time, and from those of sleep to a recording's epochs."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from testbed.core.errors import InputError
 from testbed.core.samples import Floats
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.recording import Recording
-from testbed.recordings.tables.cells import MAX_ROWS, Ints, Mask
+from testbed.recordings.tables.cells import Ints, Mask
 from testbed.recordings.tables.times import HOUR_MS
 
-MINUTE_MS = 60_000
 # A longer time between two sleeps is more likely a night that nobody logged. Assumed.
 LONGEST_WAKING_H = 28
 # Of a longer time, this much after the one sleep and before the other counts as waking. Assumed.
@@ -72,8 +71,13 @@ class Spans(NamedTuple):
         return epochs_in(np.c_[first, end], count)
 
 
+def runs_of(marked: Mask) -> Ints:
+    """(runs, 2): each run's first epoch and the one after its last."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
 def epochs_in(runs: Ints, count: int) -> Mask:
-    """Which of `count` epochs lie in the runs, each of which is its first and the one after."""
+    """Which of `count` epochs lie in the runs."""
     inside = np.zeros(count, bool)
     for first, end in runs.clip(0).tolist():
         inside[first:end] = True
@@ -92,40 +96,13 @@ def amount_until(start_ms: Ints, end_ms: Ints, amounts: np.ndarray, time_ms: Int
     return np.interp(time_ms, corners_ms[order], so_far)
 
 
-def spread(start_ms: Ints, end_ms: Ints, counts: np.ndarray, label: str) -> tuple[Ints, Floats]:
-    """The minutes that the intervals touch, in order, and the counts that fall in each.
-
-    A count is spread evenly over its interval, and one of no length falls in its minute. Intervals
-    that overlap add up, so the total is kept.
-    """
-    end_ms = np.maximum(end_ms, start_ms + 1)
-    first = start_ms // MINUTE_MS
-    pieces = (end_ms - 1) // MINUTE_MS - first + 1
-    if pieces.sum() > 2 * MAX_ROWS:
-        raise InputError(
-            f"{label}: the intervals last longer in all than the limit of {2 * MAX_ROWS:,} "
-            "minutes. Check their ends, or choose dates with --from and --to."
-        )
-    row = np.arange(len(first)).repeat(pieces)
-    minute_ms = (np.arange(len(row)) + (first + pieces - pieces.cumsum())[row]) * MINUTE_MS
-    inside_ms = end_ms[row].clip(max=minute_ms + MINUTE_MS) - start_ms[row].clip(minute_ms)
-    minutes_ms, which = np.unique(minute_ms, return_inverse=True)
-    shares = counts[row] * inside_ms / (end_ms - start_ms)[row]
-    return minutes_ms, np.bincount(which, shares).astype(float)
-
-
-def covered(recording: Recording, spans: Spans) -> Floats:
-    """The share of each epoch that lies in the spans."""
-    return np.diff(spans.length_until_ms(recording.edges_ms())) / recording.epoch_ms
-
-
 def with_sleep(recording: Recording, start_ms: Ints, end_ms: Ints) -> Recording:
     """With `asleep` from sleeps on the recording's clock, which may repeat and overlap.
 
     The time between two sleeps is waking, unless it is long enough to hide a night.
     """
     start_ms, end_ms = sleeps = Spans.between(start_ms, end_ms)
-    asleep = covered(recording, sleeps)
+    asleep = np.diff(sleeps.length_until_ms(recording.edges_ms())) / recording.epoch_ms
     if not asleep.any():
         return recording
     margin_ms = SURELY_AWAKE_H * HOUR_MS

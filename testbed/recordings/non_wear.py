@@ -15,7 +15,7 @@ import numpy as np
 
 from testbed.core.samples import Floats
 from testbed.core.wording import counted
-from testbed.recordings.intervals import epochs_in
+from testbed.recordings.intervals import epochs_in, runs_of
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import Ints, Mask
 
@@ -65,7 +65,7 @@ def judge_wear(
 
 def bridged(signs: Mask, longest: float) -> Mask:
     """With each gap of under `longest` epochs filled, those at the ends too."""
-    gaps = np.flatnonzero(np.diff(signs, prepend=True, append=True)).reshape(-1, 2)
+    gaps = runs_of(~signs)
     return ~epochs_in(gaps[np.ptp(gaps, axis=1) >= longest], len(signs))
 
 

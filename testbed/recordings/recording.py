@@ -11,12 +11,11 @@ import pandas as pd
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.core.spectrum import TUBE_RATIO
+from testbed.recordings.bins import Bins
 from testbed.recordings.tables.cells import Ints
 from testbed.recordings.tables.times import timestamp
 
 DEFAULT_EPOCH_S = 60.0
-# Counts that cover less than this share of a bin are not scaled up to it: the bin is missing.
-MIN_COVERAGE = 0.5
 _CHANNEL_FIELDS = ("activity", "lux", "heart_rate")
 _SERIES_FIELDS = (*_CHANNEL_FIELDS, "asleep", "melanopic_edi_lux")
 _WAKING_COUNTS_PER_S = 5.0  # an ordinary day on the wrist; assumed
@@ -24,11 +23,6 @@ _WAKING_COUNTS_PER_S = 5.0  # an ordinary day on the wrist; assumed
 _MANY_EPOCHS = 1_000_000
 _YEAR_H = 8766
 _LEAST_HELD = 0.01
-
-
-def is_count(name: str) -> bool:
-    """Whether this series of a recording adds up when epochs are joined."""
-    return name in CHANNELS and CHANNELS[name].is_count
 
 
 @dataclass(frozen=True)
@@ -182,7 +176,7 @@ class Recording:
         start_ms = round((self.start - self.midnight).total_seconds() * 1000)
         # Bins start as near to round clock times as they can without splitting the first epoch.
         lead_ms = start_ms % new_ms // self.epoch_ms * self.epoch_ms
-        bins = Bins(len(self), self.epoch_ms, new_ms, lead_ms)
+        bins = self.bins(new_ms, lead_ms)
         series = self.series()
         if self.asleep is not None and np.isnan(self.activity).all():
             awake = (self.asleep < 0.5) + 0 * self.asleep  # NaN where sleep is unknown
@@ -191,6 +185,11 @@ class Recording:
             series["lux"] = np.where(np.isnan(self.lux + edi_lux), self.lux, edi_lux / TUBE_RATIO)
         binned = {name: bins.of(name, each) for name, each in series.items() if name in CHANNELS}
         return Samples((start_ms - lead_ms + bins.starts_ms) / 3.6e6, float(epoch_s), **binned)
+
+    def bins(self, bin_ms: int, lead_ms: int) -> Bins:
+        """Over its epochs, which begin `lead_ms` into the first."""
+        start_ms = lead_ms + self.epoch_ms * np.arange(len(self))
+        return Bins(start_ms, start_ms + self.epoch_ms, bin_ms)
 
     def _check_not_sparse(self) -> None:
         """Before gigabytes are spent on binning the gaps."""
@@ -214,29 +213,3 @@ def _as_fields(series: dict[str, Floats]) -> dict[str, Any]:
 def as_measured(recording: Recording) -> Recording:
     """For measures and figures: its samples hold photopic lux, and nothing in place of activity."""
     return replace(recording, asleep=None, melanopic_edi_lux=None)
-
-
-class Bins:
-    """Bins of `new_ms` over `count` epochs of `old_ms`, which begin `lead_ms` into the first."""
-
-    def __init__(self, count: int, old_ms: int, new_ms: int, lead_ms: int) -> None:
-        old_edges = lead_ms + old_ms * np.arange(count + 1)
-        starts = self.starts_ms = np.arange(0, old_edges[-1], new_ms)
-        # Each piece between two edges lies in exactly one epoch and one bin.
-        inner = starts[(starts > lead_ms) & ((starts - lead_ms) % old_ms != 0)]
-        edges = np.sort(np.concatenate([old_edges, inner]), kind="stable")
-        self._epoch = (edges[:-1] - lead_ms) // old_ms
-        self._bin = edges[:-1] // new_ms
-        self._share = np.diff(edges) / old_ms
-        self._epochs_per_bin = new_ms / old_ms
-
-    def of(self, name: str, values: Floats) -> Floats:
-        """The series of this name by the bin: a count is added up, and all else is averaged."""
-        pieces = values[self._epoch]
-        covered = np.bincount(self._bin, self._share * ~np.isnan(pieces))
-        total = np.bincount(self._bin, self._share * np.nan_to_num(pieces))
-        covered[covered == 0] = np.nan
-        if not is_count(name):
-            return total * (1 / covered)
-        covered[covered < MIN_COVERAGE * self._epochs_per_bin - 1e-9] = np.nan
-        return total * (self._epochs_per_bin / covered)

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from testbed.recordings.intervals import Spans, covered, spread, with_sleep
+from testbed.recordings.bins import minutes_of
+from testbed.recordings.intervals import with_sleep
 from testbed.recordings.recording import Recording
 
 HOUR_MS = 3_600_000
@@ -27,9 +28,11 @@ def test_intervals_agree_with_a_count_second_by_second(spans):
         inside[start : start + length] = 1
         for second in range(start, start + max(length, 1)):
             counts[second // 60 * 60_000] += 7 / max(length, 1)
-    minutes_ms, found = spread(start_ms, end_ms, np.full(len(spans), 7.0), "a")
-    assert dict(zip(minutes_ms, found, strict=True)) == pytest.approx(dict(counts))
-    shares = covered(blank(20, 60), Spans.between(start_ms, end_ms))
+    bins = minutes_of(start_ms, end_ms, "a")
+    found = bins.total(np.full(len(spans), 7.0))
+    assert dict(zip(bins.starts_ms, found, strict=True)) == pytest.approx(dict(counts))
+    asleep = with_sleep(blank(20, 60), start_ms, end_ms).asleep
+    shares = np.zeros(20) if asleep is None else asleep
     assert shares == pytest.approx(inside.reshape(20, 60).mean(axis=1))
 
 

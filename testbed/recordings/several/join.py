@@ -9,9 +9,9 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.grid import MAX_EPOCHS, MAX_GAP_DAYS
-from testbed.recordings.intervals import MINUTE_MS
-from testbed.recordings.recording import Bins, Recording, Stored
+from testbed.recordings.recording import Recording, Stored
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import listed
 from testbed.recordings.tables.times import HOUR_MS, timestamp
@@ -44,7 +44,7 @@ def join(parts: Mapping[str, Recording], name: str, label: str, timezone: str | 
     holders = defaultdict(list)
     for key, part in parts.items():
         at, lead_ms = divmod(part.start_ms - first_ms, epoch_ms)
-        bins = Bins(len(part), part.epoch_ms, epoch_ms, lead_ms)
+        bins = part.bins(epoch_ms, lead_ms)
         for field in held(part):
             values = bins.of(field, part.series()[field])
             holders[field].append(key)

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from testbed.core.errors import InputError
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.actigraphs.epochs import Epochs
 from testbed.recordings.formats.actigraphs.preamble import preamble_time_ms
-from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import Ints
 from testbed.recordings.tables.source import Source

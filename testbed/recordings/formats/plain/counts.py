@@ -8,9 +8,9 @@ import numpy as np
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 from testbed.core.wording import counted
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.plain.columns import STEPS
 from testbed.recordings.grid import MAX_EPOCH_S
-from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import Column, Ints, TextTable, shorten
 from testbed.recordings.tables.dates import DAY_MS

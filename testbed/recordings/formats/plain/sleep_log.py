@@ -8,11 +8,12 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.wording import counted
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.chosen_dates import rows_in_dates
 from testbed.recordings.formats.plain.columns import TIME
 from testbed.recordings.formats.plain.flags import ASLEEP, SLEEP_WORDS, WAKE_WORDS
 from testbed.recordings.grid import MAX_EPOCHS, check_gaps
-from testbed.recordings.intervals import MINUTE_MS, SURELY_AWAKE_H, with_sleep
+from testbed.recordings.intervals import SURELY_AWAKE_H, with_sleep
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
 from testbed.recordings.tables.cells import Column, Ints, Mask, TextTable, shorten

@@ -5,17 +5,19 @@ It is decoded here, because actfast returns no samples for the 16-bit records of
 
 import re
 import struct
+from array import array
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.wording import counted
 from testbed.recordings.archive import ZIP, Member
+from testbed.recordings.bins import minutes_of
 from testbed.recordings.formats.raw.minutes import Minutes
 from testbed.recordings.formats.reading import Export, Reading
 from testbed.recordings.grid import MAX_GAP_DAYS
-from testbed.recordings.intervals import spread
 from testbed.recordings.recording import Recording
 
 MAX_DAMAGED = 10_000
@@ -44,50 +46,38 @@ def read(reading: Reading, members: list[Member]) -> Recording:
         raise reading.error(f"this kind of .gt3x, from old firmware, is not read. {_MEND}")
     hz, counts_per_g = _settings(files["info.txt"], reading.label)
     minutes = Minutes(reading)
-    seconds: list[int] = []
-    counts: list[np.ndarray] = []
-    lights: list[tuple[int, int]] = []
-    idle: list[tuple[int, int]] = []
+    records = _records(reading.blocks(files["log.bin"]), reading.label)
+    # Each record of acceleration or of damage: its time, and whether it holds samples.
+    seconds = array("q")
+    last_s = damaged = 0
+    while batch := list(islice(records, _SAMPLES_AT_ONCE // hz)):
+        counts = [_shorts(b"")]
+        time_s = [0]
+        lights = []
+        for kind, last_s, payload in batch:
+            if kind == _LUX and len(payload) == 2:
+                lights.append((1000 * last_s, int.from_bytes(payload, "little")))
+            elif kind in (_PACKED, _SHORTS, _DAMAGED):
+                # One byte, which holds no sample, marks a USB connection.
+                counts.append(_unpacked(payload) if kind == _PACKED else _shorts(payload))
+                time_s.append(last_s)
+                seconds.extend((last_s, len(counts[-1]) > 0))
+                damaged += kind == _DAMAGED
+        time_ms = 1000 * np.repeat(time_s, list(map(len, counts)))
+        minutes.add_acceleration(time_ms, np.concatenate(counts) / counts_per_g)
+        minutes.add_light(*np.reshape(lights, (-1, 2)).T)
 
-    def hand_over() -> None:
-        if counts:
-            time_ms = np.repeat(np.array(seconds) * 1000, [len(each) for each in counts])
-            minutes.add_acceleration(time_ms, np.concatenate(counts) / counts_per_g)
-        time_s, lux = np.array(lights, dtype=np.int64).reshape(-1, 2).T
-        minutes.add_light(time_s * 1000, lux)
-        del seconds[:], counts[:], lights[:]
-
-    # The device stores nothing while it lies still. `until_s` is None where a gap has other causes.
-    until_s, last_s, damaged, waiting = None, 0, 0, 0
-    for kind, time_s, payload in _records(reading.blocks(files["log.bin"]), reading.label):
-        last_s = time_s
-        if kind == _DAMAGED:
-            until_s, damaged = None, damaged + 1
-        elif kind == _LUX and len(payload) == 2:
-            lights.append((time_s, int.from_bytes(payload, "little")))
-        elif kind in (_PACKED, _SHORTS):
-            if until_s is not None and time_s > until_s:
-                idle.append((until_s, time_s))
-            samples = _unpacked(payload) if kind == _PACKED else _shorts(payload)
-            until_s = time_s + 1 if len(samples) else None  # one byte marks a USB connection
-            seconds.append(time_s)
-            counts.append(samples)
-        if (waiting := waiting + hz) > _SAMPLES_AT_ONCE:
-            hand_over()
-            waiting = 0
-    hand_over()
-    if until_s is not None and last_s > until_s:
-        idle.append((until_s, last_s))
-    start_s, end_s = np.array(idle, dtype=np.int64).reshape(-1, 2).T
-    near = end_s - start_s < MAX_GAP_DAYS * 86_400
-    start_s, end_s = start_s[near], end_s[near]
-    minutes.add_idle(
-        *spread(start_s * 1000, end_s * 1000, 1.0 * hz * (end_s - start_s), reading.label)
-    )
-    if len(start_s):
+    # The device stores nothing while it lies still, so a gap that follows samples is rest.
+    at_s, has_samples = np.reshape(seconds, (-1, 2)).T
+    gap_s = np.diff(at_s, append=last_s) - 1
+    idle = (has_samples > 0) & (gap_s > 0) & (gap_s < MAX_GAP_DAYS * 86_400)
+    if idle.any():
+        start_ms = 1000 * (at_s[idle] + 1)
+        bins = minutes_of(start_ms, start_ms + 1000 * gap_s[idle], reading.label)
+        minutes.add(bins.starts_ms, idle=bins.total(hz * gap_s[idle]))
         reading.notes.append(
-            f"Taken as rest: {(end_s - start_s).sum() / 60:,.1f} min in which the device was idle "
-            "and stored nothing."
+            f"Taken as rest: {gap_s[idle].sum() / 60:,.1f} min in which the device was idle and "
+            "stored nothing."
         )
     if damaged:
         reading.notes.append(f"Taken as missing: {counted(damaged, 'damaged part')} of the file.")
@@ -108,10 +98,13 @@ def _settings(info: Member, label: str) -> tuple[int, float]:
 
 def _records(blocks: Iterator[bytes], label: str) -> Iterator[tuple[int, int, bytes]]:
     """Each record's kind, time and payload. A damaged stretch is one record, of kind -1."""
-    data, at, faults, lost = b"", 0, 0, False
+    data = b""
+    at = faults = 0
+    lost = False
     while True:
         block = next(blocks, None)
-        data, at = data[at:] + (block or b""), 0
+        data = data[at:] + (block or b"")
+        at = 0
         # The XOR of any stretch is that of two of these.
         xor = np.bitwise_xor.accumulate(np.frombuffer(b"\0" + data, np.uint8)).tobytes()
         while at + _HEADER.size < len(data):
@@ -123,14 +116,16 @@ def _records(blocks: Iterator[bytes], label: str) -> Iterator[tuple[int, int, by
             # Among damage one checksum in 256 fits by chance, so the next record must follow.
             if whole and (not lost or data[end : end + 1] in (b"", b"\x1e")):
                 yield kind, time_s, data[at + _HEADER.size : end - 1]
-                at, lost = end, False
+                at = end
+                lost = False
                 continue
             following = data.find(_SEPARATOR, at + 1)
             following = len(data) if following < 0 else following
             if data[at:following].strip(b"\0"):  # zeros between records are no damage
                 if not lost:
                     yield _DAMAGED, 0, b""
-                faults, lost = faults + 1, True
+                faults += 1
+                lost = True
                 if faults > MAX_DAMAGED:
                     raise InputError(f"{label}: the file is badly damaged. Download it again.")
             at = following

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.samples import Floats
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.reading import Reading
-from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.pipeline import as_recording
 from testbed.recordings.recording import Recording
 from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import Ints, Places
 from testbed.recordings.tables.times import Times
 
-STILL_SD_MG = 13
-_AXES, _SQUARES = ["x", "y", "z"], ["xx", "yy", "zz"]
+STILL_SD_MG = 13  # assumed
+_AXES = ["x", "y", "z"]
+_SQUARES = ["xx", "yy", "zz"]
 _SUMS = ["samples", "enmo", *_AXES, *_SQUARES, "idle", "lights", "lux"]
 
 
@@ -29,19 +30,17 @@ class Minutes:
         self._parts: list[pd.DataFrame] = []
 
     def add_acceleration(self, time_ms: Ints, g: np.ndarray) -> None:
-        x, y, z = np.ascontiguousarray(g.T, dtype=float)
-        xx, yy, zz = x * x, y * y, z * z
-        enmo = np.maximum(np.sqrt(xx + yy + zz) - 1, 0)
-        self._add(time_ms, samples=np.ones(len(g)), enmo=enmo, x=x, y=y, z=z, xx=xx, yy=yy, zz=zz)
-
-    def add_idle(self, time_ms: Ints, samples: Floats) -> None:
-        """Samples that the device did not store, because it lay still."""
-        self._add(time_ms, idle=samples)
+        axes = np.ascontiguousarray(g.T, dtype=float)
+        squares = axes**2
+        enmo = np.maximum(np.sqrt(squares.sum(axis=0)) - 1, 0)
+        moments = dict(zip(_AXES + _SQUARES, [*axes, *squares], strict=True))
+        self.add(time_ms, samples=np.ones(len(g)), enmo=enmo, **moments)
 
     def add_light(self, time_ms: Ints, lux: np.ndarray) -> None:
-        self._add(time_ms, lights=np.ones(len(lux)), lux=lux.astype(float))
+        self.add(time_ms, lights=np.ones(len(lux)), lux=lux.astype(float))
 
-    def _add(self, time_ms: Ints, **values: Floats) -> None:
+    def add(self, time_ms: Ints, **values: Floats) -> None:
+        """`idle` counts the samples that the device did not store, because it lay still."""
         if len(time_ms):
             minutes = time_ms // MINUTE_MS
             first = np.flatnonzero(np.diff(minutes, prepend=minutes[0] - 1))

@@ -11,13 +11,14 @@ from testbed.core.errors import InputError
 from testbed.recordings.archive import Member
 from testbed.recordings.formats.reading import Reading
 from testbed.recordings.tables.cells import Column, Mask, shorten
-from testbed.recordings.tables.delimited import SEPARATORS, Header, split_line
+from testbed.recordings.tables.delimited import Header, header_rows
 from testbed.recordings.tables.headers import simplify
 
 MAX_JSON_MB = 128  # parsed, it takes about ten times as much
 _1970 = datetime(1970, 1, 1, tzinfo=UTC)
 _MS = timedelta(milliseconds=1)
 _HEADER_LINES = 10
+_ONE_CELL = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"[;,]*$')
 _LOOSE = re.compile(
     r"(\d{4})-?(\d\d)-?(\d\d)[ T]?(\d\d?)[:.]?(\d\d)[:.]?(\d\d)\s*(?:([ap])\.?\s?m\.?)?\s*"
     r"([-+]\d\d:?\d\d)",
@@ -84,11 +85,11 @@ def laid_out_as(maker: str, member: Member) -> Iterator[None]:
 
 def find_header(text: str, needed: Sequence[str]) -> Header | None:
     """The first line with all these names, which are given as `simplify` leaves them."""
-    for number, line in enumerate(text[:20_000].split("\n")[:_HEADER_LINES], start=1):
-        if line.count('"') == 2 and line[0] == line[-1] == '"':
-            line = line[1:-1]
-        for separator in SEPARATORS:
-            names = split_line(line, separator)
-            if set(needed) <= set(map(simplify, names)):
-                return Header(number, separator, names)
-    return None
+    opening = "\n".join(text[:20_000].split("\n")[:_HEADER_LINES])
+    rows = header_rows(unquoted(opening).split("\n"))
+    return next((row for row in rows if {*needed} <= {*map(simplify, row.names)}), None)
+
+
+def unquoted(text: str) -> str:
+    """A whole row may have been written as one cell."""
+    return _ONE_CELL.sub(lambda row: row[1].replace('""', '"'), text)

@@ -6,13 +6,19 @@ from testbed.recordings.formats.stamps import Stamps
 from testbed.recordings.formats.watches.fitbit import PULSE_GAP_MIN
 from testbed.recordings.formats.watches.log_table import LogTable, SleepRows, TableExport
 
-_table = partial(LogTable, stamps=Stamps.LOCAL, date_order="mdy", person="id", renamed=".*")
+_table = partial(
+    LogTable,
+    stamps=Stamps.LOCAL,
+    date_order="mdy",
+    person="id",
+    person_in_name="(.+?)_(minute|heartrate)",
+    renamed=".*",
+)
 
 FORMAT = TableExport(
     name="fitabase",
     maker="Fitabase",
     pulse_gap_min=PULSE_GAP_MIN,
-    person_in_name="(.+?)_(minute|heartrate)",
     tables=(
         _table(
             file=".*minuteStepsNarrow_.*",

@@ -96,7 +96,7 @@ def read(reading: Reading, members: list[Member]) -> Recording:
         log.add("activity", *_json_rows(reading, member))
     for kind, table in _TABLES.items():
         for member in files[kind]:
-            table.add_file(log, member)
+            table.add_file(reading, member, lambda _: log)
 
     walking = Walking(log.steps, log.span_ms[0])
     local = fitbit_sleep.from_json(log, files["sleep.json"])

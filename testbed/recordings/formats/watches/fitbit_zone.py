@@ -15,8 +15,9 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.watches.cells import find_header
-from testbed.recordings.intervals import MINUTE_MS, Spans
+from testbed.recordings.intervals import Spans
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import simplify
 from testbed.recordings.tables.source import Source

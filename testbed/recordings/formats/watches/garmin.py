@@ -5,6 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +13,15 @@ import numpy as np
 from testbed.core.errors import InputError
 from testbed.core.wording import counted
 from testbed.recordings.archive import Member
+from testbed.recordings.bins import MINUTE_MS, minutes_of
 from testbed.recordings.formats.reading import Export, Reading
 from testbed.recordings.formats.watches.log import WATCH, Log
 from testbed.recordings.formats.watches.minutes import as_recording
-from testbed.recordings.intervals import MINUTE_MS, Spans, spread
+from testbed.recordings.intervals import Spans
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.times import HOUR_MS
-from testbed.recordings.zones import NEAR_MS, fixed
+from testbed.recordings.zones import NEAR_MS, Mark, fixed
 
 MAX_FIT_MB = 16  # a day's monitoring takes about a hundredth of that
 _PULSE_GAP_MIN = 20
@@ -49,7 +51,8 @@ class _File:
     watch: Any = None
     first_ms: int = 0
     last_ms: int = 0
-    offsets: list[tuple[int, int]] = field(default_factory=list)
+    first_day: int | None = None  # of the moment before, so a start at midnight is a new day
+    marks: list[Mark] = field(default_factory=list)
     totals: list[_Total] = field(default_factory=list)
     pulses: list[tuple[int, int]] = field(default_factory=list)
     sleeps: list[tuple[int, int]] = field(default_factory=list)
@@ -88,7 +91,7 @@ def read(reading: Reading, members: list[Member]) -> Recording:
             folders[file.watch].add(member.path.parts[0] if member.path.parent.name else "")
             time_ms, bpm = np.array(file.pulses, dtype=np.int64).reshape(-1, 2).T
             log.add("heart_rate", time_ms, bpm)
-            log.marks += [(ms, fixed(ahead_ms)) for ms, ahead_ms in file.offsets]
+            log.marks += file.marks
             file.pulses.clear()
     if damaged and not monitored:
         raise InputError(f"{damaged[0].label}: the file is damaged or cut short. Export it again.")
@@ -169,7 +172,10 @@ def _read_file(log: Log, member: Member) -> _File:
             stated_ms = (int(values.get("local_timestamp", 0)) - now_s) * 1000
             if abs(stated_ms) <= 15 * HOUR_MS:
                 ahead_ms = round(stated_ms / MINUTE_MS) * MINUTE_MS
-                file.offsets.append((now_ms, ahead_ms))
+                file.marks.append((now_ms, fixed(ahead_ms)))
+                file.first_day = (
+                    file.first_day or (file.first_ms + ahead_ms - MINUTE_MS - 1) // DAY_MS
+                )
             continue
         if values.get("heart_rate"):
             file.pulses.append((now_ms, int(values["heart_rate"])))
@@ -193,49 +199,50 @@ def _add_steps(log: Log, watch: Any, files: list[_File]) -> None:
     """Each rise of a running total, over the active minutes that end at its stamp."""
     rows = []
     unplaced = 0
-    for first_ms, totals in _unbroken(files):
-        opening = any(total.time_ms <= first_ms + MINUTE_MS for total in totals[:1])
+    for run in _unbroken(files):
+        totals = run.totals
+        opening = totals[0].time_ms <= run.first_ms + MINUTE_MS
+        first_day = run.first_day or totals[0].day
         latest: dict[int, _Total] = {}
-        first_day = totals[0].day if totals else 0
-        ahead_ms = next((ms for f in files if f.first_ms == first_ms for _, ms in f.offsets), None)
-        if ahead_ms is not None:  # of the moment just before, so a start at midnight is a new day
-            first_day = (first_ms + ahead_ms - MINUTE_MS - 1) // DAY_MS
         for total in totals:
             before, latest[total.activity] = latest.get(total.activity), total
             # A fall to under half is a midnight that came early, as on a trip.
             if before and total.day <= before.day and 2 * total.steps >= before.steps:
-                steps, active_ms = total.steps - before.steps, total.active_ms - before.active_ms
+                steps = total.steps - before.steps
+                active_ms = total.active_ms - before.active_ms
             elif (
                 before
                 or total.day > first_day
-                or (opening and total.time_ms > first_ms + MINUTE_MS)
+                or (opening and total.time_ms > run.first_ms + MINUTE_MS)
             ):
-                steps, active_ms = total.steps, total.active_ms
+                steps = total.steps
+                active_ms = total.active_ms
             else:  # the day's total so far, walked nobody knows when
                 unplaced += total.steps
                 continue
-            minutes = max(-(-active_ms // MINUTE_MS), -(-steps // _MOST_STEPS_A_MINUTE), 1)
-            start_ms = max(total.time_ms - minutes * MINUTE_MS, total.since_ms)
-            start_ms = min(max(start_ms, total.time_ms - HOUR_MS), total.time_ms - MINUTE_MS)
+            minutes = ceil(max(active_ms / MINUTE_MS, steps / _MOST_STEPS_A_MINUTE))
+            start_ms = max(total.time_ms - min(minutes, 60) * MINUTE_MS, total.since_ms)
+            start_ms = min(start_ms, total.time_ms - MINUTE_MS)
             if steps > 0:
-                rows.append((max(start_ms, first_ms), total.time_ms, steps))
+                rows.append((max(start_ms, run.first_ms), total.time_ms, steps))
     log.left_out["steps in totals from before a file begins"] += unplaced
     start, end, counts = np.array(rows, dtype=np.int64).reshape(-1, 3).T
     # Walking and running add up, so they are spread here and not taken for one another's repeats.
-    minutes_ms, by_minute = spread(start, end, counts, log.reading.label)
-    log.add("activity", minutes_ms, by_minute, source=(WATCH, watch))
+    bins = minutes_of(start, end, log.reading.label)
+    log.add("activity", bins.starts_ms, bins.total(counts), source=(WATCH, watch))
 
 
-def _unbroken(files: list[_File]) -> Iterator[tuple[int, list[_Total]]]:
-    """The start and the totals of each run of files without a gap. Files may repeat."""
-    runs: list[tuple[int, list[_Total]]] = []
-    last_ms = 0
-    for file in files:
-        if file.first_ms > last_ms + 2 * MINUTE_MS:
-            runs.append((file.first_ms, []))
-        runs[-1][1].extend(total for total in file.totals if total.time_ms >= last_ms)
-        last_ms = max(last_ms, file.last_ms)
-    yield from runs
+def _unbroken(files: list[_File]) -> list[_File]:
+    """Each run of files without a gap as one file, if it has totals. Files may repeat."""
+    runs = files[:1]
+    for file in files[1:]:
+        run = runs[-1]
+        if file.first_ms > run.last_ms + 2 * MINUTE_MS:
+            runs.append(file)
+        else:
+            run.totals += [total for total in file.totals if total.time_ms >= run.last_ms]
+            run.last_ms = max(run.last_ms, file.last_ms)
+    return [run for run in runs if run.totals]
 
 
 # Garmin packs each day, or each thousand files, apart.

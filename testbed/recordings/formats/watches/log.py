@@ -9,15 +9,16 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS, Floats
+from testbed.recordings.bins import MINUTE_MS, minutes_of
 from testbed.recordings.chosen_dates import dates_of
 from testbed.recordings.formats.reading import Reading
 from testbed.recordings.grid import MAX_EPOCHS
-from testbed.recordings.intervals import MINUTE_MS, Spans, spread
+from testbed.recordings.intervals import Spans
 from testbed.recordings.tables.cells import Ints, Mask
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.times import HOUR_MS
 from testbed.recordings.walks import RECORDS_AT_ONCE, counted_once
-from testbed.recordings.zones import Mark, Offsets
+from testbed.recordings.zones import Mark, Offsets, is_near
 
 FIRST_MS = 631_152_000_000  # 1990
 LAST_MS = 4_102_444_800_000  # 2100
@@ -175,6 +176,10 @@ class Log:
     def offsets(self, marks: Iterable[Mark], origin: str) -> Offsets:
         return Offsets.of(marks, self.span_ms, origin)
 
+    def own(self, origin: str) -> Offsets | None:
+        """By its marks, if one lies near the start."""
+        return self.offsets(self.marks, origin) if is_near(self.marks, self.chosen_ms[0]) else None
+
     @property
     def given_offsets(self) -> Offsets | None:
         zone = self.options.timezone
@@ -199,10 +204,8 @@ class Log:
             once = counts[first:][:RECORDS_AT_ONCE]
             start_ms = some["start_ms"]
             twice += (some["steps"] - once)[chosen.hold(start_ms)].sum()
-            minutes_ms, by_minute = spread(
-                start_ms, start_ms + some["length_ms"], once, self.reading.label
-            )
-            steps[(minutes_ms - self.span_ms[0]) // MINUTE_MS] += by_minute
+            bins = minutes_of(start_ms, start_ms + some["length_ms"], self.reading.label)
+            steps[(bins.starts_ms - self.span_ms[0]) // MINUTE_MS] += bins.total(once)
         if twice >= 1:
             self.notes.append(
                 f"Left out {twice:,.0f} steps that were logged twice, as by a watch and a "

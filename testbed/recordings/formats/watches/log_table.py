@@ -4,19 +4,20 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 import pyarrow.compute as pc
 
 from testbed.core.errors import InputError
 from testbed.recordings.archive import Member
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.reading import Export, Reading, may_be, opening_text
 from testbed.recordings.formats.stamps import Stamps
 from testbed.recordings.formats.watches.cells import Unquoted, find_header
 from testbed.recordings.formats.watches.log import APP, PHONE, WATCH, Log, Origin
 from testbed.recordings.formats.watches.minutes import as_recording
-from testbed.recordings.intervals import MINUTE_MS, Spans
+from testbed.recordings.intervals import Spans
 from testbed.recordings.people import one_person
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import Column, Ints, Mask, shorten
@@ -40,18 +41,16 @@ class SleepRows:
     key: str = ""
     updated: str = ""
 
-
-class Part(NamedTuple):
-    """The rows of one person and one source of steps in a file. Stamps with offsets are in UTC.
-
-    `cells` has the channels, and any of `asleep`, `awake` and `zone`.
-    """
-
-    table: "LogTable"
-    person: str
-    source: str
-    spans_ms: Ints  # each row's start and end
-    cells: dict[str, np.ndarray]
+    def rows(self, columns: dict[str, Column], time: str) -> tuple[Mask, Mask]:
+        """Those of sleep, and those of waking."""
+        stage = columns[self.stage or time]
+        asleep = stage.matches(self.asleep)
+        if keys := columns.get(self.key):
+            names = keys.texts
+            order = np.argsort(columns.get(self.updated, keys).texts, kind="stable")
+            latest = {names[row] or row: row for row in order}
+            asleep &= np.isin(range(len(names)), list(latest.values()))
+        return asleep, stage.matches(self.awake)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +83,7 @@ class LogTable:
 
     # Columns that may be absent.
     person: str = ""
+    person_in_name: str = NOTHING  # else a pattern whose first group is whose file it is
     source: str = ""  # the watch, phone or app
     zone: str = ""  # the wearer's, by name or as an offset
 
@@ -122,7 +122,8 @@ class LogTable:
         reading.notes += [f"{shorten(source.name, 80)}: {note}" for note in table.notes]
         return {simplify(c.name): Unquoted(**vars(c)) for c in table[~timeless].columns if c.name}
 
-    def parts(self, reading: Reading, member: Member) -> Iterator[Part]:
+    def add_file(self, reading: Reading, member: Member, log_of: Callable[[str], Log]) -> None:
+        """`log_of` gives the log of a person, who is "" if the rows name nobody."""
         columns = self.columns(reading, member)
         options = reading.options
         if not len(columns[self.time].cells):
@@ -136,50 +137,40 @@ class LogTable:
             return times.ms - times.offset_ms
 
         start_ms = time_ms(self.time)
-        spans_ms = np.c_[start_ms, time_ms(self.end) if self.end else start_ms + MINUTE_MS]
-        cells = _sleep_cells(self.sleep, columns, self.time) if self.sleep else {}
-        for channel, name in self.channels.items():
-            minutes = [columns[name.format(minute)] for minute in range(self.minutes_a_row)]
-            cells[channel] = np.column_stack(read_numbers(minutes, options.decimal, "."))
-        if zones := columns.get(self.zone):
-            cells["zone"] = np.array(zones.texts, object)
-        for person, own in _by_name(_checked_ids(columns.get(self.person))):
-            for source, logged in _by_name(columns.get(self.source)):
-                rows = np.broadcast_to(own & logged, len(start_ms))
-                some = {name: each[rows] for name, each in cells.items()}
-                yield Part(self, person, source, spans_ms[rows], some)
+        length_ms = (time_ms(self.end) if self.end else start_ms + MINUTE_MS) - start_ms
+        real = np.ones(len(start_ms), bool)
+        if self.stamps is Stamps.LOCAL and options.timezone:
+            local_ms = start_ms
+            offsets = Offsets.given(options.timezone, local_ms)
+            start_ms = offsets.to_utc(local_ms)
+            real = start_ms + offsets.at(start_ms) == local_ms  # a skipped hour may have zeros
+        spans_ms = np.c_[start_ms, start_ms + length_ms]
+        minutes = range(self.minutes_a_row)
+        values = {
+            channel: read_numbers([columns[name.format(m)] for m in minutes], options.decimal, ".")
+            for channel, name in self.channels.items()
+        }
+        asleep, awake = self.sleep.rows(columns, self.time) if self.sleep else (False, False)
 
-    def add(self, log: Log, part: Part) -> None:
-        spans_ms = part.spans_ms
-        cells = part.cells
-        if self.stamps is Stamps.LOCAL and (zone := log.options.timezone) and len(spans_ms):
-            offsets = Offsets.given(zone, spans_ms)
-            utc_ms = offsets.to_utc(spans_ms[:, :1])
-            # The hour that clocks skip may be written as zeros.
-            real = (utc_ms + offsets.at(utc_ms) == spans_ms[:, :1]).ravel()
-            spans_ms = (spans_ms - spans_ms[:, :1] + utc_ms)[real]
-            cells = {name: each[real] for name, each in cells.items()}
-        start_ms, end_ms = spans_ms.T
-        for channel in self.channels:
-            log.add(
-                channel,
-                np.ravel(start_ms[:, None] + MINUTE_MS * np.arange(self.minutes_a_row)),
-                cells[channel].ravel(),
-                (end_ms - start_ms).repeat(self.minutes_a_row),
-                _origin(part.source),
-                self.fills_in,
-            )
-        if self.sleep:
-            log.add_sleeps(spans_ms[cells["asleep"]], spans_ms[cells["awake"]])
-        if self.shows_wear:
-            log.worn = log.worn.joined(Spans.between(start_ms, end_ms))
-        for time_ms, name in zip(start_ms, cells.get("zone", ()), strict=False):
-            if stated := zone_or_none(name):
-                log.marks.append((time_ms, stated))
-
-    def add_file(self, log: Log, member: Member) -> None:
-        for part in self.parts(log.reading, member):
-            self.add(log, part)
+        owner = re.match(self.person_in_name, member.name, re.IGNORECASE)
+        for person, own in _by_name(_checked_ids(columns.get(self.person)), real):
+            log = log_of(person or (owner[1] if owner else ""))
+            for source, rows in _by_name(columns.get(self.source), own):
+                for channel, by_minute in values.items():
+                    log.add(
+                        channel,
+                        np.ravel([start_ms[rows] + MINUTE_MS * minute for minute in minutes]),
+                        np.ravel([each[rows] for each in by_minute]),
+                        np.tile(length_ms[rows], len(minutes)),
+                        _origin(source),
+                        self.fills_in,
+                    )
+            log.add_sleeps(spans_ms[own & asleep].tolist(), spans_ms[own & awake].tolist())
+            if self.shows_wear:
+                log.worn = log.worn.joined(Spans.between(*spans_ms[own].T))
+            for name, rows in _by_name(columns.get(self.zone), own):
+                if zone := zone_or_none(name):
+                    log.marks += [(ms, zone) for ms in start_ms[rows]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,7 +179,6 @@ class TableExport:
     maker: str
     tables: tuple[LogTable, ...]
     pulse_gap_min: int  # the longest that it goes without a pulse while it is worn
-    person_in_name: str = NOTHING  # a pattern whose first group is whose file it is
 
     @property
     def format(self) -> Export:
@@ -207,48 +197,32 @@ class TableExport:
 
     def read(self, reading: Reading, members: list[Member]) -> Recording:
         reading.expect(members)
-        people = defaultdict(list)
-        for member in members:
-            table = self.table_of(member)
-            assert table
-            owner = re.match(self.person_in_name, member.name, re.IGNORECASE)
-            for part in table.parts(reading, member):
-                people[part.person or (owner[1] if owner else "")].append(part)
+        logs: dict[str, Log] = defaultdict(lambda: Log(reading))
+        files = [(table, member) for member in members if (table := self.table_of(member))]
+        for table, member in sorted(files, key=lambda file: file[0].fills_in):
+            table.add_file(reading, member, logs.__getitem__)
+        in_utc = any(table.stamps is not Stamps.LOCAL for table, _ in files)
 
+        @cache  # a log can be read only once
         def read_person(person: str) -> Recording:
-            log = Log(reading)
-            for part in sorted(people[person], key=lambda part: part.table.fills_in):
-                part.table.add(log, part)
-            own = log.offsets(log.marks, "its rows") if log.marks else None
-            in_utc = any(part.table.stamps is not Stamps.LOCAL for part in people[person])
+            log = logs[person]
             no_zone = f"{self.maker} stamps its data in UTC" if in_utc else None
-            return as_recording(log, self.name, self.pulse_gap_min, own, no_zone)
+            return as_recording(log, self.name, self.pulse_gap_min, log.own("its rows"), no_zone)
 
-        if not any(people):
+        if not any(logs):
             return read_person("")
-        if "" in people:
+        if "" in logs:
             raise reading.several(f"{self.maker} tables, some without an Id")
-        return one_person(reading.label, list(people), reading.options.person, read_person)
+        return one_person(reading.label, list(logs), reading.options.person, read_person)
 
 
-def _by_name(column: Column | None) -> Iterator[tuple[str, Mask | bool]]:
-    """Each name in the column with its rows. Without the column, all rows are nameless."""
+def _by_name(column: Column | None, rows: Mask) -> Iterator[tuple[str, Mask]]:
+    """Each name in the column, with those of `rows` that have it. Without it, all are nameless."""
     if column is None:
-        yield "", True
+        yield "", rows
         return
     for name in column.distinct:
-        yield name, np.asarray(pc.equal(column.cells, name))
-
-
-def _sleep_cells(sleep: SleepRows, columns: dict[str, Column], time: str) -> dict[str, np.ndarray]:
-    stage = columns[sleep.stage or time]
-    asleep = stage.matches(sleep.asleep)
-    if keys := columns.get(sleep.key):
-        names = keys.texts
-        order = np.argsort(columns.get(sleep.updated, keys).texts, kind="stable")
-        latest = {names[row] or row: row for row in order}
-        asleep &= np.isin(np.arange(len(names)), list(latest.values()))
-    return {"asleep": asleep, "awake": stage.matches(sleep.awake)}
+        yield name, rows & np.asarray(pc.equal(column.cells, name))
 
 
 def _checked_ids(ids: Column | None) -> Column | None:

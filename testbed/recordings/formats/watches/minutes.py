@@ -6,9 +6,10 @@ import numpy as np
 
 from testbed.core.samples import Floats
 from testbed.core.wording import counted
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.daylight_saving import unseen_changes
 from testbed.recordings.formats.watches.log import Log
-from testbed.recordings.intervals import MINUTE_MS, Spans, with_sleep
+from testbed.recordings.intervals import Spans, with_sleep
 from testbed.recordings.non_wear import LONGEST_REST_H, WearVerdict, bridged, judge_wear
 from testbed.recordings.recording import Recording, Stored
 from testbed.recordings.tables.cells import Ints, Mask

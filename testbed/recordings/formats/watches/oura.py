@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from testbed.recordings.archive import Member
+from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.reading import Export, Reading, may_be, opening_text
 from testbed.recordings.formats.watches.cells import (
     find_header,
@@ -18,29 +19,28 @@ from testbed.recordings.formats.watches.cells import (
     laid_out_as,
     marked_moment,
     moment,
+    unquoted,
 )
 from testbed.recordings.formats.watches.log import Log, is_dated
 from testbed.recordings.formats.watches.log_table import LogTable, TableExport
 from testbed.recordings.formats.watches.minutes import as_recording
-from testbed.recordings.intervals import MINUTE_MS
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import simplify
 from testbed.recordings.tables.source import Source
-from testbed.recordings.zones import fixed, is_near
+from testbed.recordings.zones import fixed
 
 _STAGE_MS = 5 * MINUTE_MS
 _AWAKE = "4"
 _NOT_SLEEP = ("deleted", "rest")  # struck out by the wearer; a short night may be called a nap
 _JSON_KEYS = re.compile(r'"(heart_rate|sleep|daily_\w+|readiness|restful_periods)"\s*:\s*\[')
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d.\d")
-_WHOLLY_QUOTED = re.compile(r'(?m)^"((?:[^"\n]|"")*+)"[;,]*$')
 _COPY = r"([-_ ][-\d_ ()]*)?\.csv"
 
 
 def _mended(source: Source, time: str) -> Source:
     """A row may be wholly quoted, or lack its first cells."""
-    text = _WHOLLY_QUOTED.sub(lambda row: row[1].replace('""', '"'), source.text)
+    text = unquoted(source.text)
     lines = text.split("\n")
     if header := find_header(text, [time]):
         position = list(map(simplify, header.names)).index(time)
@@ -85,11 +85,10 @@ def read(reading: Reading, members: list[Member]) -> Recording:
             rows = zip(*(column.texts for column in columns.values()), strict=True)
             nights += [dict(zip(columns, row, strict=True)) for row in rows]
         else:  # without pulses by day, the rows of steps are the only sign of wear outside sleep
-            replace(table, shows_wear=HEART not in tables).add_file(log, member)
+            replace(table, shows_wear=HEART not in tables).add_file(reading, member, lambda _: log)
     _add_nights(log, nights)
-    own = log.offsets(log.marks, "the bedtimes") if is_near(log.marks, log.chosen_ms[0]) else None
     no_zone = "Oura stamps its data in UTC, and no sleep near the start gives a zone"
-    return as_recording(log, TABLES.name, TABLES.pulse_gap_min, own, no_zone)
+    return as_recording(log, TABLES.name, TABLES.pulse_gap_min, log.own("the bedtimes"), no_zone)
 
 
 def _is_json(member: Member) -> bool:

@@ -282,6 +282,37 @@ def test_oura_rows_that_are_short_or_wholly_quoted(read):
         read(without(files, "sleepmodel"))
 
 
+def test_oura_rows_that_lack_their_first_cell(read):
+    files = dict(export("oura")[1])
+    header, *rows = files["App Data/heartrate.csv"].splitlines()
+    rows = [f"7;{row}" if i % 2 else row for i, row in enumerate(rows)]
+    assert_gives(
+        read(files | {"App Data/heartrate.csv": "\n".join([f"id;{header}", *rows])}), PERSON
+    )
+
+
+def test_of_a_fitbit_sleep_that_was_edited_the_last_version_holds(read):
+    sleeps = (
+        "sleep_id,sleep_start,sleep_end,sleep_last_updated\n"
+        "1,2024-06-03 13:00:00+0000,2024-06-03 20:00:00+0000,2024-06-05 01:00:00+0000\n"
+        "1,2024-06-03 13:00:00+0000,2024-06-03 21:00:00+0000,2024-06-04 01:00:00+0000\n"
+    )
+    files = without(export("fitbit csv")[1], "UserSleeps") | {"UserSleeps_2024.csv": sleeps}
+    assert np.nansum(read(files, timezone="UTC+10").asleep) == 7 * 60
+
+
+def test_a_table_without_zeros_is_judged_as_the_watch_that_it_came_from(read):
+    person, files = export("apple")
+    watch = read(files)
+    time = pd.date_range(watch.start, periods=len(watch), freq="min")
+    steps = np.where(watch.activity > 0, watch.activity, np.nan)
+    frame = pd.DataFrame({"time": time, "steps": steps, "heart_rate": watch.heart_rate})
+    table = testbed.read_recording(frame, counts="no-zeros")
+    walking = slice(*np.flatnonzero(person.steps)[[0, -1]])
+    np.testing.assert_array_equal(table.activity[walking], watch.activity[walking])
+    assert 180 <= np.isnan(table.activity[walking]).sum() < 185
+
+
 def test_oura_as_one_json_file(read):
     beats = [{"bpm": 61, "source": "awake", "timestamp": "2024-06-03T12:00:00Z"}]
     night = {
