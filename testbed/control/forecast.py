@@ -6,10 +6,15 @@ from testbed.control.limits import Whereabouts
 from testbed.core.agenda import Agenda, during
 from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples
 
-_DAY_LUX, _NIGHT_LUX, _WORK_LUX, _CABIN_LUX = 250.0, 15.0, 40.0, 30.0
-# What the wrist misses of screens and reading lamps.
-_EVENING_LUX, _EVENING_H = 50.0, 3.0
-_OUTDOOR_LUX, _ON_THE_WAY_SHARE = 2000.0, 0.25
+_NIGHT_LUX = 15.0
+_DAY_LUX = 250.0  # more
+_WORK_LUX = 40.0  # more again
+_CABIN_LUX = 30.0
+# What the wrist misses of screens and reading lamps, for so long before bed.
+_EVENING_LUX = 50.0
+_EVENING_H = 3.0
+_OUTDOOR_LUX = 2000.0
+_ON_THE_WAY_SHARE = 0.25
 _MEMORY_H = 14 * 24
 _PRIOR_WEIGHT_H = 0.5
 
@@ -21,27 +26,28 @@ class Forecast:
         hour = np.arange(24) + 0.5
         free = _NIGHT_LUX + _DAY_LUX * np.clip((6.5 - np.abs(hour - 13)) / 2, 0, 1)
         self._prior_root = np.sqrt(np.concatenate([free, free + _WORK_LUX]))
-        self.root_lux = self._prior_root  # `learn` replaces it
-        self._lamp_h: list[tuple[float, float]] = []
+        self._root_lux = self._prior_root
+        self._advised_h: list[tuple[float, float]] = []
 
-    def note_lamp(self, start_h: float, end_h: float) -> None:
+    def note_advice(self, start_h: float, end_h: float) -> None:
         """Advice changed the light in this spell, so nothing is learned from it."""
-        self._lamp_h.append((start_h, end_h))
+        self._advised_h.append((start_h, end_h))
 
     def learn(self, samples: Samples, agenda: Agenda) -> None:
         every = max(round(300 / samples.epoch_s), 1)
         recent = samples[-round(3600 * _MEMORY_H / samples.epoch_s) :: every]
-        time_h, usable = recent.time_h, recent.lux >= 0
-        for spells_h in (agenda.sleeps_h, agenda.flights_h, np.array(self._lamp_h)):
-            usable &= ~during(spells_h, time_h)
-        kind, each_h = _kind(agenda, time_h[usable]), every * samples.epoch_s / 3600
+        usable = recent.lux >= 0
+        for spells_h in (agenda.sleeps_h, agenda.flights_h, np.array(self._advised_h)):
+            usable &= ~during(spells_h, recent.time_h)
+        kind = _kind(agenda, recent.time_h[usable])
+        each_h = every * samples.epoch_s / 3600
         roots = each_h * np.bincount(kind, np.sqrt(EYE_OVER_WRIST * recent.lux[usable]), 48)
         hours = each_h * np.bincount(kind, minlength=48)
         # A clock responds about as the root of light.
-        self.root_lux = (roots + _PRIOR_WEIGHT_H * self._prior_root) / (hours + _PRIOR_WEIGHT_H)
+        self._root_lux = (roots + _PRIOR_WEIGHT_H * self._prior_root) / (hours + _PRIOR_WEIGHT_H)
 
     def lux(self, agenda: Agenda, time_h: Floats) -> Floats:
-        lux = self.root_lux[_kind(agenda, time_h)] ** 2
+        lux = self._root_lux[_kind(agenda, time_h)] ** 2
         evening = during(agenda.sleeps_h, time_h + _EVENING_H) & ~during(agenda.shifts_h, time_h)
         return np.where(during(agenda.flights_h, time_h), _CABIN_LUX, lux + _EVENING_LUX * evening)
 
@@ -58,4 +64,5 @@ def outdoor_lux(local_h: Floats) -> Floats:
 
 
 def _kind(agenda: Agenda, time_h: Floats) -> np.ndarray:
+    """The local hour, plus 24 at work."""
     return np.floor(agenda.local_h(time_h)).astype(int) % 24 + 24 * during(agenda.shifts_h, time_h)

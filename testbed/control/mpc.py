@@ -8,7 +8,7 @@ from testbed.control.base import NO_ADVICE, Advice, Moment
 from testbed.control.replanning import ClockReplanner
 from testbed.core.settings import STRICT, Number, setting
 
-_LEAST_STRAY_H = 0.2
+_LEAST_STRAY_H = 0.2  # assumed
 _MOST_DOUBT_H = 6.0  # beyond this the two clocks draw together again, round the other side
 
 
@@ -37,13 +37,10 @@ class Mpc(ClockReplanner):
             return NO_ADVICE
         steering = self._steering(now)
         if now.time_h >= self._learned_h + 24:
-            steering.forecast.learn(now.samples, now.agenda)
+            steering.learn(now)
             self._learned_h = now.time_h
         if self._is_due(now):
             doubt_h = min(self.caution_sds * sd_h, _MOST_DOUBT_H)
             steering.plan(now, now.phase_h, doubt_h, now.usual_dlmo_h)
             self._planned_h = now.time_h
-        advice = steering.advice(now)
-        if advice.lux or advice.outdoors or advice.dim or advice.sleep:
-            steering.forecast.note_lamp(now.time_h, now.time_h + now.interval_h)
-        return advice
+        return steering.advice(now)

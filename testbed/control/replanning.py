@@ -8,9 +8,8 @@ from pydantic.dataclasses import dataclass
 from testbed.clocks.names import ClockName, photic_clock_named
 from testbed.control.base import Controller, Moment
 from testbed.control.lamp import Lamp
-from testbed.control.limits import Levers, Liveable
+from testbed.control.steering.choices import Menu
 from testbed.control.steering.plans import Steering
-from testbed.control.steering.rationed import RationedSteering
 from testbed.core.agenda import LONGEST_HORIZON_DAYS, Agenda
 from testbed.core.hours import wrap_h
 from testbed.core.settings import STRICT, Number, setting
@@ -21,13 +20,15 @@ class Replanner(Controller):
     horizon_days: Number = setting(4.5, "How far ahead it plans.", ge=1, le=LONGEST_HORIZON_DAYS)
     replan_h: Number = setting(3.0, "Time between plans.", ge=0.5, le=24)
     light_price: Number = setting(
-        2.0, "An hour at 5,000 lux costs as much as this many hours spent 1 h off target.", ge=0
+        2.0,
+        "The price of an hour at 5,000 lux, and so of all advice. More gives less advice.",
+        ge=0,
     )
     prepare_h: Number = setting(12.0, "It starts this long before the target first moves.", ge=0)
 
     def __post_init__(self) -> None:
         self._planned_h = -inf
-        self._start: tuple[Agenda | None, float] = None, -inf
+        self._agenda: Agenda | None = None
 
     def _starts_h(self, agenda: Agenda, lamp: Lamp) -> float:
         """Before this it gives no advice, and takes no notice of anything."""
@@ -35,9 +36,10 @@ class Replanner(Controller):
         return min([first_h, *(start_h for start_h, _ in lamp.levers.preparations_h(agenda))])
 
     def _is_early(self, now: Moment) -> bool:
-        if now.agenda is not self._start[0]:
-            self._start = now.agenda, self._starts_h(now.agenda, now.lamp)
-        return now.time_h < self._start[1]
+        if now.agenda is not self._agenda:
+            self._agenda = now.agenda
+            self._start_h = self._starts_h(now.agenda, now.lamp)
+        return now.time_h < self._start_h
 
     def _is_due(self, now: Moment) -> bool:
         return now.time_h >= self._planned_h + self.replan_h
@@ -61,24 +63,19 @@ class ClockReplanner(Replanner):
     def _steering(self, now: Moment) -> Steering:
         """Made at the first decision, which is when the arm's means are known."""
         if self._plans is None:
-            settings = (self._model, self.horizon_days, self.light_price)
-            levers = now.lamp.levers.model_copy(update={"days_before_trip": 0})
-            if (now.lamp.liveable, levers, self.objective) == (Liveable(), Levers(), "target"):
-                self._plans = Steering(*settings)
-            else:
-                self._plans = RationedSteering(*settings, self.objective)
+            menu = Menu(now.lamp, self.objective, self.light_price)
+            self._plans = Steering(self._model, menu, self.horizon_days)
         return self._plans
 
     def _starts_h(self, agenda: Agenda, lamp: Lamp) -> float:
         return super()._starts_h(agenda, lamp) if self.objective == "target" else -inf
 
     def _may_rest(self, now: Moment, phase_h: float, usual_dlmo_h: float, near_h: float) -> bool:
-        return self.objective == "target" and _has_arrived(now, phase_h, usual_dlmo_h, near_h)
-
-
-def _has_arrived(now: Moment, phase_h: float, usual_dlmo_h: float, near_h: float) -> bool:
-    """Daily life holds a traveller's clock once it is there. It does not hold a set DLMO."""
-    target = now.agenda.target
-    if not target.from_usual[-1] or now.time_h < max(target.changes_h, default=0.0):
-        return False
-    return bool(abs(wrap_h(now.time_h - phase_h - target.at(now.time_h, usual_dlmo_h))) < near_h)
+        """Daily life holds a traveller's clock once it is there. It does not hold a set DLMO."""
+        target = now.agenda.target
+        return bool(
+            self.objective == "target"
+            and target.from_usual[-1]
+            and now.time_h >= max(target.changes_h, default=0.0)
+            and abs(wrap_h(now.time_h - phase_h - target.at(now.time_h, usual_dlmo_h))) < near_h
+        )

@@ -15,7 +15,7 @@ from testbed.core.agenda import Agenda
 from testbed.core.errors import InputError
 from testbed.core.settings import STRICT, Number, Settings, setting
 
-_ARRIVED_H = 0.5
+_ARRIVED_H = 0.5  # from the target (assumed)
 
 
 class Step(Settings):
@@ -42,7 +42,7 @@ class Schedule(ClockReplanner):
     @field_validator("steps")
     @classmethod
     def _are_in_order(cls, steps: list[Step] | None) -> list[Step] | None:
-        last_h = float("-inf")
+        last_h = -inf
         for number, step in enumerate(steps or [], 1):
             if not last_h <= step.start_h < step.end_h:
                 raise ValueError(
@@ -86,7 +86,7 @@ class Schedule(ClockReplanner):
         steering = self._steering(now)
         if self._is_due(now):
             usual_h = now.agenda.usual_bedtime_h - DLMO_BEFORE_BEDTIME_H
-            phase_h = steering.expected(now.time_h)[0]
+            phase_h = steering.expected(now.time_h).phase_h
             if isnan(phase_h):
                 # It is still on the time of home, even if this is the first decision after arrival.
                 home_h = min([now.time_h, *now.agenda.target.changes_h]) - 1

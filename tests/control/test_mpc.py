@@ -1,89 +1,49 @@
-from itertools import product
-
 import numpy as np
 import pytest
-from testbed.simulation.ledger import Ledger
 
 import testbed
-from testbed.clocks.names import clock_named
-from testbed.control.costs import budget_dates, daily_budgets
 from testbed.control.lamp import Lamp
+from testbed.control.ledger import Ledger
+from testbed.control.limits import budget_dates
 from testbed.control.schedule import Schedule
-from testbed.control.steering.descent import improve
-from testbed.control.steering.horizon import (
-    Problem,
-    Wellbeing,
-    changes_in_cost,
-    outset,
-    roll_out,
-)
+from testbed.control.steering.choices import daily_budgets
 from testbed.control.steering.plans import Steering
 from testbed.core.hours import wrap_h
 from testbed.scenario.study import prepare
 
-JFK = clock_named("jfk")
-LUX = np.array([100.0, 5, 1100, 5100])
 TRIP = {"trips": [{"day": 6, "depart": "18:00", "east_h": 6}]}
+RATIONED = {"liveable": {"lamp_h_per_day": 2}}
+MORNINGS = {"unavailable": ["10:00-07:00"]}
 
 
-def problem(steps, late_h=3.0, phase_h=7.0, budget=np.inf):
-    cycle = JFK.cycle
-    target = cycle.state_at(phase_h + late_h + 0.5 * np.arange(1, steps + 1))[:, :2]
-    return Problem(
-        JFK.parameters(),
-        cycle.state_at(np.array([phase_h])),
-        target.T.copy() / np.hypot(*target.T),
-        np.zeros((steps, 4)),
-        np.tile(0.16 * (LUX / 9500) ** 0.6, (steps, 1)),
-        np.tile([0, 0.4, 0.2, 1.0], (steps, 1)),
-        np.array([0, 0, 500, 2500.0]),
-        np.zeros(steps, np.int64),
-        np.array([budget], float),
-        Wellbeing(1.0, np.zeros(steps), 0.0, 0.0, np.zeros((3, 2))),
+@pytest.mark.parametrize("controller", ["mpc", "schedule"])
+@pytest.mark.parametrize(
+    ("arm", "idle"),
+    [
+        ({}, {"levers": {"dim_share": 0.3}}),
+        ({}, {"levers": {"least_sleep_h": 5}}),
+        ({}, {"levers": {"move_sleep_h": 0.25}}),  # less than a step
+        ({}, {"levers": {"dim_h_per_day": 4, "dim_share": 1}}),
+        ({}, {"liveable": {"lamp_h_per_day": 23, "glasses_h_per_day": 23}}),
+        ({}, {"liveable": {"spells_per_day": 30}}),
+        ({}, {"liveable": {"shortest_spell_min": 30}}),
+        ({}, {"liveable": {"no_lamp": ["night-shift"], "no_glasses": ["night-shift"]}}),
+        ({}, {"liveable": {"commute_transmission": 0.01}}),
+        ({}, {"budget_lux_hours": 24 * 5000}),
+        (MORNINGS, {"liveable": {"lamp_h_per_day": 4}}),
+        ({"max_lux": 0}, RATIONED),
+        (RATIONED, {"levers": {"dim_share": 0.3, "least_sleep_h": 5}}),
+        (RATIONED, {"budget_lux_hours": 15_000}),
+    ],
+)
+def test_a_key_that_changes_nothing_leaves_the_advice_as_it_is(live, controller, arm, idle):
+    world = {"life": {"trips": [{"day": 2, "depart": "18:00", "east_h": 6}]}, "days": 6}
+    without, given = (
+        live(**world, estimators={"oracle": {}}, controllers={controller: each})[1].advice
+        for each in (arm, arm | idle)
     )
-
-
-def course_of(made, choices, known=None):
-    choices, no_pills = np.array(choices), np.zeros(len(choices), bool)
-    return roll_out(JFK.equations, made, choices, no_pills, known or outset(made))
-
-
-@pytest.mark.parametrize("same", [0, 1, 30, 48])
-def test_going_on_from_a_known_course_gives_what_starting_afresh_does(same):
-    made, (one, other) = problem(48), np.random.default_rng(0).integers(0, 4, (2, 48))
-    other[:same] = one[:same]
-    np.testing.assert_equal(course_of(made, other, course_of(made, one)), course_of(made, other))
-
-
-def test_the_model_is_the_clock():
-    choices, made = np.random.default_rng(0).integers(0, 4, 96), problem(96)
-    states = testbed.simulate_clock("jfk", LUX[choices].repeat(30), state=made.starts[0])
-    np.testing.assert_allclose(course_of(made, choices).path[0, :, -1], states[-1], atol=0.01)
-
-
-def test_the_costate_predicts_what_one_change_costs():
-    choices, made = np.zeros(48, np.int64), problem(48)._replace(price=np.zeros((48, 4)))
-    course = course_of(made, choices)
-    true = [course_of(made, one).costs[-1] - course.costs[-1] for one in np.eye(48, dtype=np.int64)]
-    np.testing.assert_allclose(
-        changes_in_cost(JFK.equations, made, course)[:, 1], true, rtol=0.05, atol=0.01
-    )
-
-
-@pytest.mark.parametrize(("late_h", "phase_h"), [(3, 8), (-3, 8), (-3, 3), (0, 15)])
-def test_descent_comes_close_to_trying_every_plan(late_h, phase_h):
-    made = problem(6, late_h, phase_h)
-    best = min(course_of(made, plan).costs[-1] for plan in product(range(4), repeat=6))
-    assert improve(JFK.equations, made, np.zeros(6, np.int64)).costs[-1] == pytest.approx(
-        best, rel=0.01
-    )
-
-
-def test_a_plan_keeps_to_the_budget():
-    made = problem(48, budget=4000)
-    assert (
-        2000 <= made.lux_hours[improve(JFK.equations, made, np.full(48, 3)).choices].sum() <= 4000
-    )
+    assert without["lux"].any() or without["glasses"].any()
+    np.testing.assert_array_equal(given, without)
 
 
 @pytest.mark.parametrize("now_h", [20, 37.5, 39, 70])

@@ -7,7 +7,7 @@ import pytest
 
 import testbed
 from testbed.arms.subject_run import draw_subject, estimator_plans
-from testbed.control.steering.rationed import RationedSteering
+from testbed.control.steering.plans import Steering
 from testbed.scenario.study import prepare
 from testbed.simulation.loop import simulate
 
@@ -40,9 +40,9 @@ def test_it_asks_for_no_more_than_the_limits_allow(life):
             return asked[-1]
 
     advice = simulate(subject, estimator_plans(cell), replace(arms["mpc"], make=Noting)).advice
-    assert advice["allowed_lux"].any()
-    np.testing.assert_array_equal(advice["allowed_lux"], advice["lux"])
-    np.testing.assert_array_equal(advice["allowed_glasses"], advice["glasses"])
+    assert advice["lux_at_eye"].any()
+    np.testing.assert_array_equal(advice["lux_at_eye"], advice["asked_lux"])
+    np.testing.assert_array_equal(advice["glasses"], advice["asked_glasses"])
     for lever in ("outdoors", "dim", "melatonin_mg"):
         assert advice[lever][::30].tolist() == [getattr(each, lever) for each in asked]
 
@@ -88,5 +88,5 @@ def test_it_learns_to_hold_a_clock_that_is_slower_than_its_model(monkeypatch):
         return testbed.run(made, subjects=1, traces=0).days.off_target_h[-5:-1].mean()
 
     learned_h = late_h()
-    monkeypatch.setattr(RationedSteering, "_learn_drift", lambda *_: None)
+    monkeypatch.setattr(Steering, "_learn_drift", lambda *_: None)
     assert abs(learned_h) < late_h() - 0.1

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import testbed
 from testbed.arms.subject_run import draw_subject, estimator_plans
-from testbed.control.steering.ahead import Ahead
 from testbed.core.agenda import passed
 from testbed.estimators.base import checked_update
 from testbed.estimators.cosinor import Cosinor
@@ -47,11 +46,7 @@ def test_a_planner_that_is_passed_over_advises_the_same(estimator, arm, monkeypa
     subject, arms, _ = draw_subject(cell, 0)
     (arm,), plans = arms.values(), estimator_plans(cell)
     quick = simulate(subject, plans, arm)
-
-    def afresh(_, first, count, make, *basis):
-        return list(make((np.arange(first, first + count) + 0.5) / 2))
-
-    monkeypatch.setattr(Ahead, "rows", afresh)
+    monkeypatch.setattr("testbed.control.steering.plans._SPARE_STEPS", 0)
     slow = simulate(subject, plans, the_long_way(arm))
     assert quick.advice["lux_at_eye"].any()
     np.testing.assert_array_equal(quick.advice, slow.advice)

@@ -1,1 +1,1 @@
-"""How `mpc` and `schedule` plan the days ahead on a model of the clock."""
+"""The model-predictive search behind `mpc` and `schedule`. Begin reading at `plans.py`."""

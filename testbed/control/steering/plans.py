@@ -1,183 +1,232 @@
-"""A plan for the days ahead, and the model clock that it was made for."""
+"""One person's plan for the days ahead: made, followed for a while, and made again from there."""
 
-from math import ceil, floor, inf, isfinite
+from dataclasses import replace
+from math import ceil, floor, inf, isfinite, nan
 from typing import NamedTuple
 
 import numpy as np
 
 from testbed.clocks.base import DLMO_TO_MINIMUM_H
-from testbed.clocks.equations import Equations
 from testbed.clocks.model import CompiledClock
-from testbed.clocks.photic import activation
-from testbed.control.base import NO_ADVICE, Advice, Moment
-from testbed.control.costs import GLASSES_PRICE, PRICED_LUX, budget_dates, daily_budgets
+from testbed.control.base import Advice, Moment
 from testbed.control.forecast import Forecast
-from testbed.control.steering.ahead import Ahead
-from testbed.control.steering.descent import improve
-from testbed.control.steering.horizon import STEP_H, Course, Problem, Wellbeing
-from testbed.control.steering.spells import BRIGHT, GLASSES, LOW, NOTHING
-from testbed.core.agenda import during
+from testbed.control.levers import MELATONIN, SLEEP
+from testbed.control.plane import PhoticParameters, points
+from testbed.control.steering.choices import Menu, daily_budgets
+from testbed.control.steering.cost import better, outset
+from testbed.control.steering.horizon import (
+    DAY,
+    FIRST_SPELL,
+    NOTHING,
+    STEP_H,
+    Clocks,
+    Draft,
+    Horizon,
+    Landmarks,
+    Timetable,
+)
+from testbed.control.steering.search import PILLS_APART, improve, touch_up
+from testbed.control.steering.sleeps import MovedSleeps, only_sleep
+from testbed.control.steering.spells import lay_out
 from testbed.core.hours import wrap_h
-from testbed.core.kernels import kernel
 from testbed.core.pill import ADVANCES_AT_H, DELAYS_AT_H
 from testbed.core.samples import Floats
-from testbed.core.spectrum import weight
 
-_LOW_SHARE = 0.2
-# A clock tires of light, so a small budget does more as hours of a dimmer lamp.
-_BUDGET_LASTS_H = 6
-# People are sometimes up when they meant to sleep, and should have advice then too.
-_AWAKE_IN_BED = 0.02
-_GUESSED_PACE = 2 / 24
-_FAR_H = 3.0
-PERIOD_H = 24.15
-# Hours after DLMO at which sleep comes best, and at which a pill advances and delays most.
-_MARKS_H = np.array([DLMO_TO_MINIMUM_H, ADVANCES_AT_H, DELAYS_AT_H])
+# All are assumed, but for the time over which drift is learned, which is tuned on seed 100.
+_PERIOD_H = 24.15
+_CLOSE_ENOUGH_H = 0.5
+_LEAST_AMPLITUDE = 0.3
+_DRIFT_DAYS = 3.0
+_MOST_DRIFT_H = 0.8  # a day
+_JUMP_H = 1.5  # an estimate that moves further than this has jumped, and the clock has not
+_FAR_H = 3.0  # from the target, beyond which both ways round are tried
+_GUESSED_SHIFT_H_PER_DAY = 2.0
+_THOROUGH_EVERY = DAY // 2
+_SPARE_STEPS = 2 * DAY  # plans overlap, so their timetable is made this much longer
 
 
-class Options(NamedTuple):
-    """The tables of a `Problem` that do not depend on the clock's state."""
+class Expected(NamedTuple):
+    """The clock as a plan foresaw it. The phase is NaN where no plan reaches."""
 
-    asleep: Floats
-    activation: Floats
-    price: Floats
-    sleepiness: Floats
+    phase_h: float = nan
+    amplitude: float = 1.0
+    n: float = nan
 
 
 class Steering:
-    """For a lamp and glasses that may be used at will."""
+    """Steps count from the start of the run here, and from `_origin` in the arrays of a plan."""
 
-    def __init__(self, clock: CompiledClock, horizon_days: float, light_price: float) -> None:
-        self.forecast = Forecast()
-        self._clock, self._cycle = clock, clock.cycle
-        self._steps, self._light_price = ceil(24 * horizon_days / STEP_H), light_price
-        self._first = 0
-        self._choices = np.zeros(0, np.int64)
-        self._path = np.empty((1, 3, 0))
-        self._lux = np.zeros(4)
-        self._parameters = clock.parameters(PERIOD_H)
-        self._ahead = Ahead(spare_days=2)
-        plane = self._cycle.states[:, :2].T.copy()
-        self._by_minute = plane / np.hypot(*plane)
-        self._marks = self._directions(_MARKS_H).T.copy()
+    def __init__(self, clock: CompiledClock, menu: Menu, horizon_days: float) -> None:
+        self._clock = clock
+        self._menu = menu
+        self._steps = DAY + ceil(24 * horizon_days / STEP_H)
+        self._forecast = Forecast()
+        self._sleeps = MovedSleeps()
+        plane = points(clock.cycle.states)
+        self._direction_by_minute = plane / abs(plane)
+        landmarks_h = np.array([DLMO_TO_MINIMUM_H, ADVANCES_AT_H, DELAYS_AT_H])
+        self._landmarks = Landmarks(*self._directions(landmarks_h))
+        self._drift_h = 0.0  # a day
+        self._tabled_for: object = None  # the agenda of `_timetable`
+        self._origin = -self._steps - 1  # so that there is no plan to go on from
+        self._advised: dict[int, int] = {}  # the choice of each step that is past
+        self._pill_step = -DAY
+
+    def learn(self, now: Moment) -> None:
+        """Forecast everyday light from what the person's wrist has met."""
+        self._forecast.learn(now.samples, now.agenda)
+        self._tabled_for = None
 
     def advice(self, now: Moment) -> Advice:
-        choice = self._choices[min(floor(now.time_h / STEP_H) - self._first, self._steps - 1)]
-        return Advice(float(self._lux[choice]), bool(choice == GLASSES)) if choice else NO_ADVICE
+        step = floor(now.time_h / STEP_H)
+        stop = max(floor((now.time_h + now.interval_h) / STEP_H), step + 1)
+        t = min(step - self._origin, self._steps - 1)
+        choice = int(self._draft.choices[t])
+        self._advised |= dict.fromkeys(range(step, stop), choice)
+        advice = self._menu.advice[choice]
+        if sleep := int(self._sleep_advice[t]):
+            advice = replace(advice, sleep=SLEEP.value(sleep))
+        if step > self._pill_step and any(self._draft.pills[t : t + stop - step].tolist()):
+            advice = replace(advice, melatonin_mg=MELATONIN.most(now.lamp))
+            self._pill_step = step
+        # The wrist sees nothing of glasses.
+        if advice.sleep or (choice >= FIRST_SPELL and not advice.glasses):
+            self._forecast.note_advice(now.time_h, now.time_h + now.interval_h)
+        return advice
 
-    def expected(self, time_h: float) -> tuple[float, float, float]:
-        """Phase, amplitude and n as the last plan foresaw them. The phase is NaN without one."""
-        step = floor(time_h / STEP_H) - self._first
-        if not 0 <= step < self._path.shape[2]:
-            return np.nan, 1.0, np.nan
-        mean = self._path[None, :, :, step].sum(axis=1) / len(self._path)
-        phase_h, amplitude = self._cycle.phases_and_amplitudes(mean)
-        return phase_h[0] + time_h % STEP_H, amplitude[0], mean[0, 2]
+    def expected(self, time_h: float) -> Expected:
+        t = floor(time_h / STEP_H) - self._origin
+        if not DAY <= t <= self._steps:
+            return Expected()
+        z, n = (sum(each[t].tolist()) / each.shape[1] for each in (self._draft.z, self._draft.n))
+        phase_h, amplitude = self._clock.cycle.phases_and_amplitudes(
+            np.array([[z.real, z.imag, n]])
+        )
+        return Expected(phase_h[0] + time_h % STEP_H, amplitude[0], n)
 
     def plan(self, now: Moment, phase_h: float, doubt_h: float, usual_dlmo_h: float) -> None:
         """For clocks `doubt_h` either side of this phase, so that it works for both."""
-        first = floor(now.time_h / STEP_H)
-        time_h = (first + 0.5 + np.arange(self._steps)) * STEP_H
+        origin = floor(now.time_h / STEP_H) - DAY
+        expected = self.expected(now.time_h)
+        if now.time_h / STEP_H - self._origin <= 2 * DAY + 1:  # or it has rested since
+            self._learn_drift(wrap_h(expected.phase_h - phase_h))
         phase_h -= now.time_h % STEP_H
-        starts = self._cycle.state_at(
-            phase_h + (doubt_h * np.array([-1, 1]) if doubt_h else np.zeros(1))
-        )
-        _, amplitude, n = self.expected(now.time_h)
-        starts[:, :2] *= max(amplitude, 0.3)
-        starts[:, 2] = n if isfinite(n) else starts[:, 2]
+        steps = origin + np.arange(self._steps)
+        time_h = (steps + 0.5) * STEP_H
         target_h = time_h + STEP_H / 2 - now.agenda.target.at(time_h, usual_dlmo_h)
-        problem = self._problem(now, first, starts, target_h)
-
-        # Advance and delay are separate optima, so try both while the way is long.
-        late_h = wrap_h(target_h[-1] - self._steps * STEP_H - phase_h)
-        is_first = not len(self._choices[first - self._first :])
-        new_day = is_first or first * STEP_H // 24 > self._first * STEP_H // 24
-        ways_h = (late_h % 24, late_h % -24) if abs(late_h) > _FAR_H and new_day else ()
-        pushes = [_pushing(time_h - time_h[0], phase_h, way_h) for way_h in ways_h]
-        best = self._search(now, problem, pushes)
-        self._first, self._choices, self._path = first, best.choices, best.path
-
-    def _search(self, now: Moment, problem: Problem, pushes: list[Floats]) -> Course:
-        """From the best of the last plan and these guesses."""
-        kept = self._choices[floor(now.time_h / STEP_H) - self._first :]
-        guesses = [np.concatenate([kept, np.zeros(self._steps - len(kept), np.int64)])]
-        guesses += [np.select([push > 0, push < 0], [BRIGHT, GLASSES], NOTHING) for push in pushes]
-        found = (improve(self._clock.equations, problem, guess) for guess in guesses)
-        return min(found, key=lambda each: each.costs[-1])
-
-    def _problem(self, now: Moment, first: int, starts: Floats, target_h: Floats) -> Problem:
-        def tables(time_h: Floats) -> tuple[np.ndarray, ...]:
-            return budget_dates(now.agenda, time_h), *self._options(now, time_h)
-
-        basis = (now.agenda, now.lamp, self.forecast.root_lux)
-        dates, *options = self._ahead.rows(first, self._steps, tables, *basis)
-        asleep, activation, price, sleepiness = options
-        day, budgets = daily_budgets(now, dates)
-        return Problem(
-            parameters=self._parameters,
-            starts=starts,
-            target=self._directions(target_h),
-            asleep=asleep,
-            activation=activation,
-            price=price,
-            lux_hours=self._lux * STEP_H,
-            day=day,
-            budget_lux_hours=budgets,
-            wellbeing=self._wellbeing(now, sleepiness),
+        timetable = self._timetable_from(now, origin)
+        may_take_pill = timetable.may_take_pill & (steps >= self._pill_step + PILLS_APART)
+        horizon = Horizon(
+            self._clocks(phase_h, doubt_h, expected),
+            timetable._replace(may_take_pill=may_take_pill),
+            self._menu.rules,
+            self._menu.objective,
+            self._directions(target_h),
+            # Or the cost would be flat between the two clocks, and nothing would centre them.
+            _CLOSE_ENOUGH_H + doubt_h / 2,
+            *daily_budgets(now, timetable.budget_date[DAY:]),
         )
 
-    def _wellbeing(self, now: Moment, sleepiness: Floats) -> Wellbeing:
-        return Wellbeing(1.0, sleepiness, 0.0, 0.0, self._marks)
+        # Advance and delay are separate optima, so once a day try both while the way is long.
+        late_h = wrap_h(target_h[-1] - (self._steps - DAY) * STEP_H - phase_h)
+        is_far = abs(late_h) > _FAR_H and origin // DAY > self._origin // DAY
+        advances_h = (late_h % 24, late_h % -24) if is_far else ()
+        guesses = [self._guessed_gains(horizon, phase_h, each_h) for each_h in advances_h]
+        self._draft, sleeps = self._search(horizon, origin, guesses)
+        self._sleep_advice = self._sleeps.settle(sleeps, origin, self._steps)
+        self._origin = origin
 
-    def _options(self, now: Moment, time_h: Floats) -> Options:
-        agenda, lamp = now.agenda, now.lamp
-        self._lux = self._lamp_lux(now, _BUDGET_LASTS_H)
-        ambient = self.forecast.lux(agenda, time_h)[:, None]
-        passed = lamp.glasses_transmission * lamp.glasses_melanopic_ratio
-        eye_lux = ambient * [1, passed, 1, 1] + self._lux * weight(lamp.lamp_melanopic_ratio)
-        asleep = during(agenda.sleeps_h, time_h)
-        awake = np.where(asleep, _AWAKE_IN_BED, 1.0)[:, None]
-        price = self._light_price * STEP_H * awake * self._prices(self._lux)
-        price[~lamp.available(agenda.local_h(time_h)), GLASSES:] = inf
-        if lamp.budget_lux_hours is not None:
-            price[asleep, LOW:] = inf
-        return Options(
-            asleep=asleep[:, None] * np.ones(4),
-            activation=awake * self._activations(eye_lux),
-            price=price,
-            sleepiness=np.zeros(len(time_h)),
+    def _search(
+        self, horizon: Horizon, origin: int, guesses: list[Floats]
+    ) -> tuple[Draft, np.ndarray]:
+        """The best draft that the last plan or these gains lead to, and its sleeps."""
+        equations = self._clock.equations
+        sleeps = self._sleeps.movable(horizon, origin)
+        bare = only_sleep(horizon, sleeps)
+        bare[:DAY] = [*map(self._advised.get, range(origin, origin + DAY), bare[:DAY].tolist())]
+        blank = outset(horizon)
+
+        def start_from(choices: np.ndarray, pills: np.ndarray = blank.pills) -> Draft:
+            return better(equations, horizon, blank, choices, pills)
+
+        draft = blank
+        passed = origin - self._origin
+        if passed < self._steps - DAY:
+            choices = bare.copy()
+            pills = blank.pills.copy()
+            choices[DAY : self._steps - passed] = self._draft.choices[DAY + passed :]
+            pills[DAY : self._steps - passed] = self._draft.pills[DAY + passed :]
+            draft = start_from(choices, pills & horizon.timetable.may_take_pill)
+        if is_new := draft.cost == inf:
+            draft = start_from(bare)
+        if draft.cost == inf and self._sleeps.moves:  # as when decisions are rarer than steps
+            self._sleeps = MovedSleeps()
+            return self._search(horizon, origin, guesses)
+
+        # The days are cut at another hour each time, so that no spell stays pinned to a cut.
+        offset = 7 * origin
+        rounds = 4 if is_new or guesses else 1
+        if rounds == 1 and origin // _THOROUGH_EVERY == self._origin // _THOROUGH_EVERY:
+            return touch_up(equations, horizon, draft, offset), sleeps
+        laid_out = (lay_out(horizon, bare, gain, DAY, self._steps) for gain in guesses)
+        found = []
+        for start in (draft, *map(start_from, laid_out)):
+            if start.cost < inf:
+                moved = sleeps.copy()
+                found.append((improve(equations, horizon, start, moved, rounds, offset), moved))
+        return min(found, key=lambda each: each[0].cost)
+
+    def _learn_drift(self, late_h: float) -> None:
+        """A clock that keeps ending up later than planned is given a longer period.
+
+        Whatever the cause, it would otherwise be held off target for good.
+        """
+        if abs(late_h) < _JUMP_H:
+            drift_h = self._drift_h + late_h / _DRIFT_DAYS
+            self._drift_h = min(max(drift_h, -_MOST_DRIFT_H), _MOST_DRIFT_H)
+
+    def _clocks(self, phase_h: float, doubt_h: float, expected: Expected) -> Clocks:
+        """The estimate has only a phase, so amplitude and n are as the last plan foresaw."""
+        either_side_h = np.array([-doubt_h, doubt_h] if doubt_h else [0.0])
+        states = self._clock.cycle.state_at(phase_h + either_side_h)
+        if isfinite(expected.n):
+            states[:, 2] = expected.n
+        return Clocks(
+            parameters=PhoticParameters(
+                *self._clock.parameters(_PERIOD_H + self._drift_h).tolist()
+            ),
+            z=points(states) * max(expected.amplitude, _LEAST_AMPLITUDE),
+            n=states[:, 2].copy(),
+            landmarks=self._landmarks,
         )
 
-    def _directions(self, phase_h: Floats) -> Floats:
-        return self._by_minute.take(self._cycle.minute_at(phase_h), axis=1)
+    def _timetable_from(self, now: Moment, origin: int) -> Timetable:
+        if now.agenda is not self._tabled_for or origin > self._tabled_from + _SPARE_STEPS:
+            time_h = (origin + np.arange(self._steps + _SPARE_STEPS) + 0.5) * STEP_H
+            self._timetable = self._menu.timetable(now.agenda, time_h, self._forecast, self._clock)
+            self._tabled_for = now.agenda
+            self._tabled_from: int = origin
+        first = origin - self._tabled_from
+        return Timetable._make(table[first : first + self._steps] for table in self._timetable)
 
-    def _activations(self, eye_lux: Floats) -> Floats:
-        return _activations(self._clock.equations, self._parameters, eye_lux)
+    def _directions(self, phase_h: Floats) -> np.ndarray:
+        return self._direction_by_minute[self._clock.cycle.minute_at(phase_h)]
 
-    @staticmethod
-    def _lamp_lux(now: Moment, most_h: float) -> Floats:
-        """For each of the first four choices."""
-        budget = inf if now.lamp.budget_lux_hours is None else now.lamp.budget_lux_hours
-        bright = min(now.lamp.max_lux, budget / min(max(most_h, STEP_H), _BUDGET_LASTS_H))
-        return np.array([0, 0, _LOW_SHARE * bright, bright])
+    def _guessed_gains(self, horizon: Horizon, phase_h: float, advance_h: float) -> Floats:
+        """A rule of thumb in place of `gains`, to set out on an advance, or a delay if below 0.
 
-    @staticmethod
-    def _prices(lamp_lux: Floats) -> Floats:
-        return lamp_lux / PRICED_LUX + [0, GLASSES_PRICE, 0, 0]
-
-
-def _pushing(elapsed_h: Floats, phase_h: float, advance_h: float) -> Floats:
-    """How much light helps, from 1 to −1 by the side of the temperature minimum, until there."""
-    moved_h = np.sign(advance_h) * _GUESSED_PACE * elapsed_h
-    since_minimum_h = wrap_h(phase_h + elapsed_h + moved_h - DLMO_TO_MINIMUM_H)
-    side = np.where((since_minimum_h > 0) == (advance_h > 0), 1, -1)
-    return side * (1 - np.abs(since_minimum_h) / 13) * (np.abs(moved_h) < abs(advance_h))
-
-
-@kernel
-def _activations(equations: Equations, parameters: Floats, lux: Floats) -> Floats:
-    alpha = np.empty(lux.shape)
-    for t in range(lux.shape[0]):
-        for k in range(lux.shape[1]):
-            alpha[t, k] = activation(equations, lux[t, k], parameters[2], parameters[3])
-    return alpha
+        Light after the temperature minimum advances and light before it delays, the more the
+        nearer it is. Darkness does the reverse. That holds until the clock should be there.
+        """
+        elapsed_h = STEP_H * (np.arange(len(horizon.target)) - DAY)
+        moved_h = np.sign(advance_h) * _GUESSED_SHIFT_H_PER_DAY / 24 * elapsed_h
+        since_minimum_h = wrap_h(phase_h + elapsed_h + moved_h - DLMO_TO_MINIMUM_H)
+        side = np.where((since_minimum_h > 0) == (advance_h > 0), 1, -1)
+        light_helps = side * (1 - abs(since_minimum_h) / 13) * (abs(moved_h) < abs(advance_h))
+        alpha = horizon.timetable.activation
+        brightens = np.sign(alpha - alpha[:, [NOTHING]])
+        strength = np.array([0, 0, *(3 * choice.strength for choice in self._menu.spells)])
+        gain = (
+            light_helps[:, None] * brightens * strength * (1 + 5 * horizon.rules.spell_price) - 0.01
+        )
+        return np.where(horizon.timetable.price < inf, gain, -inf)
