@@ -86,14 +86,10 @@ def test_the_adjoint_gives_the_gradient():
         Problem(5, 3000, True, (1380, 420), (720 + np.arange(LONGEST_MIN + 1)) % 1440), 30, 2880
     ).cells
     share = np.random.default_rng(0).random(96)
-    states, gradient = np.empty((97, 3)), np.empty(96)
-    descent.miss(JFK, cells, share, states)
-    descent.fill_gradient(JFK, cells, share, states, gradient)
+    gradient = descent.gradient_of(JFK, cells, share, descent.follow(JFK, cells, share))
     slopes = [
-        (
-            descent.miss(JFK, cells, share + step, states)
-            - descent.miss(JFK, cells, share - step, states)
-        )
+        descent.follow(JFK, cells, share + step).miss
+        - descent.follow(JFK, cells, share - step).miss
         for step in 1e-5 * np.eye(96)
     ]
     assert gradient == pytest.approx(np.array(slopes) / 2e-5, abs=1e-5)

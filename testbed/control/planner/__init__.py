@@ -1,1 +1,1 @@
-"""Light schedules that re-entrain the `jfk` clock in the least time."""
+"""Light schedules that re-entrain an average clock in the least time."""

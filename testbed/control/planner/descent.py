@@ -7,182 +7,151 @@ Time is cut into cells, each with a share u of light. A cell takes the state s t
 which is linear in u. So the best shares are 0 or 1, except where a switch falls inside a cell.
 """
 
-from math import cos, sin
+from cmath import rect
 from typing import NamedTuple
 
 import numpy as np
 
 from testbed.clocks.equations import Equations
-from testbed.clocks.photic import activation, oscillator, receptors
+from testbed.clocks.photic import oscillator, receptors
+from testbed.control.plane import PhoticParameters, State, dot
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 
-State = tuple[float, float, float]
-
-_NUDGE = 1e-7
+_NUDGE = 1e-7  # for finite differences
+# A greedy start heads for the target once it is this near it, or its amplitude this low. Assumed.
+_NEAR, _WEAK = 0.5, 0.3
 
 
 class Cells(NamedTuple):
     """A problem on a grid. In each cell the share of light must lie from `least` to `most`."""
 
-    parameters: Floats  # of the clock
-    start: Floats
-    max_lux: float
+    parameters: PhoticParameters
+    start: State
+    alpha: float  # of the full light
     length_min: Floats
-    target: Floats  # (cells, 2), at the end of each
+    target: np.ndarray  # z at the end of each
     least: Floats
     most: Floats
     in_bed: Floats  # 1 in the usual hours of sleep, where darkness is sleep
 
 
-@kernel
-def _step(
-    equations: Equations,
-    parameters: Floats,
-    x: float,
-    xc: float,
-    n: float,
-    alpha: float,
-    share: float,
-    length_min: float,
-    in_bed: float,
-) -> State:
-    """Both the photoreceptors and the mean drive are mixed; the oscillator is linear in drive."""
-    pace, beta, gain = equations.frequency_term(parameters[0]), parameters[4], parameters[5]
-    lit_n, (first, middle, last) = receptors(n, alpha, beta, gain, length_min)
-    dark_n = receptors(n, 0.0, beta, gain, length_min)[0]
-    # The mean, since the burst at the onset of sunlight would throw a long step off.
-    drive = share * (first + 4 * middle + last) / 6
-    asleep = in_bed * (1 - share) if equations.feels_sleep else 0.0
-    x, xc = oscillator(equations, x, xc, (drive, drive, drive), pace, asleep, length_min)
-    return x, xc, dark_n + share * (lit_n - dark_n)
+class Passage(NamedTuple):
+    """The state before each cell and after the last, and how far that is from the target."""
 
-
-@kernel
-def miss(equations: Equations, cells: Cells, share: Floats, states: Floats) -> float:
-    """Δx² + Δxc² after `share`. Fills `states` with the state before and after each cell."""
-    alpha = activation(equations, cells.max_lux, cells.parameters[2], cells.parameters[3])
-    x, xc, n = cells.start[0], cells.start[1], cells.start[2]
-    states[0, 0], states[0, 1], states[0, 2] = x, xc, n
-    for k in range(len(share)):
-        x, xc, n = _step(
-            equations,
-            cells.parameters,
-            x,
-            xc,
-            n,
-            alpha,
-            share[k],
-            cells.length_min[k],
-            cells.in_bed[k],
-        )
-        states[k + 1, 0], states[k + 1, 1], states[k + 1, 2] = x, xc, n
-    last = len(share) - 1
-    return (x - cells.target[last, 0]) ** 2 + (xc - cells.target[last, 1]) ** 2
+    z: np.ndarray
+    n: Floats
+    miss: float  # Δx² + Δxc²
 
 
 @inlined
-def _rise(costate: State, nudged: State, after: Floats) -> float:
-    x, xc, n = nudged[0] - after[0], nudged[1] - after[1], nudged[2] - after[2]
-    return (costate[0] * x + costate[1] * xc + costate[2] * n) / _NUDGE
+def _step(equations: Equations, cells: Cells, k: int, z: complex, n: float, share: float) -> State:
+    """Both the photoreceptors and the mean drive are mixed; the oscillator is linear in drive."""
+    clock = cells.parameters
+    length_min = cells.length_min[k]
+    lit_n, (first, middle, last) = receptors(n, cells.alpha, clock.beta, clock.gain, length_min)
+    dark_n = receptors(n, 0.0, clock.beta, clock.gain, length_min)[0]
+    # The mean, since the burst at the onset of sunlight would throw a long step off.
+    drive = share * (first + 4 * middle + last) / 6
+    asleep = cells.in_bed[k] * (1 - share) if equations.feels_sleep else 0.0
+    term = equations.frequency_term(clock.tau_h)
+    x, xc = oscillator(equations, z.real, z.imag, (drive, drive, drive), term, asleep, length_min)
+    return State(complex(x, xc), dark_n + share * (lit_n - dark_n))
 
 
 @kernel
-def fill_gradient(
-    equations: Equations, cells: Cells, share: Floats, states: Floats, gradient: Floats
-) -> None:
-    """The slope of `miss` in each share, by one backward pass of the adjoint.
+def follow(equations: Equations, cells: Cells, share: Floats) -> Passage:
+    z = np.empty(len(share) + 1, np.complex128)
+    n = np.empty(len(z))
+    z[0], n[0] = cells.start
+    for k, each in enumerate(share):
+        z[k + 1], n[k + 1] = _step(equations, cells, k, z[k], n[k], each)
+    off = z[-1] - cells.target[len(share) - 1]
+    return Passage(z, n, dot(off, off))
 
-    Each cell's Jacobian comes from differences, so the clock's equations are written only once.
+
+@kernel
+def gradient_of(equations: Equations, cells: Cells, share: Floats, passage: Passage) -> Floats:
+    """The slope of the miss in each share, by one backward pass of the costate λ through cells f:
+
+        λ at the end = 2 (z − target),    slope = λ · ∂f/∂u,    λ before the cell = λ · ∂f/∂s
+
+    The slopes of f come from differences, so the clock's equations are written only once.
     """
-    alpha = activation(equations, cells.max_lux, cells.parameters[2], cells.parameters[3])
-    end, target = states[len(share)], cells.target[len(share) - 1]
-    costate = (2 * (end[0] - target[0]), 2 * (end[1] - target[1]), 0.0)
+
+    def slope(costate: State, k: int, dz: complex, dn: float, du: float) -> float:
+        z, n = _step(equations, cells, k, passage.z[k] + dz, passage.n[k] + dn, share[k] + du)
+        return (dot(costate.z, z - passage.z[k + 1]) + costate.n * (n - passage.n[k + 1])) / _NUDGE
+
+    gradient = np.empty(len(share))
+    costate = State(2 * (passage.z[-1] - cells.target[len(share) - 1]), 0.0)
     for k in range(len(share) - 1, -1, -1):
-        x, xc, n, after = states[k, 0], states[k, 1], states[k, 2], states[k + 1]
-        u, length_min, in_bed = share[k], cells.length_min[k], cells.in_bed[k]
-        gradient[k] = _rise(
-            costate,
-            _step(equations, cells.parameters, x, xc, n, alpha, u + _NUDGE, length_min, in_bed),
-            after,
-        )
-        costate = (
-            _rise(
-                costate,
-                _step(equations, cells.parameters, x + _NUDGE, xc, n, alpha, u, length_min, in_bed),
-                after,
-            ),
-            _rise(
-                costate,
-                _step(equations, cells.parameters, x, xc + _NUDGE, n, alpha, u, length_min, in_bed),
-                after,
-            ),
-            _rise(
-                costate,
-                _step(equations, cells.parameters, x, xc, n + _NUDGE, alpha, u, length_min, in_bed),
-                after,
-            ),
-        )
+        gradient[k] = slope(costate, k, 0, 0, _NUDGE)
+        by_z = complex(slope(costate, k, _NUDGE, 0, 0), slope(costate, k, 1j * _NUDGE, 0, 0))
+        costate = State(by_z, slope(costate, k, 0, _NUDGE, 0))
+    return gradient
 
 
 @kernel
 def descend(equations: Equations, cells: Cells, share: Floats, enough: float, rounds: int) -> float:
     """Improve `share` in place, until the miss is `enough` or stops falling. Returns the miss.
 
-    This is projected gradient descent with the step of Barzilai and Borwein.
+    This is projected gradient descent with the step of Barzilai and Borwein:
+
+        u ← u − stride × gradient / length, within its bounds
+        stride = Σ length Δu² / Σ Δu Δgradient
     """
-    count = len(share)
-    states, trial = np.empty((count + 1, 3)), np.empty(count)
-    gradient, earlier = np.empty(count), np.empty(count)
-    value = miss(equations, cells, share, states)
-    fill_gradient(equations, cells, share, states, gradient)
-    stride, milestone = 100.0, value
+    trial = np.empty(len(share))
+    passage = follow(equations, cells, share)
+    gradient = gradient_of(equations, cells, share, passage)
+    stride = 100.0
+    miss = milestone = passage.miss
     for turn in range(1, rounds + 1):
-        if value <= enough:
+        if miss <= enough:
             break
-        tried = value
         for _ in range(12):
-            for k in range(count):
+            for k in range(len(share)):
                 moved = share[k] - stride * gradient[k] / cells.length_min[k]
                 trial[k] = min(max(moved, cells.least[k]), cells.most[k])
-            tried = miss(equations, cells, trial, states)
-            if tried < value:
+            passage = follow(equations, cells, trial)
+            if passage.miss < miss:
                 break
             stride /= 4
-        if not tried < value:
+        else:
             break
-        gradient, earlier, value = earlier, gradient, tried
-        fill_gradient(equations, cells, trial, states, gradient)
+        miss = passage.miss
+        earlier = gradient
+        gradient = gradient_of(equations, cells, trial, passage)
         distance = bend = 0.0
-        for k in range(count):
-            distance += (trial[k] - share[k]) ** 2 * cells.length_min[k]
-            bend += (trial[k] - share[k]) * (gradient[k] - earlier[k])
+        for k in range(len(share)):
+            moved = trial[k] - share[k]
+            distance += moved**2 * cells.length_min[k]
+            bend += moved * (gradient[k] - earlier[k])
             share[k] = trial[k]
         stride = distance / bend if bend > 0 else 4 * stride
         if turn % 10 == 0:
-            if milestone - value < 0.02 * (value - enough):
+            if milestone - miss < 0.02 * (miss - enough):
                 break
-            milestone = value
-    return value
+            milestone = miss
+    return miss
 
 
 @kernel
-def greedy(equations: Equations, cells: Cells, heading: float, share: Floats) -> None:
-    """Fill `share` with light wherever it pushes the state along `heading`, then to the target.
+def greedy(equations: Equations, cells: Cells, heading: float) -> Floats:
+    """Shares with light wherever it pushes the state along `heading`, and then to the target.
 
     `heading` is an angle from straight outward: π/2 advances, −π/2 delays, π lowers the amplitude.
     """
-    alpha = activation(equations, cells.max_lux, cells.parameters[2], cells.parameters[3])
-    x, xc, n = cells.start[0], cells.start[1], cells.start[2]
+    share = np.zeros(len(cells.most))
+    z, n = cells.start
     homing = False
-    for k in range(len(share)):
-        length_min, in_bed = cells.length_min[k], cells.in_bed[k]
-        dark = _step(equations, cells.parameters, x, xc, n, alpha, 0.0, length_min, in_bed)
-        lit = _step(equations, cells.parameters, x, xc, n, alpha, cells.most[k], length_min, in_bed)
-        way = (cells.target[k, 0] - dark[0], cells.target[k, 1] - dark[1])
-        homing = homing or way[0] ** 2 + way[1] ** 2 < 0.5**2 or x * x + xc * xc < 0.3**2
-        if not homing:
-            way = (x * cos(heading) + xc * sin(heading), xc * cos(heading) - x * sin(heading))
-        helps = way[0] * (lit[0] - dark[0]) + way[1] * (lit[1] - dark[1]) > 0
-        share[k] = cells.most[k] if helps else 0.0
-        x, xc, n = lit if helps else dark
+    for k, most in enumerate(cells.most):
+        dark = _step(equations, cells, k, z, n, 0.0)
+        lit = _step(equations, cells, k, z, n, most)
+        to_target = cells.target[k] - dark.z
+        homing = homing or abs(to_target) < _NEAR or abs(z) < _WEAK
+        way = to_target if homing else z * rect(1.0, -heading)
+        helps = dot(way, lit.z - dark.z) > 0
+        share[k] = most * helps
+        z, n = lit if helps else dark
+    return share

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from testbed.control.planner.descent import Cells, miss
+from testbed.control.plane import PhoticParameters, State, activations, points
+from testbed.control.planner.descent import Cells, follow
 from testbed.control.planner.problem import Flags, Minutes, Problem
 from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
@@ -14,22 +15,21 @@ class Grid:
     def __init__(self, problem: Problem, cell_min: int, horizon_min: int) -> None:
         awake = problem.awake[:horizon_min]
         round_times = np.flatnonzero(problem.wall_min[: len(awake)] % cell_min == 0)
-        self.cell_min = cell_min
         self.edges_min: Minutes = np.union1d(round_times, run_edges(awake))
-        length_min = np.diff(self.edges_min).astype(float)
-        clock = problem.model
-        self.equations = clock.equations
-        self.cells = Cells(
-            clock.parameters(),
-            problem.start,
-            float(problem.max_lux),
-            length_min,
-            np.ascontiguousarray(problem.cycle[problem.wall_min[self.edges_min[1:]], :2]),
-            np.zeros(len(length_min)),
-            (awake[self.edges_min[:-1]] | problem.any_hour).astype(float),
-            (~awake[self.edges_min[:-1]]).astype(float),
-        )
         self._usual = awake[self.edges_min[:-1]].astype(float)
+        self.equations = problem.model.equations
+        parameters = PhoticParameters(*problem.model.parameters())
+        x, xc, n = problem.start
+        self.cells = Cells(
+            parameters=parameters,
+            start=State(complex(x, xc), n),
+            alpha=activations(self.equations, parameters, np.array([problem.max_lux], float))[0],
+            length_min=np.diff(self.edges_min).astype(float),
+            target=points(problem.cycle)[problem.wall_min[self.edges_min[1:]]],
+            least=np.zeros_like(self._usual),
+            most=np.maximum(self._usual, problem.any_hour),
+            in_bed=1 - self._usual,
+        )
 
     def count(self, minutes: float) -> int:
         """How many cells it takes to cover this time, or all there are."""
@@ -46,6 +46,5 @@ class Grid:
 
     def misses(self, share: Floats) -> Floats:
         """Δx² + Δxc² after each cell."""
-        states = np.empty((len(share) + 1, 3))
-        miss(self.equations, self.cells, share, states)
-        return ((states[1:, :2] - self.cells.target[: len(share)]) ** 2).sum(axis=1)
+        z = follow(self.equations, self.cells, share).z
+        return abs(z[1:] - self.cells.target[: len(share)]) ** 2

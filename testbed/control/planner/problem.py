@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from testbed.clocks.integrate import integrate_one
 from testbed.clocks.model import CompiledClock
 from testbed.clocks.names import photic_clock_named
+from testbed.control.plane import points
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 
@@ -53,8 +53,7 @@ class Problem:
 
     def states(self, lit: Flags) -> Floats:
         """The state on arrival and after each minute of light or darkness."""
-        start, asleep = self.start, ~lit & ~self.awake[: len(lit)]
-        return np.vstack([start, _run(self.model, start, np.where(lit, self.max_lux, 0.0), asleep)])
+        return self._states_from(self.start, lit, self.awake[: len(lit)])
 
     def entrained_min(self, lit: Flags) -> int | None:
         """The first minute at which the criterion holds, if it ever does."""
@@ -65,22 +64,21 @@ class Problem:
         """From when it holds for good, if usual days on a steady wall clock follow `lit`."""
         wall_min = (self.wall_min[len(lit)] + np.arange(LONGEST_MIN + 1)) % 1440
         awake = _waking_day(self.sleep_min)[wall_min[:-1]]
-        later = _run(self.model, self.states(lit)[-1], np.where(awake, self.max_lux, 0.0), ~awake)
+        later = self._states_from(self.states(lit)[-1], awake, awake)[1:]
         away = np.flatnonzero(~_near(later, self.cycle[wall_min[1:]]))
         if not len(away):
             return len(lit)
         return len(lit) + int(away[-1]) + 2 if away[-1] < LONGEST_MIN - 1440 else None
 
-
-def _run(model: CompiledClock, state: Floats, lux: Floats, asleep: Flags) -> Floats:
-    """As `simulate_clock`, but always in (x, xc, n), in which the criterion is set."""
-    states = np.empty((len(lux), len(state)))
-    integrate_one(model.equations, model.parameters(), state, lux, asleep, 1.0, states)
-    return states
+    def _states_from(self, start: Floats, lit: Flags, awake: Flags) -> Floats:
+        """Always as (x, xc, n), in which the criterion is set."""
+        lux = np.where(lit, self.max_lux, 0.0)
+        after = self.model.run(self.model.parameters(), start, lux, asleep=~lit & ~awake)
+        return np.vstack([start, after])
 
 
 def _near(states: Floats, targets: Floats) -> Flags:
-    return (states[:, 0] - targets[:, 0]) ** 2 + (states[:, 1] - targets[:, 1]) ** 2 <= ENTRAINED
+    return abs(points(states) - points(targets)) ** 2 <= ENTRAINED
 
 
 def _waking_day(sleep_min: tuple[int, int]) -> Flags:
@@ -93,7 +91,7 @@ def _entrained_cycle(model: CompiledClock, max_lux: float, sleep_min: tuple[int,
     lux = np.tile(max_lux * _waking_day(sleep_min), 50)
     state = model.cycle.states[0]
     for _ in range(40):  # Close to the dimmest light that entrains, settling takes years.
-        run = _run(model, state, lux, lux == 0)
+        run = model.run(model.parameters(), state, lux)
         state = run[-1]
         if np.abs(state - run[-1441]).max() < 1e-9:
             return run[-1441:-1].copy()

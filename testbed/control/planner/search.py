@@ -19,6 +19,7 @@ from testbed.core.errors import InputError
 from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
 
+# All of these are assumed.
 # Advance, delay, each of them while lowering the amplitude, and straight through the middle.
 _HEADINGS = (pi / 2, -pi / 2, 0.7 * pi, -0.7 * pi, 0.85 * pi, -0.85 * pi, pi)
 # Period in hours, offset in cycles, and minutes before the best time so far at which to aim.
@@ -65,9 +66,7 @@ def _routes(problem: Problem, horizon_min: int) -> list[Floats]:
     cell_min = _COARSE_MIN * (2 if horizon_min > 30 * 1440 else 1)
     grid = Grid(problem, cell_min, horizon_min + cell_min)
     starts = [grid.shares(np.empty(0))]
-    for heading in _HEADINGS:
-        starts.append(np.empty_like(starts[0]))
-        greedy(grid.equations, grid.cells, heading, starts[-1])
+    starts += [greedy(grid.equations, grid.cells, heading) for heading in _HEADINGS]
     found: list[Floats] = []
     for start in sorted((_until_within(grid, start, 4 * ENTRAINED) for start in starts), key=len):
         share = grid.shares(grid.by_minute(start))
@@ -141,7 +140,8 @@ def _simplified(problem: Problem, grid: Grid, lit: Flags) -> Flags:
             break
         share = grid.shares(lit)[: grid.count(len(lit))]
         spell = slice(grid.count(start_min), grid.count(end_min))
-        least, most = grid.cells.least.copy(), grid.cells.most.copy()
+        least = grid.cells.least.copy()
+        most = grid.cells.most.copy()
         most[spell] *= not lit[start_min]
         share[spell] = least[spell] = most[spell]
         descend(
