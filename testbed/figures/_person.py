@@ -7,6 +7,12 @@ from testbed.figures._canvas import canvas, titled
 from testbed.figures._selection import RunSelection, pick, refuse, require
 from testbed.jobs.estimate.batch import Estimates
 from testbed.jobs.estimate.estimated import EstimatedRecording, each_recording
+from testbed.jobs.estimate.figures import (
+    draw_coverage,
+    draw_daily_dlmo,
+    draw_daily_shift,
+    draw_days,
+)
 from testbed.jobs.run.report.figures import draw_person
 from testbed.report.actogram import actogram_height_in
 from testbed.results.results import Results
@@ -42,7 +48,7 @@ def actogram(
         refuse(results, subject=subject, controller=controller, cell=cell)
         own = _chosen(results, file)
         ax = canvas(ax, height_in=_MARGINS_IN + actogram_height_in(own.epochs))
-        own.draw_actogram(ax)
+        draw_days(own, ax)
         return titled(ax, [own.file])
     refuse(results, file=file)
     run = RunSelection(results, cell)
@@ -64,7 +70,7 @@ def daily_dlmo(results: Estimates, /, *, file: str | None = None, ax: Axes | Non
     if own.dlmo.empty:
         raise InputError(f"{own.file}: no DLMO was estimated. `failures` says why.")
     ax = canvas(ax, height_in=3.4)
-    own.draw_dlmo(ax)
+    draw_daily_dlmo(own, ax)
     return titled(ax, [own.file])
 
 
@@ -74,7 +80,7 @@ def daily_shift(results: Estimates, /, *, file: str | None = None, ax: Axes | No
     if not own.has_shift:
         raise InputError(f"{own.file}: there is no shift. It needs two whole days of estimates.")
     ax = canvas(ax, height_in=3.4)
-    own.draw_shift(ax)
+    draw_daily_shift(own, ax)
     return titled(ax, [own.file])
 
 
@@ -84,5 +90,5 @@ def data_coverage(
     """The share of each date that a recording's channels cover, and that has estimates."""
     own = _chosen(results, file)
     ax = canvas(ax, height_in=1.2 + own.coverage_height_in)
-    own.draw_coverage(ax)
+    draw_coverage(own, ax)
     return titled(ax, [own.file])

@@ -166,7 +166,7 @@ def _describe_grid(time_ms: Ints, slots: Ints, start_ms: int, epoch_ms: int) -> 
     slip_ms = np.abs(time_ms - start_ms - slots * epoch_ms)
     if slip_ms.any():
         notes.append(
-            f"Moved {counted(np.count_nonzero(slip_ms), 'stamp')} by up to "
+            f"Moved {counted((slip_ms > 0).sum(), 'stamp')} by up to "
             f"{slip_ms.max() / 1000:g} s, onto a grid of {epoch_ms / 1000:g} s."
         )
     steps = np.diff(slots)

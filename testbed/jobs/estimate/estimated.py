@@ -5,16 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from testbed.core.samples import Samples
-from testbed.jobs.estimate import figures
 from testbed.jobs.estimate.batch import Estimates
 from testbed.jobs.estimate.coverage import Coverage, measure_coverage
 from testbed.jobs.estimate.one_recording import times_at
 from testbed.jobs.estimate.scored_sleep import stated_sleep
 from testbed.recordings.recording import Recording, as_measured
-from testbed.report.actogram import draw_actogram
 from testbed.report.style import Pens, estimator_pens
 
 
@@ -50,18 +47,6 @@ class EstimatedRecording:
     @property
     def coverage_height_in(self) -> float:
         return 0.35 * (len(self.coverage.present) + len(self.coverage.settled))
-
-    def draw_actogram(self, ax: Axes) -> None:
-        draw_actogram(ax, self.epochs, self.dlmo, pens=self.pens, dated=True)
-
-    def draw_dlmo(self, ax: Axes) -> None:
-        figures.draw_daily_dlmo(ax, self.dlmo, self.coverage.dates, self.pens)
-
-    def draw_shift(self, ax: Axes) -> None:
-        figures.draw_daily_shift(ax, self.shift, self.coverage.dates, self.pens)
-
-    def draw_coverage(self, ax: Axes) -> None:
-        figures.draw_coverage(ax, self.coverage, self.pens)
 
 
 def each_recording(estimates: Estimates) -> Iterator[EstimatedRecording]:

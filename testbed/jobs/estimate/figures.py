@@ -8,8 +8,9 @@ from matplotlib.patches import Patch
 
 from testbed.core.hours import clock_text
 from testbed.core.samples import Floats
-from testbed.jobs.estimate.coverage import Coverage
-from testbed.report.style import MUTED, RULE, Pens, dress, legend_below
+from testbed.jobs.estimate.estimated import EstimatedRecording
+from testbed.report.actogram import draw_actogram
+from testbed.report.style import MUTED, RULE, dress, legend_below
 
 _DAY = pd.Timedelta(days=1)
 # Narrower axes would make minutes of noise look like a change of phase.
@@ -17,23 +18,27 @@ _LEAST_SPAN_H = 3.0
 _LEAST_SHIFT_H = 1.0
 
 
-def draw_daily_dlmo(ax: Axes, dlmo: pd.DataFrame, dates: pd.DatetimeIndex, pens: Pens) -> None:
-    """`dlmo` has `estimator`, `dlmo` and `sd_h`. x is days since the midnight of `dates[0]`."""
+def draw_days(own: EstimatedRecording, ax: Axes) -> None:
+    draw_actogram(ax, own.epochs, own.dlmo, pens=own.pens, dated=True)
+
+
+def draw_daily_dlmo(own: EstimatedRecording, ax: Axes) -> None:
+    """x is days since the first midnight."""
     lines = {}
     centre_h = None
-    for name, own in dlmo.groupby("estimator", sort=False):
-        day = _days(own["dlmo"], dates)
+    for name, rows in own.dlmo.groupby("estimator", sort=False):
+        day = _days(own, rows["dlmo"])
         # Unwrapped, so that 23:50 lies beside 00:10 and a drift stays one line.
         hours = np.unwrap(day % 1 * 24, period=24)
         if centre_h is None:
             centre_h = float(np.median(hours))
         hours += 24 * np.round((centre_h - np.median(hours)) / 24)
-        if own["sd_h"].notna().any():
-            sd_h = own["sd_h"].to_numpy(float)
-            width = 3.0 if len(dates) <= 60 else 1.0
-            colour = pens[name].colour
+        if rows["sd_h"].notna().any():
+            sd_h = rows["sd_h"].to_numpy(float)
+            width = 3.0 if len(own.coverage.dates) <= 60 else 1.0
+            colour = own.pens[name].colour
             ax.vlines(day, hours - sd_h, hours + sd_h, colour, lw=width, alpha=0.35, label="sd")
-        lines[name] = _draw_line(ax, day, hours, name, pens, len(dates))
+        lines[name] = _draw_line(own, ax, day, hours, name)
 
     low_h, high_h = ax.get_ylim()
     spare_h = max(_LEAST_SPAN_H - (high_h - low_h), 0) / 2
@@ -45,27 +50,29 @@ def draw_daily_dlmo(ax: Axes, dlmo: pd.DataFrame, dates: pd.DatetimeIndex, pens:
     ax.set_yticks(ticks_h, [clock_text(hour) for hour in ticks_h])
     ax.set_ylim(low_h, high_h)
     ax.grid(axis="y", color=RULE)
-    _draw_dates(ax, dates, "Estimated DLMO (clock time)")
+    _draw_dates(ax, own.coverage.dates, "Estimated DLMO (clock time)")
     legend_below(ax, list(lines.items()))
 
 
-def draw_daily_shift(ax: Axes, shift: pd.DataFrame, dates: pd.DatetimeIndex, pens: Pens) -> None:
-    """`shift` has `estimator`, `start` and `shift_h`. Each mark is at the middle of its 24 h."""
+def draw_daily_shift(own: EstimatedRecording, ax: Axes) -> None:
+    """Each mark is at the middle of its 24 h."""
     lines = {}
     ax.axhline(0, color=MUTED, linewidth=0.8)
-    known = shift.dropna(subset="shift_h")
-    for name, own in known.groupby("estimator", sort=False):
-        day = _days(own["start"], dates) + 0.5
-        lines[name] = _draw_line(ax, day, own["shift_h"].to_numpy(), name, pens, len(dates))
+    known = own.shift.dropna(subset="shift_h")
+    for name, rows in known.groupby("estimator", sort=False):
+        day = _days(own, rows["start"]) + 0.5
+        lines[name] = _draw_line(own, ax, day, rows["shift_h"].to_numpy(), name)
     reach_h = max([_LEAST_SHIFT_H, *(1.1 * known["shift_h"].abs())])
     ax.set_ylim(-reach_h, reach_h)
     ax.grid(axis="y", color=RULE)
-    _draw_dates(ax, dates, "Shift from the day before (h)\n− advance, + delay")
+    _draw_dates(ax, own.coverage.dates, "Shift from the day before (h)\n− advance, + delay")
     legend_below(ax, list(lines.items()))
 
 
-def draw_coverage(ax: Axes, coverage: Coverage, pens: Pens) -> None:
+def draw_coverage(own: EstimatedRecording, ax: Axes) -> None:
     """A strip for each channel and estimator, filled to each date's share of 24 h."""
+    coverage = own.coverage
+    pens = own.pens
     strips = [(name, share, MUTED) for name, share in coverage.present.items()]
     strips += [("settled", share, pens[name].colour) for name, share in coverage.settled.items()]
     edges = np.arange(len(coverage.dates) + 1)
@@ -80,16 +87,16 @@ def draw_coverage(ax: Axes, coverage: Coverage, pens: Pens) -> None:
     legend_below(ax, [(name, Patch(color=pens[name].colour)) for name in coverage.settled])
 
 
-def _days(times: pd.Series, dates: pd.DatetimeIndex) -> Floats:
-    return ((times - dates[0]) / _DAY).to_numpy(dtype=float)
+def _days(own: EstimatedRecording, times: pd.Series) -> Floats:
+    return ((times - own.coverage.dates[0]) / _DAY).to_numpy(dtype=float)
 
 
-def _draw_line(ax: Axes, day: Floats, y: Floats, name: str, pens: Pens, days: int) -> Artist:
+def _draw_line(own: EstimatedRecording, ax: Axes, day: Floats, y: Floats, name: str) -> Artist:
     # Broken where a day is left out, since a line across it would claim an estimate.
     gaps = np.flatnonzero(np.diff(day) > 1.5) + 1
-    colour, marker = pens[name]
+    colour, marker = own.pens[name]
     x, y = np.insert(day, gaps, np.nan), np.insert(y, gaps, np.nan)
-    size = 4.0 if days <= 60 else 1.5
+    size = 4.0 if len(own.coverage.dates) <= 60 else 1.5
     return ax.plot(x, y, c=colour, marker=marker, ms=size, lw=size / 4, label=name)[0]
 
 

@@ -1,5 +1,6 @@
 """The report of `testbed estimate`: each file's DLMO, data quality and rest-activity measures."""
 
+from functools import partial
 from typing import Any
 
 from testbed.arms.recording_checks import ABSENT_CHANNEL
@@ -8,6 +9,12 @@ from testbed.jobs.estimate.answer import answer, brief_answer, dlmo_table
 from testbed.jobs.estimate.batch import Estimates
 from testbed.jobs.estimate.coverage import daily_table, whole_table
 from testbed.jobs.estimate.estimated import EstimatedRecording, each_recording
+from testbed.jobs.estimate.figures import (
+    draw_coverage,
+    draw_daily_dlmo,
+    draw_daily_shift,
+    draw_days,
+)
 from testbed.jobs.estimate.measures import REGULARITY, REST_ACTIVITY, Measure, of_rest_and_activity
 from testbed.jobs.estimate.regularity import Measured, regularity
 from testbed.jobs.estimate.scored_sleep import stated_sleep
@@ -74,15 +81,15 @@ def _figures(own: EstimatedRecording) -> dict[str, Any]:
     day_by_day = []
     if len(own.dlmo):
         shows = f"The estimated DLMO of {own.file} by date"
-        day_by_day.append(panel("DLMO", shows, own.draw_dlmo, 4.0, 2.2))
+        day_by_day.append(panel("DLMO", shows, partial(draw_daily_dlmo, own), 4.0, 2.2))
     if own.has_shift:
         shows = f"The phase shift of {own.file} by date"
-        day_by_day.append(panel("Phase shift", shows, own.draw_shift, 4.0, 2.2))
+        day_by_day.append(panel("Phase shift", shows, partial(draw_daily_shift, own), 4.0, 2.2))
     return {
         "actogram": panel(
             "",
             f"Actogram of {own.file} with the estimated DLMO of each day",
-            own.draw_actogram,
+            partial(draw_days, own),
             4.8,
             actogram_height_in(own.epochs),
         ),
@@ -90,7 +97,7 @@ def _figures(own: EstimatedRecording) -> dict[str, Any]:
         "coverage": panel(
             "",
             f"The share of each date of {own.file} with data",
-            own.draw_coverage,
+            partial(draw_coverage, own),
             4.8,
             max(own.coverage_height_in, 0.8),
         ),

@@ -1,10 +1,9 @@
 """When hand-collected samples were taken, and whether they are of one night."""
 
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
-import pyarrow as pa
+import pyarrow.compute as pc
 
 from testbed.core.samples import Floats
 from testbed.recordings.tables.cells import Column, Ints, Places, TextTable
@@ -33,8 +32,8 @@ def read_sample_times(table: TextTable, date_order: str | None) -> tuple[Ints, b
         "is a number, not a time of day. Write it like 22:30.",
     )
     if date and any(date.texts):  # people write the date only where it changes
-        filled = accumulate(date.texts, lambda above, text: text or above)
-        date = replace(date, cells=pa.array(filled))
+        filled = pc.fill_null_forward(pc.if_else(date.matches(""), None, date.cells))
+        date = replace(date, cells=filled.fill_null(""))
         dated = True
     else:
         dated = not time.matches(CLOCK_ONLY).all()

@@ -96,11 +96,10 @@ class Gathered:
         for done, (key, part) in enumerate(parts.items(), start=1):
             try:
                 self.found[key] = _read(part, replace(options, person=None), lacking)
-            except OtherTable as error:
+            except (OtherTable, NothingInDates) as error:
                 passed.append(error)
-                self._other_tables.append(PurePosixPath(key).name)
-            except NothingInDates as error:
-                passed.append(error)
+                if isinstance(error, OtherTable):
+                    self._other_tables.append(PurePosixPath(key).name)
             progress(done, len(parts))
         for errors in lacking.values():
             if len(errors) >= len(parts):

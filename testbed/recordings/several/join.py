@@ -40,7 +40,7 @@ def join(parts: Mapping[str, Recording], name: str, label: str, timezone: str | 
             "Choose dates with --from and --to."
         )
 
-    series = defaultdict(lambda: np.full(len(starts_ms), np.nan))
+    series: dict[str, Floats] = defaultdict(lambda: np.full(len(starts_ms), np.nan))
     holders = defaultdict(list)
     for key, part in parts.items():
         at, lead_ms = divmod(part.start_ms - first_ms, epoch_ms)

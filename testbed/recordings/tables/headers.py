@@ -149,9 +149,10 @@ def no_column(table: TextTable, role: str) -> InputError:
             "the header row is missing: this row holds values, not the "
             f"names of columns. Add a row of names above it, with '{role}' among them."
         )
-    return OtherTable(
-        f"{table.header_place}: no column holds the {role}. The columns are "
-        f"{listed(table.names)}. Name one '{role}', or give {column_option(role)}."
+    return table.error(
+        f"no column holds the {role}. The columns are "
+        f"{listed(table.names)}. Name one '{role}', or give {column_option(role)}.",
+        OtherTable,
     )
 
 

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +15,10 @@ DATES = pd.date_range("2026-03-02", periods=6)
 PENS = estimator_pens(["a", "_$b^$"])
 
 
+def estimated(**tables):
+    return SimpleNamespace(coverage=Coverage(DATES, {}, {}), pens=PENS, **tables)
+
+
 def onsets(name, *times, sd_h=np.nan):
     dlmo = pd.to_datetime([f"2026-03-{time}" for time in times])
     return pd.DataFrame({"estimator": name, "dlmo": dlmo, "sd_h": sd_h})
@@ -20,7 +26,7 @@ def onsets(name, *times, sd_h=np.nan):
 
 def test_onsets_either_side_of_midnight_are_neighbours_and_gaps_break_the_line(ax):
     first = onsets("a", "02 23:30", "04 00:30", "06 23:00", sd_h=0.5)
-    draw_daily_dlmo(ax, pd.concat([first, onsets("_$b^$", "03 00:15")]), DATES, PENS)
+    draw_daily_dlmo(estimated(dlmo=pd.concat([first, onsets("_$b^$", "03 00:15")])), ax)
     assert ax.lines[0].get_ydata() == pytest.approx([23.5, 24.5, np.nan, 23], nan_ok=True)
     assert ax.lines[1].get_ydata() == pytest.approx([24.25])
     (bars,) = ax.collections
@@ -32,7 +38,7 @@ def test_onsets_either_side_of_midnight_are_neighbours_and_gaps_break_the_line(a
 
 def test_a_delay_is_drawn_upwards_and_an_unknown_shift_is_not_zero(ax):
     shift = pd.DataFrame({"estimator": "a", "start": DATES[:3], "shift_h": [np.nan, 2, -0.5]})
-    draw_daily_shift(ax, shift, DATES, PENS)
+    draw_daily_shift(estimated(shift=shift), ax)
     assert ax.lines[-1].get_xydata().tolist() == [[1.5, 2], [2.5, -0.5]]
     assert ax.get_ylim()[1] > 2
 

@@ -430,3 +430,8 @@ def test_wear_flags_under_other_names_are_applied_or_pointed_out(write, walker):
         path = write("a.csv", walker.assign(**{name: off * 1}))
         assert f"--column off_wrist={name}" in told(read_recording(path))
         assert_array_equal(np.isnan(read_recording(path, columns={"off_wrist": name}).lux), off)
+
+
+def test_beats_that_all_have_one_time_are_no_recording():
+    with pytest.raises(InputError, match="the only time in the table"):
+        read_recording(pd.DataFrame({"time": NOON, "rr": [800, 820, 810]}))

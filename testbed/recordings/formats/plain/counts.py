@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from testbed.core.errors import InputError
 from testbed.core.samples import Floats
@@ -127,9 +128,7 @@ def from_running_total(rows: Rows, name: str, notes: list[str]) -> Rows:
         return rows
     # A small fall is the device correcting itself, and is made up by the next rows.
     day = np.cumsum(np.r_[False, totals[1:] < totals[:-1] / 2])
-    totals = np.concatenate(
-        [np.maximum.accumulate(part) for part in np.split(totals, np.flatnonzero(np.diff(day)) + 1)]
-    )
+    totals = pd.Series(totals).groupby(day).cummax().to_numpy()
     added = np.where(np.diff(day, prepend=-1) > 0, totals, np.diff(totals, prepend=0))
     steps_ms = np.diff(time_ms, prepend=time_ms[0])
     on_change_only = (added[1:] > 0).all()
@@ -152,7 +151,8 @@ def from_running_total(rows: Rows, name: str, notes: list[str]) -> Rows:
             )
         return replace(rows, values=rows.values | {"activity": counts}, lengths_ms=None)
     # Read at odd moments, the total has grown over the time since the reading before.
-    counts[order], lengths_ms = added, np.zeros(len(counts), dtype=np.int64)
+    counts[order] = added
+    lengths_ms = np.zeros_like(rows.times.ms)
     lengths_ms[order] = np.where(added > 0, np.minimum(steps_ms, HOUR_MS), steps_ms)
     times = replace(rows.times, ms=rows.times.ms - lengths_ms)
     return Rows(times, rows.values | {"activity": counts}, rows.places, lengths_ms)

@@ -43,7 +43,8 @@ from testbed.recordings.tables.table_file import read_any_table
 from testbed.recordings.tables.times import Times, half_day_jumps, read_times
 
 _ROLES = (DATE, TIME, *MEASURES, MELANOPIC, sleep_log.START, sleep_log.END)
-_DIMMEST_DAY_LUX = 10
+_DIMMEST_DAY_LUX = 10  # assumed
+_LONGEST_BEAT_MS = 2500  # 24 beats a minute; assumed
 
 
 def read(source: Source, options: ReadOptions) -> Recording:
@@ -210,4 +211,4 @@ def _too_dim(recording: Recording) -> list[str]:
 
 
 def _is_beat_by_beat(times: Times) -> bool:
-    return len(times.ms) > 1 and bool(np.median(np.diff(np.sort(times.ms))) < 2500)
+    return np.ptp(times.ms) > 0 and np.median(np.diff(np.sort(times.ms))) < _LONGEST_BEAT_MS
