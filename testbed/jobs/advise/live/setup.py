@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from testbed.arms.subject_run import arm_of, draw_arm, draw_subject, estimator_plans
-from testbed.core.distributions import Distribution
 from testbed.core.errors import InputError, suggest
 from testbed.core.streams import Streams
 from testbed.scenario.schema import Scenario
@@ -47,16 +46,16 @@ def set_up(cell: Cell, name: str, subject: int | None = None) -> Setup:
     """With the plans of that virtual subject, or else with the median of each distribution."""
     scenario = cell.scenario
     if subject is None:
-        life = scenario.life.drawn(_median, "life")
+        life = scenario.life.at_medians()
         if isinstance(life.roster, Irregular) and not life.roster_file:
             raise InputError(
                 "life.roster: an irregular roster is drawn by chance, so it is no real person's. "
                 "Write out their shifts, or give them in life.roster_file."
             )
-        person = scenario.population.drawn(_median, "population")
+        person = scenario.population.at_medians()
         streams = Streams(scenario.seed, 0)
         routine = plan_routine(life, person, scenario.days, itinerary(life), streams)
-        arm = arm_of(cell, name, scenario.controllers[name].drawn(_median, ""))
+        arm = arm_of(cell, name, scenario.controllers[name].at_medians())
     else:
         routine, arm = draw_subject(cell, subject)[0].routine, draw_arm(cell, subject, name, {})
     if arm.estimator and scenario.estimators[arm.estimator].type == "oracle":
@@ -66,7 +65,3 @@ def set_up(cell: Cell, name: str, subject: int | None = None) -> Setup:
         )
     feed = {key: plan for key, plan in estimator_plans(cell).items() if key == arm.estimator}
     return Setup(arm, feed, routine, scenario.wearable)
-
-
-def _median(_: str, spread: Distribution) -> float:
-    return spread.quantile(0.5)
