@@ -13,7 +13,7 @@ from testbed.recordings.rows import Rows
 from testbed.recordings.tables.cells import Ints
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.times import HOUR_MS, offset_text, timestamp
-from testbed.recordings.zones import Change, changes, find_zone, happened_somewhere
+from testbed.recordings.zones import ClockChange, changes, find_zone, happened_somewhere
 
 _ONE_CLOCK = "All times, those of DLMO too, are on the first row's clock"
 _REGIONS = {
@@ -53,7 +53,7 @@ def on_first_clock(
     return straight_ms, rows
 
 
-def _told(change: Change, zone: tzinfo) -> str:
+def _told(change: ClockChange, zone: tzinfo) -> str:
     return (
         f"Clocks in {zone} went {'forward' if change.step_ms > 0 else 'back'} "
         f"{abs(change.step_ms) / 60_000:g} min at {timestamp(change.wall_ms)}."
@@ -61,7 +61,7 @@ def _told(change: Change, zone: tzinfo) -> str:
 
 
 def _by_zone(
-    rows: Rows, epoch_ms: int, zone: tzinfo, found: list[Change], notes: list[str]
+    rows: Rows, epoch_ms: int, zone: tzinfo, found: list[ClockChange], notes: list[str]
 ) -> tuple[Ints, Rows]:
     time_ms = rows.times.ms
     signs = {_sign(time_ms, epoch_ms, change) for change in found}
@@ -97,7 +97,7 @@ def _rows_in(time_ms: Ints, start_ms: int, end_ms: int) -> Ints:
     return np.flatnonzero((time_ms >= start_ms) & (time_ms < end_ms))
 
 
-def _sign(time_ms: Ints, epoch_ms: int, change: Change) -> _Sign:
+def _sign(time_ms: Ints, epoch_ms: int, change: ClockChange) -> _Sign:
     length_ms = abs(change.step_ms)
     start_ms = change.wall_ms + min(change.step_ms, 0)
     before, during, after = (
@@ -133,7 +133,7 @@ def _by_steps(time_ms: Ints, rows: Rows, epoch_ms: int, guess: bool, notes: list
 
     def in_calendar(row: int | np.integer, step_ms: int) -> bool:
         wall_ms = int(after[row - 1]) // HOUR_MS * HOUR_MS - step_ms
-        return guess and happened_somewhere(Change(wall_ms, step_ms))
+        return guess and happened_somewhere(ClockChange(wall_ms, step_ms))
 
     hour = HOUR_MS // epoch_ms
     values = np.column_stack(list(rows.values.values()))

@@ -39,7 +39,8 @@ def as_recording(
     `not_worn` has the device's flags, each under its reason, as in "flagged off-wrist".
     `mend` is for what only this format needs before its rows fit a grid.
     """
-    values = rows.values or {"lux": rows.times.ms * np.nan}  # every column may have been set aside
+    # Every column may have been set aside.
+    values = rows.values or {"lux": np.full(len(rows.times.ms), np.nan)}
     rows = replace(rows, times=in_zone(rows.times, options.timezone), values=values)
     chosen = rows_in_dates(rows.times, options, rows.places.label)
     rows = rows[chosen]

@@ -18,19 +18,19 @@ _TOUCH_MS = 5000  # so short an overlap comes from rounded stamps; assumed
 _MOST_LAYERS = 4
 
 
-def counted_once(start_ms: Ints, length_ms: Ints, steps: Floats, rank: Ints) -> Floats:
-    """How many of each record's steps count. The best source has the lowest rank."""
+def counted_once(
+    start_ms: Ints, length_ms: Ints, steps: Floats, rank: Ints
+) -> Iterator[tuple[Ints, Floats]]:
+    """Some records at a time, and how many of each one's steps count. The best rank is lowest."""
     order = start_ms.argsort(kind="stable")
     sorted_ms = start_ms[order]
     margin_ms = 2 * length_ms.max(initial=_SLACK_MS)
-    counts = np.zeros(len(order))
     for first in range(0, len(order), RECORDS_AT_ONCE):
         own = order[first : first + RECORDS_AT_ONCE]
         low, high = sorted_ms.searchsorted(start_ms[own[[0, -1]]] + [-margin_ms, margin_ms])
         near = order[low:high]
         shares = _shares(start_ms[near], length_ms[near], steps[near], rank[near])
-        counts[own] = shares[first - low :][: len(own)]
-    return counts
+        yield own, shares[first - low :][: len(own)]
 
 
 def _shares(start_ms: Ints, length_ms: Ints, steps: Floats, rank: Ints) -> Floats:

@@ -28,7 +28,7 @@ _MS = timedelta(milliseconds=1)
 
 
 @dataclass(frozen=True)
-class Change:
+class ClockChange:
     """At `wall_ms` on the old clock, clocks move by `step_ms`: forward if positive."""
 
     wall_ms: int
@@ -163,14 +163,14 @@ def _offsets_ms(zone: tzinfo, first_ms: int, end_ms: int) -> Iterator[tuple[int,
             before = after
 
 
-def changes(zone: tzinfo, first_ms: int, last_ms: int) -> list[Change]:
+def changes(zone: tzinfo, first_ms: int, last_ms: int) -> list[ClockChange]:
     """Those that touch the stretch between two times on the wall clock."""
     offsets = _offsets_ms(zone, int(first_ms) - DAY_MS, last_ms + DAY_MS)
-    found = (Change(at + old, new - old) for (_, old), (at, new) in pairwise(offsets))
+    found = (ClockChange(at + old, new - old) for (_, old), (at, new) in pairwise(offsets))
     return [c for c in found if first_ms < c.wall_ms <= last_ms - min(c.step_ms, 0)]
 
 
-def happened_somewhere(change: Change) -> bool:
+def happened_somewhere(change: ClockChange) -> bool:
     """Whether any zone's clocks made just this change. A few dozen hours a year qualify."""
     return any(
         change in changes(named_zone(name), change.wall_ms - 1, change.wall_ms)

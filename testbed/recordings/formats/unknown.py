@@ -8,7 +8,8 @@ from testbed.recordings.archive import Archive, Member
 from testbed.recordings.formats.reading import opening_text
 
 _TABLE = "a CSV table with a time and activity, lux or heart_rate"
-_EXPORT, _UNPACK = f"Export {_TABLE}.", "Unpack it, and give the folder or file."
+_EXPORT = f"Export {_TABLE}."
+_UNPACK = "Unpack it, and give the folder or file."
 _CONVERT = f"Convert it to {_TABLE}."
 _TAKEOUT = "Give the whole zip from Google Takeout, or its folder."
 _APPLE = "Give the whole export.zip, or the export.xml in it."

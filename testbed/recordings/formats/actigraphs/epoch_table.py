@@ -21,13 +21,14 @@ from testbed.recordings.tables.delimited import (
     header_rows,
     read_rows,
 )
-from testbed.recordings.tables.headers import Role, simplify
+from testbed.recordings.tables.headers import Role, header_score, simplify
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import Times
 
 # A year of Actiware statistics and markers fits many times over.
 _PREAMBLE_CHARACTERS = 3_000_000
 _BANNER_LINES = 12
+_UNIT = re.compile(r"[(\[].*")
 _OPENING_CHARACTERS = 100_000
 
 
@@ -54,7 +55,7 @@ class EpochTable:
     flags: tuple[Flag, ...] = ()
     stamps: Stamps = Stamps.AS_WRITTEN
     date_order: str | None = None  # where the rows leave it open
-    # For what the above cannot say. By default the header is the first row to fill two roles.
+    # For what the above cannot say. By default the header is the first row that names a time.
     find_header: Callable[[Source, Mapping[str, str]], Header | None] | None = None
     read_times: Callable[[Epochs, Source, Header], Times] | None = None
     mend: Mend | None = None
@@ -66,8 +67,10 @@ class EpochTable:
         )
 
     def own_header(self, source: Source) -> Header | None:
-        rows = headers(source, self.hint, _OPENING_CHARACTERS)
-        return next((row for row in rows if self.has_own_names({*map(simplify, row.names)})), None)
+        for row in headers(source, self.hint, _OPENING_CHARACTERS):
+            if self.has_own_names({simplify(_UNIT.sub("", name)) for name in row.names}):
+                return row
+        return None
 
     def read(self, source: Source, options: ReadOptions) -> Recording:
         self._refuse_joined(source)
@@ -100,11 +103,10 @@ class EpochTable:
             epochs.has_wear_flags |= bool((~np.isnan(codes) if flag.from_sensor else off).any())
         return epochs.recording(source.name, self.name, times, self.mend)
 
-    def _first_header(self, source: Source, _: Mapping[str, str]) -> Header | None:
-        for row in headers(source, self.hint):
-            if sum(bool(role.candidates(row.names)) for role in self.roles) > 1:
-                return row
-        return None
+    def _first_header(self, source: Source, chosen: Mapping[str, str]) -> Header | None:
+        stamps = [role for role in self.roles if role.name in ("date", "time")]
+        rows = (row for row in headers(source, self.hint) if len(row.names) > 1)
+        return next((row for row in rows if header_score(row.names, stamps, chosen)), None)
 
     def _refuse_joined(self, source: Source) -> None:
         """A second preamble would be read as rows, and its personal data quoted in the error."""

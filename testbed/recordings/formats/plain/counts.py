@@ -186,7 +186,9 @@ def from_intervals(rows: Rows, notes: list[str]) -> Rows:
     walks = np.flatnonzero(counts > 0)
     walk_ms = lengths_ms[walks].clip(1)
     once = counts.copy()
-    once[walks] = counted_once(time_ms[walks], walk_ms, counts[walks], np.log2(walk_ms).astype(int))
+    rank = np.log2(walk_ms).astype(int)
+    for some, steps in counted_once(time_ms[walks], walk_ms, counts[walks], rank):
+        once[walks[some]] = steps
     twice = once < counts
     once[twice & (once == 0)] = np.nan
     notes.append(SPREAD)

@@ -23,7 +23,11 @@ from testbed.recordings.recording import Recording
 MAX_DAMAGED = 10_000
 _HEADER = struct.Struct("<BBIH")  # separator, kind, seconds on the device's clock, payload's size
 _SEPARATOR = 0x1E
-_PACKED, _LUX, _SHORTS, _DAMAGED = 0, 5, 26, -1
+# Kinds of record.
+_PACKED = 0
+_LUX = 5
+_SHORTS = 26
+_DAMAGED = -1
 _COUNTS_PER_G = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0}  # by serial number
 _SAMPLES_AT_ONCE = 200_000
 _MEND = "In ActiLife, create an .agd file from it, with epochs of 60 s."

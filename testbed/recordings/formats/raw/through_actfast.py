@@ -18,8 +18,10 @@ from testbed.recordings.formats.raw.minutes import Minutes
 from testbed.recordings.formats.reading import Export, Reading, may_be
 from testbed.recordings.recording import Recording
 
-_GENEACTIV, _PAGE = b"Device Identity", b"Recorded Data"
-_AXIVITY, _SECTOR = b"MD\xfc\x03", 512  # with the length of the header
+_GENEACTIV = b"Device Identity"
+_PAGE = b"Recorded Data"
+_AXIVITY = b"MD\xfc\x03"  # with the length of the header
+_SECTOR = 512
 _ASCII = bytes(range(128)).ljust(256, b"?")  # other letters make actfast panic and print the line
 _PIECE = 2**21
 _COUNTS_PER_DECADE = {"AX3": 341.3, "AX6": 34.13}  # of light, by Axivity's notes
@@ -71,7 +73,8 @@ def _pieces(blocks: Iterator[bytes], axivity: bool, label: str) -> Iterator[byte
     size = 2 * _SECTOR if axivity else first.find(_PAGE)
     if size < 0:
         raise _damaged(label)
-    header, data = first[:size], b""
+    header = first[:size]
+    data = b""
     for block in chain([first[size:]], blocks):
         data += block
         if len(data) >= _PIECE:

@@ -33,7 +33,7 @@ from testbed.recordings.zones import (
     zone_or_none,
 )
 
-_PULSE_GAP_MIN = 30  # a worn watch measures every 5 min or so, but not while the arm moves
+_PULSE_GAP_MIN = 30  # assumed; a watch measures every 5 min or so, but not while the arm moves
 _STEPS = "HKQuantityTypeIdentifierStepCount"
 _HEART = "HKQuantityTypeIdentifierHeartRate"
 _SLEEP = "HKCategoryTypeIdentifierSleepAnalysis"

@@ -22,16 +22,17 @@ from testbed.recordings.formats.watches.fitbit_zone import (
 )
 from testbed.recordings.formats.watches.log import Log, Sleeps, is_dated
 from testbed.recordings.formats.watches.log_table import LogTable
-from testbed.recordings.formats.watches.minutes import as_recording, local_offsets
+from testbed.recordings.formats.watches.minutes import as_recording
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import Column, Ints, Places
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.source import MAX_FILE_MB
 from testbed.recordings.tables.times import read_times
-from testbed.recordings.zones import Offsets, find_zone, is_near, offset_ms
+from testbed.recordings.zones import Offsets, find_zone, offset_ms
 
 PULSE_GAP_MIN = 10  # assumed; it measures every few seconds
 _PROFILE = "the account's profile"
+_MIDNIGHTS = "the midnights at which the files of heart rate begin"
 _DATE = r"(\d{4}-\d\d-\d\d)"
 # The JSON has each day as Fitbit merged it. The CSV, with each source apart, fills in.
 _TABLES = {
@@ -102,7 +103,7 @@ def read(reading: Reading, members: list[Member]) -> Recording:
     local = fitbit_sleep.from_json(log, files["sleep.json"])
     profile = next((zone_in_profile(reading.source(m)) for m in files["profile"]), None)
     own = _own_offsets(log, days, profile, local, walking)
-    offsets = local_offsets(log, own or log.given_offsets, _NO_ZONE)
+    offsets = own or log.given_or(None, _NO_ZONE)
     if local.whole.size:
         log.sleeps = local.to_utc(offsets)
     else:
@@ -175,30 +176,29 @@ def _own_offsets(
     as_stated = all(zone is stated for _, zone in by_days)
     sure = any(len(day.offsets_ms()) == 1 for day in days)
     # Some exports write +00:00 beside the sleeps, wherever the person is.
-    by_sleeps = any(offset_ms(zone, ms) for ms, zone in log.marks)
-    by_sleeps &= not sure and is_near(log.marks, log.chosen_ms[0])
+    has_offsets = any(offset_ms(zone, ms) for ms, zone in log.marks)
     candidates = [
-        ([] if as_stated else by_days, "the midnights at which the files of heart rate begin"),
-        (log.marks if by_sleeps else [], "the sleeps"),
+        None if as_stated else log.offsets(by_days, _MIDNIGHTS),
+        log.own("the sleeps") if has_offsets and not sure else None,
     ]
     # Unless the files bear it out, the profile's zone yields to one that the user gives.
     if profile and (sure or (by_days and not named)):
-        candidates.append(([(0, profile)], _PROFILE))
-    for marks, origin in candidates:
-        if marks:
-            offsets = log.offsets(marks, origin)
-            readings = (
-                [local.to_utc(offsets)]
-                if local.whole.size
-                else [log.sleeps, log.sleeps.to_utc(offsets)]
+        candidates.append(log.offsets([(0, profile)], _PROFILE))
+    for offsets in filter(None, candidates):
+        # Sleep from the CSV may be in UTC or in local time.
+        readings = (
+            [local.to_utc(offsets)]
+            if local.whole.size
+            else [log.sleeps, log.sleeps.to_utc(offsets)]
+        )
+        if all(walking.contradicts(sleeps.whole) for sleeps in readings):
+            continue
+        if offsets.origin == _PROFILE and not (sure or readings[0].whole.size):
+            log.notes.append(
+                "The profile has the zone of the day of export, and no sleep or whole day "
+                "of heart rate confirms it. If it was worn elsewhere, give --timezone."
             )
-            if not all(walking.contradicts(sleeps.whole) for sleeps in readings):
-                if origin == _PROFILE and not (sure or readings[0].whole.size):
-                    log.notes.append(
-                        "The profile has the zone of the day of export, and no sleep or whole day "
-                        "of heart rate confirms it. If it was worn elsewhere, give --timezone."
-                    )
-                return offsets
+        return offsets
     return None
 
 

@@ -24,14 +24,17 @@ from testbed.recordings.tables.times import HOUR_MS
 from testbed.recordings.zones import NEAR_MS, Mark, fixed
 
 MAX_FIT_MB = 16  # a day's monitoring takes about a hundredth of that
-_PULSE_GAP_MIN = 20
+_PULSE_GAP_MIN = 20  # assumed
 _FIT_1970_S = 631_065_600
-_MONITORING, _SLEEP = 32, 49  # kinds of file
+# Kinds of file.
+_MONITORING = 32
+_SLEEP = 49
 _ON_FOOT = (1, 6)  # running and walking; the cycles of other activities are strokes
 _ASLEEP = (2, 3, 4)  # light, deep and REM
 _MESSAGES = ("file_id", "monitoring_info", "monitoring", "event", "sleep_level")
-_WRAP_S, _BACK_S = 2**16, 600
-_MOST_STEPS_A_MINUTE = 200
+_WRAP_S = 2**16
+_BACK_S = 600  # assumed
+_MOST_STEPS_A_MINUTE = 200  # assumed
 _NOT_FIT = (".csv", ".json", ".xml", ".txt", ".gpx", ".tcx", ".png", ".jpg", ".pdf", ".zip")
 
 
@@ -205,7 +208,8 @@ def _add_steps(log: Log, watch: Any, files: list[_File]) -> None:
         first_day = run.first_day or totals[0].day
         latest: dict[int, _Total] = {}
         for total in totals:
-            before, latest[total.activity] = latest.get(total.activity), total
+            before = latest.get(total.activity)
+            latest[total.activity] = total
             # A fall to under half is a midnight that came early, as on a trip.
             if before and total.day <= before.day and 2 * total.steps >= before.steps:
                 steps = total.steps - before.steps

@@ -17,7 +17,7 @@ from testbed.recordings.intervals import Spans
 from testbed.recordings.tables.cells import Ints, Mask
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.times import HOUR_MS
-from testbed.recordings.walks import RECORDS_AT_ONCE, counted_once
+from testbed.recordings.walks import counted_once
 from testbed.recordings.zones import Mark, Offsets, is_near
 
 FIRST_MS = 631_152_000_000  # 1990
@@ -27,7 +27,8 @@ MAX_SOURCES = 2000
 WATCH, PHONE, APP = range(3)  # kinds of source, best first
 Origin = tuple[int, Hashable]  # the kind of a source of steps, and what tells it from others
 Pairs = Iterable[Any]  # each is a start and an end
-LONGEST_RECORD_H = 3  # a longer one, such as a day's total, does not say when the person walked
+# A longer record, such as a day's total, does not say when the person walked. Assumed.
+LONGEST_RECORD_H = 3
 _MARGIN_MS = 2 * DAY_MS  # around the chosen dates, whose zone is not yet known
 _LARGEST_VALUE = 1_000_000
 # Activity is kept as it was logged, and any other channel by the minute.
@@ -119,12 +120,14 @@ class Log:
         self.left_out[
             f"step records that run backward or for over {LONGEST_RECORD_H} h, such as daily totals"
         ] += int((~timed).sum())
-        number = np.full(len(steps), self._sources.setdefault(source, len(self._sources)))
-        walks = np.rec.fromarrays([start_ms, length_ms.clip(1000), steps, number], _WALK)[timed]
-        walks = walks[self.keep(walks["start_ms"], walks["start_ms"] + walks["length_ms"])]
-        hours_ms = walks["start_ms"] // HOUR_MS * HOUR_MS
+        start_ms = start_ms[timed]
+        length_ms = length_ms[timed].clip(1000)
+        kept = self.keep(start_ms, start_ms + length_ms)
+        hours_ms = start_ms[kept] // HOUR_MS * HOUR_MS
         self.step_rows = self.step_rows.joined(Spans.between(hours_ms, hours_ms + HOUR_MS))
-        return walks[walks["steps"] > 0]
+        number = np.full(len(kept), self._sources.setdefault(source, len(self._sources)))
+        walks = np.rec.fromarrays([start_ms, length_ms, steps[timed], number], _WALK)
+        return walks[kept & (steps[timed] > 0)]
 
     def _minutes(self, time_ms: Ints, values: Floats) -> np.ndarray:
         kept = self.keep(time_ms, time_ms + 1)
@@ -180,31 +183,35 @@ class Log:
         """By its marks, if one lies near the start."""
         return self.offsets(self.marks, origin) if is_near(self.marks, self.chosen_ms[0]) else None
 
-    @property
-    def given_offsets(self) -> Offsets | None:
+    def given_or(self, own: Offsets | None, no_zone: str | None) -> Offsets:
+        """`--timezone` overrules the export's `own` word on the zone.
+
+        With neither, the export is refused for the cause `no_zone`. If that is None, its times are
+        local and stay as they are.
+        """
         zone = self.options.timezone
-        return Offsets.given(zone, self.span_ms) if zone else None
+        if not (zone or own) and no_zone:
+            raise self.reading.error(
+                f"{no_zone}, so the local time is unknown. Say where it was worn, as in --timezone "
+                "Europe/Berlin (in Python, timezone='Europe/Berlin')."
+            )
+        return own if own and not zone else Offsets.given(zone or "UTC", self.span_ms)
 
     @cached_property
     def steps(self) -> Floats:
         """For each minute of `span_ms`, 0 where none were logged. The records are given up."""
         walks = np.frombuffer(self.records.pop("activity", b""), _WALK)
+        start_ms, length_ms, logged, source = (walks[name] for name in _WALK.fields or ())
         # Of two sources of one kind, the one with more steps is the better.
-        totals = np.bincount(walks["source"], walks["steps"], len(self._sources))
+        totals = np.bincount(source, logged, len(self._sources))
         kinds = np.array([kind for kind, _ in self._sources])
         ranks = np.lexsort((-totals, kinds)).argsort().astype("i2")
-        counts = counted_once(
-            walks["start_ms"], walks["length_ms"], walks["steps"], ranks[walks["source"]]
-        )
         chosen = Spans.of([self.options.span_ms])
         steps = np.zeros(self.minutes)
         twice = 0
-        for first in range(0, len(walks), RECORDS_AT_ONCE):
-            some = walks[first:][:RECORDS_AT_ONCE]
-            once = counts[first:][:RECORDS_AT_ONCE]
-            start_ms = some["start_ms"]
-            twice += (some["steps"] - once)[chosen.hold(start_ms)].sum()
-            bins = minutes_of(start_ms, start_ms + some["length_ms"], self.reading.label)
+        for rows, once in counted_once(start_ms, length_ms, logged, ranks[source]):
+            twice += (logged[rows] - once)[chosen.hold(start_ms[rows])].sum()
+            bins = minutes_of(start_ms[rows], start_ms[rows] + length_ms[rows], self.reading.label)
             steps[(bins.starts_ms - self.span_ms[0]) // MINUTE_MS] += bins.total(once)
         if twice >= 1:
             self.notes.append(

@@ -91,7 +91,7 @@ class LogTable:
     def needed(self) -> list[str]:
         minutes = range(self.minutes_a_row)
         values = [name.format(minute) for name in self.channels.values() for minute in minutes]
-        stage = self.sleep and self.sleep.stage
+        stage = self.sleep.stage if self.sleep else ""
         return [*filter(None, (self.time, self.date, self.end, stage)), *values, *self.also]
 
     def names(self, member: Member) -> bool:

@@ -18,17 +18,6 @@ from testbed.recordings.zones import Offsets, last_clock
 
 _STEPLESS_H = 20  # so long without a row of steps means a lost file, not a still wearer; assumed
 _YEAR_MIN = 366 * 1440
-_AS_STAMPED = Offsets.given("UTC", (0, 0))
-
-
-def local_offsets(log: Log, offsets: Offsets | None, no_zone: str) -> Offsets:
-    """`no_zone` is the cause for the refusal, if there are none."""
-    if offsets is None:
-        raise log.reading.error(
-            f"{no_zone}, so the local time is unknown. Say where it was worn, as in --timezone "
-            "Europe/Berlin (in Python, timezone='Europe/Berlin')."
-        )
-    return offsets
 
 
 def as_recording(
@@ -36,12 +25,10 @@ def as_recording(
 ) -> Recording:
     """A worn device of this kind leaves up to `pulse_gap_min` between pulses.
 
-    `own` is the export's word on the zone, which `--timezone` overrules. With neither, the export
-    is refused for the cause `no_zone`. If that is None, its times are local and need no zone.
+    `own` and `no_zone` are those of `Log.given_or`.
     """
     first_ms, _ = log.span_ms
-    offsets = log.given_offsets or own
-    clock = local_offsets(log, offsets, no_zone) if no_zone else offsets or _AS_STAMPED
+    clock = log.given_or(own, no_zone)
     series = {"activity": log.steps}
     series["heart_rate"], readings = log.take("heart_rate")
     series |= {channel: log.take(channel)[0] for channel in list(log.records)}
@@ -63,7 +50,11 @@ def as_recording(
     stored = replace(Stored.of(ends.ms, series), epochs=len(steps))
     notes = [
         _what_was_read(stored.activity_sum, series["heart_rate"], readings[kept]),
-        *(_clock_notes(offsets, own, ends_ms) if offsets else unseen_changes(*ends_ms)),
+        *(
+            _clock_notes(clock, own, ends_ms)
+            if own or log.options.timezone
+            else unseen_changes(*ends_ms)
+        ),
         *dict.fromkeys(log.reading.notes),
         *log.notes,
         *(f"Left out {what}: {count:,}." for what, count in log.left_out.items() if count),
@@ -142,7 +133,10 @@ def _clock_notes(offsets: Offsets, own: Offsets | None, span_ms: Ints) -> list[s
 
 def _wear_notes(steps: Floats, by_pulse: Mask, gap_min: int) -> list[str]:
     if not by_pulse.any():
-        return ["There is too little heart rate to tell rest from a device that was not worn."]
+        return [
+            "There is too little heart rate to tell rest from a device that was not worn. "
+            f"{LONGEST_REST_H} h or more without steps are missing ({np.isnan(steps).mean():.1%})."
+        ]
     missing = np.isnan(steps)
     notes = [
         f"Minutes without steps are rest where a pulse shows that the device was worn. Taken as "

@@ -170,8 +170,9 @@ def test_of_records_by_the_minute_the_best_source_counts(rows):
     for minute, steps, _ in sorted(rows, key=lambda row: row[2]):
         best.setdefault(minute, steps)
     with patch.object(walks, "RECORDS_AT_ONCE", 3):
-        counted = walks.counted_once(minutes * 60_000, np.full(len(rows), 60_000), counts, sources)
-    assert counted.sum() == pytest.approx(sum(best.values()))
+        found = walks.counted_once(minutes * 60_000, np.full(len(rows), 60_000), counts, sources)
+        counted = sum(shares.sum() for _, shares in found)
+    assert counted == pytest.approx(sum(best.values()))
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
