@@ -135,7 +135,7 @@ def _by_device(result: Benchmark, first: str) -> list[str]:
 
 def _error(result: Benchmark, first: str, place: str, **where: Any) -> str:
     """The leader's error in one place, and whether it leads there too."""
-    of = partial(result.statistic, **where)
+    of: Any = partial(result.statistic, **where)
     text = f"{number(of(first).mean, 2)} h {place}" if of(first).n else f"not applicable {place}"
     match _scored(result, **where):
         case [best, *_] if best != first:

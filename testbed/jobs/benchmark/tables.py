@@ -195,7 +195,7 @@ def _named(result: Benchmark, name: str) -> Entry:
 
 
 def _entry(result: Benchmark, name: str, metric: str = RANKED_BY, **where: Any) -> Entry:
-    of = partial(result.statistic, name, **where)
+    of: Any = partial(result.statistic, name, **where)
     found = of(metric)
     mode = where.get("mode")
     if mode and name in result.not_applicable[mode]:

@@ -125,7 +125,7 @@ class StudyRun:
         workload = self.workload
         study = workload.study
         first = study.cells[next(workload.tasks()).cell]
-        changes_h = ()
+        changes_h: tuple[float, ...] = ()
         for row in subjects.head(1).itertuples():  # the first who did not fail
             first = next(cell for cell in study.cells if cell.label == row.cell)
             changes_h = draw_subject(first, row.subject)[0].routine.agenda.target.changes_h

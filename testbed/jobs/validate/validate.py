@@ -48,7 +48,7 @@ def validate(
     options = ReadOptions(columns=columns, **read_options)
     source = cohort if isinstance(cohort, pd.DataFrame) else Path(cohort)
     listing = read_listing(source, options.date_order)
-    has_bedtimes = np.isfinite(listing.bedtimes_h(options.date_order)).any()
+    has_bedtimes = any(np.isfinite(listing.bedtimes_h(options.date_order)))
     entrants = entrants_of(estimators, settings, model or (), listing.folder, has_bedtimes)
     identity: dict[str, Any] = {
         "estimator": {key: each.identity() for key, each in entrants.factories.items()},
