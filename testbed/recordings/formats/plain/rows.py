@@ -211,4 +211,5 @@ def _too_dim(recording: Recording) -> list[str]:
 
 
 def _is_beat_by_beat(times: Times) -> bool:
-    return np.ptp(times.ms) > 0 and np.median(np.diff(np.sort(times.ms))) < _LONGEST_BEAT_MS
+    steps_ms = np.diff(np.sort(times.ms))
+    return bool(steps_ms.any() and np.median(steps_ms) < _LONGEST_BEAT_MS)
