@@ -20,7 +20,7 @@ from testbed.jobs.validate import answer as validate
 from testbed.jobs.validate.result import Validation
 from testbed.jobs.validate.tables import error_table as validation_table
 from testbed.metrics.catalogue import METRICS
-from testbed.report.page import Table
+from testbed.report.page import ReportTable
 from testbed.results.cell_summary import CHARGE
 
 _MOST_UNSCORED = 10
@@ -107,7 +107,7 @@ def _of_search(result: Optimisation) -> list[str]:
     return optimise.cautions(result)
 
 
-def _show_briefly(table: Table) -> None:
+def _show_briefly(table: ReportTable) -> None:
     """Without its remarks."""
     head = [label.replace("-", " ") for label in table.head]  # so that they wrap between words
     show_table(head, ([entry.text for entry in row] for row in table.rows))

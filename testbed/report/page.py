@@ -39,7 +39,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Rows of entries. The first `labels` columns are names, the rest numbers."""
 
     head: list[str]

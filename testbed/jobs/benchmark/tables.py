@@ -16,7 +16,7 @@ from testbed.jobs.benchmark.protocol import CALIBRATED, UNCALIBRATED
 from testbed.jobs.benchmark.ranking import HEART_RATE_CHANGE, RANKED_BY, Benchmark
 from testbed.metrics.catalogue import METRICS
 from testbed.metrics.metric import SHARE
-from testbed.report.page import Entry, Table, bracketed, mean_entry, metric_entry
+from testbed.report.page import Entry, ReportTable, bracketed, mean_entry, metric_entry
 from testbed.report.style import estimator_pens
 from testbed.results.cell_summary import CHARGE
 from testbed.results.summary import interval_text
@@ -36,7 +36,7 @@ _MEASURES = {
 }
 
 
-def error_table(result: Benchmark) -> Table:
+def error_table(result: Benchmark) -> ReportTable:
     kind = "Charged" if result.is_charged() else "Mean absolute"
     note = (
         f"{kind} DLMO error in hours, over all clocks, with its 95% interval. “All” pools the "
@@ -45,7 +45,7 @@ def error_table(result: Benchmark) -> Table:
     return _table(result, result.ranking(), _by_scenario(result), note)
 
 
-def sections(result: Benchmark) -> dict[str, list[Table]]:
+def sections(result: Benchmark) -> dict[str, list[ReportTable]]:
     """All but the cost, so that the same command gives the same text."""
     measures = {heading: {"metric": metric} for heading, metric in _MEASURES.items()}
     about_measures = (
@@ -77,7 +77,7 @@ def sections(result: Benchmark) -> dict[str, list[Table]]:
     return found
 
 
-def folded_sections(result: Benchmark) -> dict[str, list[Table]]:
+def folded_sections(result: Benchmark) -> dict[str, list[ReportTable]]:
     """Each device with nothing pooled, for looking up. All-sensors stands under “By clock”."""
     return {
         f"By scenario and clock, on {mode.label()}": [_apart_table(result, names, mode)]
@@ -86,7 +86,7 @@ def folded_sections(result: Benchmark) -> dict[str, list[Table]]:
     }
 
 
-def cost_table(result: Benchmark) -> Table:
+def cost_table(result: Benchmark) -> ReportTable:
     cost = result.cost.set_index("estimator").loc[result.ranking()]
     rows = [
         [_named(result, name), Entry(number(sample_us, 2)), Entry(number(days_per_s, 0))]
@@ -96,7 +96,9 @@ def cost_table(result: Benchmark) -> Table:
         "Four weeks of one-minute samples, fed whole, without tuning. These figures depend on the "
         "machine and on what else it was doing."
     )
-    return Table(["Estimator", "Microseconds a sample", "Subject-days a second"], rows, note=note)
+    return ReportTable(
+        ["Estimator", "Microseconds a sample", "Subject-days a second"], rows, note=note
+    )
 
 
 def markdown(result: Benchmark) -> str:
@@ -115,7 +117,7 @@ def _literal(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", " ".join(text.split()))
 
 
-def _clock_table(result: Benchmark) -> Table:
+def _clock_table(result: Benchmark) -> ReportTable:
     assumed = result.info["assumed_clocks"]
     columns: Columns = {}
     for calibration, remark in ((UNCALIBRATED, ""), (CALIBRATED, ", one DLMO")):
@@ -130,7 +132,9 @@ def _clock_table(result: Benchmark) -> Table:
     return _table(result, result.ranking(), columns, note)
 
 
-def _apart_table(result: Benchmark, names: list[str], mode: DeviceMode | None = None) -> Table:
+def _apart_table(
+    result: Benchmark, names: list[str], mode: DeviceMode | None = None
+) -> ReportTable:
     """Each scenario with each clock."""
     rows = [
         _row(result, name, _by_scenario(result), clock, clock=clock, mode=mode)
@@ -141,10 +145,10 @@ def _apart_table(result: Benchmark, names: list[str], mode: DeviceMode | None = 
         "Error in hours without calibration, for each scenario with each clock apart. “All” pools "
         "the scenarios."
     )
-    return Table(["Estimator", "Clock", *_by_scenario(result)], rows, 2, note)
+    return ReportTable(["Estimator", "Clock", *_by_scenario(result)], rows, 2, note)
 
 
-def _device_tables(result: Benchmark) -> list[Table]:
+def _device_tables(result: Benchmark) -> list[ReportTable]:
     ranking = result.ranking()
     devices = {mode.label(): {"mode": mode} for mode in result.not_applicable}
     about_errors = f"Error in hours on each device, {_POOL}, with its 95% interval. It {CHARGE}."
@@ -169,7 +173,7 @@ def _device_tables(result: Benchmark) -> list[Table]:
     )
     return [
         _table(result, ranking, devices, " ".join([about_errors, *about_inapplicable(result)])),
-        Table(
+        ReportTable(
             ["Estimator", "Heart rate added on", *_by_scenario(result)], changes, 2, about_changes
         ),
         _table(result, with_intervals, devices, about_coverage, metric="coverage_90"),
@@ -180,9 +184,11 @@ def _by_scenario(result: Benchmark) -> Columns:
     return {"All": {}} | {name: {"scenario": name} for name in result.scenarios}
 
 
-def _table(result: Benchmark, names: list[str], columns: Columns, note: str, **where: Any) -> Table:
+def _table(
+    result: Benchmark, names: list[str], columns: Columns, note: str, **where: Any
+) -> ReportTable:
     rows = [_row(result, name, columns, **where) for name in names]
-    return Table(["Estimator", *columns], rows, note=note)
+    return ReportTable(["Estimator", *columns], rows, note=note)
 
 
 def _row(result: Benchmark, name: str, columns: Columns, *labels: str, **where: Any) -> list[Entry]:

@@ -11,7 +11,7 @@ import pandas as pd
 from testbed.core.hours import clock_text, mean_clock_h, time_of_day_h, wrap_h
 from testbed.core.wording import MISSING, counted, listed, number, percent
 from testbed.jobs.estimate.coverage import Coverage, date_entry
-from testbed.report.page import Entry, Table
+from testbed.report.page import Entry, ReportTable
 
 # Below this length of the mean vector (a circular SD of 4.5 h), a mean time of day misleads.
 _MIN_AGREEMENT = 0.5
@@ -84,7 +84,7 @@ def _uncertainty(own: pd.DataFrame) -> str:
     return f"{text}, so the true time could well be from {earliest} to {latest} (90% interval)."
 
 
-def dlmo_table(dlmo: pd.DataFrame) -> Table:
+def dlmo_table(dlmo: pd.DataFrame) -> ReportTable:
     """A row per evening, noon to noon, so that 23:50 and 00:10 fall on neighbouring rows."""
     names = dlmo["estimator"].unique()
     evenings = (dlmo["dlmo"] - pd.Timedelta(hours=12)).dt.normalize()
@@ -98,7 +98,7 @@ def dlmo_table(dlmo: pd.DataFrame) -> Table:
     note = "A time before noon falls on the morning after the date shown."
     if dlmo["sd_h"].notna().any():
         note += " ± is the estimator's own standard deviation, not a measured accuracy."
-    return Table(["Evening of", *names], rows, note=note)
+    return ReportTable(["Evening of", *names], rows, note=note)
 
 
 def _times(onsets: list[Any]) -> Entry:

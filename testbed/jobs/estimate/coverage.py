@@ -10,7 +10,7 @@ from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.core.wording import percent
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import Mask
-from testbed.report.page import Entry, Table
+from testbed.report.page import Entry, ReportTable
 
 
 class Share(NamedTuple):
@@ -55,7 +55,7 @@ def measure_coverage(recording: Recording, samples: Samples, phase: pd.DataFrame
     return Coverage(pd.date_range(recording.midnight, periods=days), present, settled)
 
 
-def whole_table(coverage: Coverage) -> Table:
+def whole_table(coverage: Coverage) -> ReportTable:
     """Every channel, recorded or not, and every estimator that gave a result."""
     shares = {
         f"{channel.label.capitalize()} present": coverage.present.get(channel.label)
@@ -67,10 +67,10 @@ def whole_table(coverage: Coverage) -> Table:
         [Entry(what), Entry(percent(share.whole) if share else "not recorded")]
         for what, share in (shares | _of_estimators(coverage)).items()
     ]
-    return Table(["What", "Share of the recording"], rows)
+    return ReportTable(["What", "Share of the recording"], rows)
 
 
-def daily_table(coverage: Coverage) -> Table:
+def daily_table(coverage: Coverage) -> ReportTable:
     """A row per date."""
     shares = {name.capitalize(): share for name, share in coverage.present.items()}
     shares |= _of_estimators(coverage)
@@ -78,7 +78,7 @@ def daily_table(coverage: Coverage) -> Table:
         [date_entry(date), *(Entry(percent(share.daily[day])) for share in shares.values())]
         for day, date in enumerate(coverage.dates)
     ]
-    return Table(["Date", *shares], rows)
+    return ReportTable(["Date", *shares], rows)
 
 
 def _of_estimators(coverage: Coverage) -> dict[str, Share]:

@@ -19,7 +19,7 @@ from testbed.jobs.estimate.measures import REGULARITY, REST_ACTIVITY, Measure, o
 from testbed.jobs.estimate.regularity import Measured, regularity
 from testbed.jobs.estimate.scored_sleep import stated_sleep
 from testbed.report.actogram import actogram_height_in
-from testbed.report.page import Entry, Table, panel, render
+from testbed.report.page import Entry, ReportTable, panel, render
 
 # Figures for more files than this would make the page slow to write and to open.
 MAX_DRAWN = 24
@@ -28,7 +28,7 @@ MAX_DRAWN = 24
 def recording_page(estimates: Estimates) -> str:
     """The self-contained `report.html` for real recordings."""
     names = estimates.dlmo["estimator"].unique()
-    overview = Table(["File", *names], [])
+    overview = ReportTable(["File", *names], [])
     sections = []
     for place, own in enumerate(each_recording(estimates)):
         answers = (brief_answer(own.dlmo[own.dlmo["estimator"] == name]) for name in names)
@@ -72,9 +72,9 @@ def _section(own: EstimatedRecording, estimates: Estimates) -> dict[str, Any]:
     }
 
 
-def _table(measures: tuple[Measure, ...], found: Measured) -> Table:
+def _table(measures: tuple[Measure, ...], found: Measured) -> ReportTable:
     rows = [[Entry(each.name, each.meaning), Entry(each.text(found))] for each in measures]
-    return Table(["Measure", "Value"], rows, note=found.basis)
+    return ReportTable(["Measure", "Value"], rows, note=found.basis)
 
 
 def _figures(own: EstimatedRecording) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from testbed.jobs.optimise.result import Optimisation
 from testbed.jobs.optimise.space import AS_WRITTEN
 from testbed.metrics.catalogue import METRICS
 from testbed.metrics.metric import EFFORT, Metric
-from testbed.report.page import Entry, Table, metric_entry, panel, png, render
+from testbed.report.page import Entry, ReportTable, metric_entry, panel, png, render
 from testbed.results.cell_summary import ENOUGH_PEOPLE
 from testbed.results.summary import Statistic
 
@@ -65,7 +65,7 @@ def front_png(result: Optimisation) -> bytes:
     return png(partial(draw_front, result=result, x=x, y=y), *_SIZE_IN)
 
 
-def _table(result: Optimisation) -> Table:
+def _table(result: Optimisation) -> ReportTable:
     keys = searched_keys(result)
     scored = pd.concat([result.front, result.arms])
     burdens = [name for name in _BURDENS if name in scored and scored[name].any()]
@@ -89,7 +89,7 @@ def _table(result: Optimisation) -> Table:
     )
     if harms:
         note += " Harmed are those who end worse off than untreated, by any margin."
-    return Table(["Candidate", *keys, *(metric.heading for metric in metrics)], rows, 1, note)
+    return ReportTable(["Candidate", *keys, *(metric.heading for metric in metrics)], rows, 1, note)
 
 
 def _entry(row: Mapping[str, Any], metric: Metric) -> Entry:

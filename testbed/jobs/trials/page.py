@@ -5,7 +5,7 @@ from functools import partial
 from testbed.jobs.trials.answer import DOUBT, GRADES, HEAD, KEY, answer, details, rows
 from testbed.jobs.trials.figure import draw_against_human
 from testbed.jobs.trials.result import Trials
-from testbed.report.page import Entry, Table, panel, png, render
+from testbed.report.page import Entry, ReportTable, panel, png, render
 
 _SIDE_IN = 4.4
 
@@ -19,7 +19,9 @@ def trials_page(result: Trials) -> str:
         answer=answer(result),
         details=[GRADES, *details(result)],
         figure=[panel("", "Our shift against the human one, by arm", draw, _SIDE_IN, _SIDE_IN)],
-        table=Table(HEAD, [list(map(Entry, row)) for row in rows(result)], 4, f"{KEY} {DOUBT}"),
+        table=ReportTable(
+            HEAD, [list(map(Entry, row)) for row in rows(result)], 4, f"{KEY} {DOUBT}"
+        ),
         papers=dict(zip(result.arms["trial"], result.arms["citation"], strict=True)),
         versions=result.info["versions"],
     )

@@ -7,13 +7,13 @@ from testbed.core.wording import number, percent
 from testbed.jobs.validate.entrants import BASELINES
 from testbed.jobs.validate.result import Score, Validation
 from testbed.metrics.accuracy import BLIND_GUESS_H
-from testbed.report.page import Entry, Table, bracketed
+from testbed.report.page import Entry, ReportTable, bracketed
 from testbed.results.summary import interval_text
 
 _SIGNED = ("dlmo_bias_h", "agreement_low_h", "agreement_high_h", "mae_minus_baseline_h")
 
 
-def error_table(result: Validation) -> Table:
+def error_table(result: Validation) -> ReportTable:
     columns = {"People with an estimate": "people", "Mean absolute error (h)": "dlmo_mae_h"}
     note = "The best is first."
     if result.errors.dropna(subset="dlmo")["error_h"].isna().any():
@@ -26,7 +26,7 @@ def error_table(result: Validation) -> Table:
     return _table(result, result.ranking(), columns, _entry, note)
 
 
-def agreement_table(result: Validation) -> Table:
+def agreement_table(result: Validation) -> ReportTable:
     columns = {
         "Concordance": "concordance",
         "Lower limit (h)": "agreement_low_h",
@@ -41,7 +41,7 @@ def agreement_table(result: Validation) -> Table:
     return _table(result, result.ranking(), columns, _entry, note)
 
 
-def baseline_table(result: Validation) -> Table:
+def baseline_table(result: Validation) -> ReportTable:
     chosen = [name for name in result.ranking() if name in result.info["estimators"]]
     columns = {f"Against {BASELINES[kind]}": key for kind, key in result.info["baselines"].items()}
     note = (
@@ -57,13 +57,13 @@ def _table(
     columns: dict[str, str],
     entry: Callable[..., Entry],
     note: str,
-) -> Table:
+) -> ReportTable:
     rows = [
         [Entry(name, "baseline" if name in result.info["baselines"].values() else "")]
         + [entry(result, name, column) for column in columns.values()]
         for name in names
     ]
-    return Table(["Estimator", *columns], rows, note=note)
+    return ReportTable(["Estimator", *columns], rows, note=note)
 
 
 def _entry(result: Validation, name: str, metric: str, baseline: str = "") -> Entry:

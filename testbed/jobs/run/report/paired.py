@@ -12,14 +12,14 @@ from testbed.jobs.run.report.figures import RunView, pens_by_arm
 from testbed.jobs.run.report.tables import Row, asked_of_people, cell_entry, table_of
 from testbed.metrics.catalogue import MISALIGNMENT
 from testbed.metrics.metric import Metric
-from testbed.report.page import Entry, Panel, Table, mean_entry, panel
+from testbed.report.page import Entry, Panel, ReportTable, mean_entry, panel
 from testbed.report.style import MUTED, dress, legend_below
 from testbed.results.cell_summary import Cells
 from testbed.results.comparisons import none_first, same_people
 from testbed.results.summary import STATISTICS, Statistic, with_follow_up
 
 
-def paired_table(comparisons: pd.DataFrame, cells: Cells) -> Table | None:
+def paired_table(comparisons: pd.DataFrame, cells: Cells) -> ReportTable | None:
     """One row for each pair of arms in each of `cells`; None with one arm."""
     named = {cell.name: cell_entry(cell) for cell in cells}
     if comparisons.empty or (comparisons := comparisons[comparisons["cell"].isin(named)]).empty:

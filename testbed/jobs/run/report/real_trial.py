@@ -8,13 +8,13 @@ import pandas as pd
 from testbed.core.wording import number, percent
 from testbed.jobs.run.report.figures import RunView
 from testbed.jobs.run.report.tables import table_of
-from testbed.report.page import Entry, Table, bracketed
+from testbed.report.page import Entry, ReportTable, bracketed
 from testbed.results import trial_size
 from testbed.results.summary import interval_text
 from testbed.results.trial_size import MOST_PER_ARM, Evenings, TrialSize
 
 
-def real_trial_table(run: RunView, days: pd.DataFrame) -> Table | None:
+def real_trial_table(run: RunView, days: pd.DataFrame) -> ReportTable | None:
     """None with one arm, too few people, or no evening after the change of target."""
     cell = run.cell
     saliva = run.results.saliva

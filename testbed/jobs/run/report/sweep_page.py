@@ -20,7 +20,7 @@ from testbed.jobs.run.report.sweep_answer import (
 from testbed.jobs.run.report.sweep_figures import draw_along, draw_over, draw_sensitivity
 from testbed.jobs.run.report.tables import table_of
 from testbed.metrics.catalogue import ERROR, MISALIGNMENT
-from testbed.report.page import Entry, Panel, Table, bracketed, panel
+from testbed.report.page import Entry, Panel, ReportTable, bracketed, panel
 from testbed.results.outcomes import FAILS_ABOVE_H
 from testbed.results.summary import interval_text
 from testbed.results.sweep_findings import Sweep, SweepFinding
@@ -79,7 +79,7 @@ def _along(group: list[SweepFinding], key: str, *size_in: float) -> Panel:
     return panel("", f"Mean {group[0].metric.words} against {key}", draw, *size_in)
 
 
-def _overview(found: Sweep) -> Table:
+def _overview(found: Sweep) -> ReportTable:
     rows = []
     for each in found.each:
         mean = _entry(each.mean)
@@ -153,7 +153,7 @@ def _map(finding: SweepFinding) -> Panel:
     return panel(finding.heading, description, draw, 2.7, 2.0)
 
 
-def _differences(found: Sweep, shown: list[SweepFinding]) -> Table | None:
+def _differences(found: Sweep, shown: list[SweepFinding]) -> ReportTable | None:
     table = found.results.cell_differences
     if table.empty:
         return None
@@ -170,7 +170,7 @@ def _differences(found: Sweep, shown: list[SweepFinding]) -> Table | None:
         "more light. The intervals are not corrected for multiple comparisons. "
         "cell_differences.csv also has each combination."
     )
-    return Table(["Change", *(each.heading for each in shown)], rows, 1, note)
+    return ReportTable(["Change", *(each.heading for each in shown)], rows, 1, note)
 
 
 def _worst_cases(finding: SweepFinding) -> list[WorstCase]:

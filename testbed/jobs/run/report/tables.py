@@ -10,7 +10,7 @@ from testbed.jobs.run.report.answer import meaning_of_timing
 from testbed.jobs.run.report.figures import pens_by_arm, pens_by_estimator
 from testbed.metrics.catalogue import ERROR, METRICS
 from testbed.metrics.metric import EFFORT, ERRORS, SIDE_EFFECTS, TIMING, Metric
-from testbed.report.page import Entry, Table, bracketed, mean_entry, metric_entry
+from testbed.report.page import Entry, ReportTable, bracketed, mean_entry, metric_entry
 from testbed.results.cell_summary import CHARGE, Cells, CellSummary, is_charged
 from testbed.results.summary import interval_text
 from testbed.scenario.sweep import written
@@ -21,11 +21,13 @@ _LABELS = {"Cell", "Estimator", "Arm", "Against", "Outcome"}
 _MOST_CELL_LETTERS = 20
 
 
-def table_of(rows: list[Row], notes: Iterable[str], wanted: Mapping[str, bool]) -> Table:
+def table_of(rows: list[Row], notes: Iterable[str], wanted: Mapping[str, bool]) -> ReportTable:
     """Each row has its entries by heading. `wanted` can say of a column that it is left out."""
     head = [name for name in rows[0] if wanted.get(name, True)]
     entries = [[row[name] for name in head] for row in rows]
-    return Table(head, entries, len(_LABELS.intersection(head)), " ".join(filter(None, notes)))
+    return ReportTable(
+        head, entries, len(_LABELS.intersection(head)), " ".join(filter(None, notes))
+    )
 
 
 def arms_matter(cells: Cells) -> bool:
@@ -38,7 +40,7 @@ def arms_matter(cells: Cells) -> bool:
     )
 
 
-def arm_table(cells: Cells) -> Table:
+def arm_table(cells: Cells) -> ReportTable:
     """What each arm did to the clock."""
     changes = _anyone_has(cells, "entrained")
     notes = []
@@ -62,20 +64,22 @@ def asked_of_people(cells: Cells) -> list[Metric]:
     ]
 
 
-def advice_table(cells: Cells) -> Table | None:
+def advice_table(cells: Cells) -> ReportTable | None:
     """What each arm asked of people; None if none asked anything."""
     metrics = asked_of_people(cells)
     return _by_arm(cells, metrics, ["These are totals over the run."]) if metrics else None
 
 
-def cost_table(cells: Cells) -> Table:
+def cost_table(cells: Cells) -> ReportTable:
     """The side effects of each arm."""
     # Folders of release 0.1.0 have only the sleepiness without a unit.
     replaced = "sleepiness_on_shift" if _anyone_has(cells, "kss_on_shift") else ""
     return _by_arm(cells, [m for m in _shown_in(SIDE_EFFECTS, cells) if m.name != replaced], [])
 
 
-def _by_arm(cells: Cells, metrics: list[Metric], notes: list[str], timed: bool = False) -> Table:
+def _by_arm(
+    cells: Cells, metrics: list[Metric], notes: list[str], timed: bool = False
+) -> ReportTable:
     """With `timed`, the time taken to get to the new target comes first."""
     pens = pens_by_arm(cells)
     rows = [
@@ -97,7 +101,7 @@ def _by_arm(cells: Cells, metrics: list[Metric], notes: list[str], timed: bool =
     return table_of(rows, [timing * timed, *of_metrics, *notes], {"Cell": len(cells) > 1})
 
 
-def estimator_table(cells: Cells) -> Table | None:
+def estimator_table(cells: Cells) -> ReportTable | None:
     """None if there is no estimator but an oracle."""
     if not (pens := pens_by_estimator(cells)):
         return None
@@ -137,7 +141,7 @@ def estimator_table(cells: Cells) -> Table | None:
     return table_of(rows, notes, optional)
 
 
-def cell_table(cells: Cells) -> Table | None:
+def cell_table(cells: Cells) -> ReportTable | None:
     """What the numbers of the cells stand for in the other tables."""
     keys = list(cells[0].swept)
     if len(cells) < 2 or not keys:
@@ -146,7 +150,7 @@ def cell_table(cells: Cells) -> Table | None:
         [Entry(str(cell.index)), *(Entry(written(cell.swept[key])) for key in keys)]
         for cell in cells
     ]
-    return Table(["Cell", *keys], rows, 1 + len(keys))
+    return ReportTable(["Cell", *keys], rows, 1 + len(keys))
 
 
 def cell_entry(cell: CellSummary) -> Entry:
