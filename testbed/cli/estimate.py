@@ -3,35 +3,42 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import testbed
 from testbed.cli.console import progress_bar, say, show_table
-from testbed.cli.options import EstimatorChanges, Models
-from testbed.cli.read_options import Join, one_recording, reads_files
+from testbed.cli.options import (
+    ESTIMATOR_SETTINGS,
+    MODELS,
+    estimator_option,
+    option,
+    out_option,
+    with_options,
+)
+from testbed.cli.read_options import JOIN, one_recording, reads_files
 from testbed.core.errors import InputError
 
 
 @reads_files()
+@with_options(
+    estimators=estimator_option("A name from `testbed list`, or module:Class. Repeatable."),
+    out=out_option("FILE"),
+    settings=ESTIMATOR_SETTINGS,
+    model=MODELS,
+    dlmo=option(
+        list[str], "Calibrate by this measured DLMO, as 2026-03-08T21:15.", metavar="ISO_TIME"
+    ),
+    smooth=option(
+        bool, "Use later days too, and estimate the first days.", "--smooth", default=False
+    ),
+    join=JOIN,
+)
 def estimate(
     files: Annotated[list[Path], Argument(help="Recordings.", metavar="FILE...")],
-    estimator: Annotated[
-        list[str] | None, Option(help="A name from `testbed list`, or module:Class. Repeatable.")
-    ] = None,
-    out: Annotated[
-        Path | None, Option(help="Folder for the results. By default results/FILE.")
-    ] = None,
-    changes: EstimatorChanges = None,
-    model: Models = None,
-    dlmo: Annotated[
-        list[str] | None,
-        Option(metavar="ISO_TIME", help="Calibrate by this measured DLMO, as 2026-03-08T21:15."),
-    ] = None,
-    smooth: Annotated[
-        bool, Option("--smooth", help="Use later days too, and estimate the first days.")
-    ] = False,
-    join: Join = False,
-    **reading: Any,
+    out: Path | None,
+    dlmo: list[str] | None,
+    join: bool,
+    **options: Any,
 ) -> None:
     """Estimate phase and daily DLMO from real recordings."""
     from testbed.core.hours import clock_text, mean_clock_h, time_of_day_h
@@ -42,14 +49,10 @@ def estimate(
     with progress_bar("Files") as progress:
         estimates = testbed.estimate(
             [one_recording(files, join)] if join else files,
-            estimator or None,
-            out,
-            settings=changes or (),
-            model=model,
+            out=out,
             dlmo=dlmo[0] if dlmo else None,
-            smooth=smooth,
             progress=progress,
-            **reading,
+            **options,
         )
     if len(estimates.dlmo):
         rows = []

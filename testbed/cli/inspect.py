@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument
 
 from testbed.cli.console import progress_bar, say
-from testbed.cli.options import AsJson
-from testbed.cli.read_options import Join, one_recording, reads_files
+from testbed.cli.options import AS_JSON, with_options
+from testbed.cli.read_options import JOIN, one_recording, reads_files
 
 if TYPE_CHECKING:
     from testbed.recordings.recording import Recording
 
 
 @reads_files()
+@with_options(as_json=AS_JSON, join=JOIN)
 def inspect(
     file: Annotated[list[Path], Argument(help="A recording.", metavar="FILE")],
-    as_json: AsJson = False,
-    join: Join = False,
+    as_json: bool,
+    join: bool,
     **reading: Any,
 ) -> None:
     """Show what a recording holds, and what was masked or mended."""

@@ -8,15 +8,16 @@ from typing import Annotated, Any
 from typer import Argument
 
 from testbed.cli.console import say
-from testbed.cli.options import AsJson, Threshold
+from testbed.cli.options import AS_JSON, THRESHOLD, with_options
 from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
 
 
 @reads_files("timezone", "mask_still", *FOR_ONE_RECORDING)
+@with_options(as_json=AS_JSON, threshold=THRESHOLD)
 def dlmo(
     file: Annotated[Path, Argument(help="A table of one night's samples.", metavar="FILE")],
-    as_json: AsJson = False,
-    threshold: Threshold = 3.0,
+    as_json: bool,
+    threshold: float,
     **reading: Any,
 ) -> None:
     """Find DLMO from melatonin samples. --column is as in melatonin=Mean."""

@@ -5,46 +5,43 @@ from dataclasses import Field, fields
 from functools import wraps
 from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
-
+from testbed.cli.options import Command, option, with_options
 from testbed.core.errors import InputError
-from testbed.recordings.option_list import OptionList, show_keywords
+from testbed.recordings.option_list import OptionList
 
-Command = Callable[..., None]
-Join = Annotated[bool, Option("--join", help="The files are one person's: read them as one.")]
+JOIN = option(bool, "The files are one person's: read them as one.", "--join", default=False)
 # These choose within one recording, so a command that reads a table of recordings has none.
 FOR_ONE_RECORDING = ("first_date", "last_date", "person", "counts")
 
-_TYPED_AS = {"columns": list[str] | None, "mask_still": bool}
+_TYPED_AS = {"columns": list[str], "mask_still": bool}
 
 
 def reads_files(*without: str) -> Callable[[Command], Command]:
-    """Give a command a flag for each reading option, and those that were set as its `**reading`."""
-    options = [option for option in fields(OptionList) if option.name not in without]
+    """Give a command a flag for each reading option, and hand it those that were set."""
+    options = {each.name: _flag(each) for each in fields(OptionList) if each.name not in without}
 
     def with_flags(command: Command) -> Command:
+        @with_options(**options)
         @wraps(command)
         def run(**arguments: Any) -> None:
             arguments["columns"] = _named_columns(arguments["columns"] or []) or None
-            for option in options:
-                if arguments[option.name] == option.default:
-                    del arguments[option.name]
+            for name, each in options.items():
+                if arguments[name] == each.default:
+                    del arguments[name]
             command(**arguments)
 
-        show_keywords(run, map(_flag, options))
         return run
 
     return with_flags
 
 
-def _flag(option: Field[Any]) -> Parameter:
-    about = option.metadata
-    flag = Option(*about["flags"], help=about["help"], metavar=about["metavar"])
-    annotation = Annotated[_TYPED_AS.get(option.name, str | None), flag]  # type: ignore[valid-type]
-    return Parameter(
-        option.name, Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation
+def _flag(field: Field[Any]) -> Parameter:
+    about = field.metadata
+    kind = _TYPED_AS.get(field.name, str)
+    return option(
+        kind, about["help"], *about["flags"], metavar=about["metavar"], default=field.default
     )
 
 

@@ -3,12 +3,12 @@
 import json
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from testbed.cli.console import say, show_table
-from testbed.cli.options import Changes, Estimators, Scenario, Seed, Subjects
+from testbed.cli.options import OF_STUDY, Scenario, with_options
 from testbed.core.errors import InputError, suggest
 from testbed.files.shell import command_line
 from testbed.files.shipped import shipped_scenarios, trial_scenarios
@@ -58,12 +58,9 @@ def new(
     say(f"Wrote {path}. Edit it, then: {command_line(['testbed', 'run', str(path)])}")
 
 
+@with_options(**OF_STUDY)
 def check(
-    scenario: Scenario,
-    subjects: Subjects = None,
-    seed: Seed = None,
-    estimator: Estimators = None,
-    changes: Changes = None,
+    scenario: Scenario, estimators: list[str] | None, settings: list[str], **options: Any
 ) -> None:
     """Check a scenario without running it, and forecast its time and size."""
     from rich.filesize import decimal
@@ -74,7 +71,7 @@ def check(
     from testbed.scenario.size import rough_size
     from testbed.scenario.study import overridden, study_of
 
-    document = overridden(scenario, subjects, seed, with_estimators(changes or (), estimator))
+    document = overridden(scenario, settings=with_estimators(settings, estimators), **options)
     study = study_of(document)
     each = study.scenario
     if each.optimise and not each.sweep:

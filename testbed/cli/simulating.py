@@ -2,150 +2,99 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 import testbed
 from testbed.cli.console import complain, progress_bar
-from testbed.cli.options import Changes, Estimators, Jobs, Out, Scenario, Scheduler, Seed, Subjects
+from testbed.cli.options import (
+    JOBS,
+    OF_STUDY,
+    SCHEDULER,
+    SEED,
+    SETTINGS,
+    Scenario,
+    estimator_option,
+    fixed_out_option,
+    option,
+    out_option,
+    with_options,
+)
 from testbed.core.errors import FailedSubjects, InputError
-from testbed.core.progress import Progress
 from testbed.core.wording import counted
 
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 
-def run(
-    scenario: Scenario,
-    out: Annotated[
-        Path | None, Option(help="Folder for the results. By default results/NAME.")
-    ] = None,
-    subjects: Subjects = None,
-    seed: Seed = None,
-    estimator: Estimators = None,
-    changes: Changes = None,
-    traces: Annotated[
-        int | None,
-        Option(help="Keep minute data for this many people. By default 1, or 0 in a big sweep."),
-    ] = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    subject: Annotated[
-        int | None, Option(help="Run only this person, counted from 0, with minute data.")
-    ] = None,
-    cell: Annotated[
-        int | None,
-        Option(help="In a sweep, the settings for --subject: a cell_index of cells.csv."),
-    ] = None,
-) -> None:
+@with_options(
+    out=out_option("NAME"),
+    **OF_STUDY,
+    traces=option(int, "Keep minute data for this many people. By default 1, or 0 in a big sweep."),
+    jobs=JOBS,
+    scheduler=SCHEDULER,
+    subject=option(int, "Run only this person, counted from 0, with minute data."),
+    cell=option(int, "In a sweep, the settings for --subject: a cell_index of cells.csv."),
+)
+def run(scenario: Scenario, out: Path | None, **options: Any) -> None:
     """Simulate a study, and write tables and a report. Repeat it to finish a stopped run."""
-    replayed = "" if subject is None else f"-cell{cell or 0}-subject{subject}"
+    subject = options["subject"]
+    replayed = "" if subject is None else f"-cell{options['cell'] or 0}-subject{subject}"
     out = out or Path("results", Path(scenario).stem + replayed)
-    with resumable(out, "subject") as progress:
-        results = testbed.run(
-            scenario,
-            out,
-            subjects=subjects,
-            seed=seed,
-            estimators=estimator,
-            settings=changes or (),
-            traces=traces,
-            jobs=jobs,
-            scheduler=scheduler,
-            subject=subject,
-            cell=cell,
-            progress=progress,
-        )
-    show(results, out)
-    if len(results.failures):
-        raise Exit(1)
+    _resumable(partial(testbed.run, scenario, out, **options), out, "subject")
 
 
-def optimise(
-    scenario: Scenario,
-    out: Annotated[
-        Path | None, Option(help="Folder for the results. By default results/NAME-front.")
-    ] = None,
-    subjects: Annotated[
-        int | None, Option(help="How many people the search tries each candidate on.")
-    ] = None,
-    seed: Seed = None,
-    changes: Changes = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-) -> None:
+@with_options(
+    out=out_option("NAME-front"),
+    subjects=option(int, "How many people the search tries each candidate on."),
+    seed=SEED,
+    settings=SETTINGS,
+    jobs=JOBS,
+    scheduler=SCHEDULER,
+)
+def optimise(scenario: Scenario, out: Path | None, **options: Any) -> None:
     """Search a controller's settings for the best trade-offs between benefit and burden."""
     out = out or Path("results", f"{Path(scenario).stem}-front")
-    with resumable(out, "simulation") as progress:
-        result = testbed.optimise(
-            scenario,
-            out,
-            subjects=subjects,
-            seed=seed,
-            settings=changes or (),
-            jobs=jobs,
-            scheduler=scheduler,
-            progress=progress,
-        )
-    show(result, out)
-    if len(result.failures):
-        raise Exit(1)
+    _resumable(partial(testbed.optimise, scenario, out, **options), out, "simulation")
 
 
-def benchmark(
-    out: Out = Path("results/benchmark"),
-    estimator: Annotated[
-        list[str] | None,
-        Option(
-            metavar="NAME",
-            help="Add your own, as module:Class, or a trained one, as NAME=FILE. If you name "
-            "built-in ones, the other built-in ones are left out. Repeatable.",
-        ),
-    ] = None,
-    device: Annotated[
-        list[str] | None,
-        Option(
-            metavar="NAME",
-            help="Try only this device: actigraph, smartwatch or band. The device all-sensors, "
-            "with activity, light and heart rate, is always tried. Repeatable.",
-        ),
-    ] = None,
-    subjects: Annotated[int | None, Option(help="How many virtual people. By default 150.")] = None,
-    seed: Annotated[int | None, Option(help="Chooses the people and their noise.")] = None,
-    jobs: Jobs = None,
-) -> None:
+@with_options(
+    out=fixed_out_option("benchmark"),
+    estimators=estimator_option(
+        "Add your own, as module:Class, or a trained one, as NAME=FILE. If you name built-in "
+        "ones, the other built-in ones are left out. Repeatable."
+    ),
+    devices=option(
+        list[str],
+        "Try only this device: actigraph, smartwatch or band. The device all-sensors, with "
+        "activity, light and heart rate, is always tried. Repeatable.",
+        "--device",
+        metavar="NAME",
+    ),
+    subjects=option(int, "How many virtual people. By default 150."),
+    seed=option(int, "Chooses the people and their noise."),
+    jobs=JOBS,
+)
+def benchmark(out: Path, **options: Any) -> None:
     """Rank estimators on day work, shift work and jet lag, by device. It takes some minutes."""
     with progress_bar("Simulations") as progress:
-        result = testbed.benchmark(
-            out,
-            estimators=estimator,
-            devices=device,
-            subjects=subjects,
-            seed=seed,
-            jobs=jobs,
-            progress=progress,
-        )
+        result = testbed.benchmark(out, progress=progress, **options)
     show(result, out)
 
 
-def trials(
-    out: Out = Path("results/trials"),
-    clock: Annotated[
-        str | None,
-        Option(metavar="NAME", help="The model of their body clock: a name, or module:Class."),
-    ] = None,
-    subjects: Annotated[
-        int | None, Option(help="Virtual people in each group. By default 30.")
-    ] = None,
-    jobs: Jobs = None,
-) -> None:
+@with_options(
+    out=fixed_out_option("trials"),
+    clock=option(str, "The model of their body clock: a name, or module:Class.", metavar="NAME"),
+    subjects=option(int, "Virtual people in each group. By default 30."),
+    jobs=JOBS,
+)
+def trials(out: Path, **options: Any) -> None:
     """Replay published trials, and compare the virtual people's shifts with the real ones."""
     with progress_bar("Simulations") as progress:
-        result = testbed.trials(out, clock=clock, subjects=subjects, jobs=jobs, progress=progress)
+        result = testbed.trials(out, progress=progress, **options)
     show(result, out)
 
 
@@ -167,9 +116,8 @@ def show(result: object, out: Path) -> None:
     printed.show(result, out)
 
 
-@contextmanager
-def resumable(out: Path, what: str) -> Iterator[Progress]:
-    """Shows the progress of work that is saved in parts, and says what is kept if it stops."""
+def _resumable(job: Callable[..., Any], out: Path, what: str) -> None:
+    """Do and show work that is saved in parts, and say what is kept if it stops."""
     counts: list[int] = []
 
     def note(done: int, total: int) -> None:
@@ -189,9 +137,12 @@ def resumable(out: Path, what: str) -> Iterator[Progress]:
     try:
         with progress_bar(f"{what.capitalize()}s") as update, warnings.catch_warnings():
             warnings.simplefilter("ignore", FailedSubjects)  # it is said with the answer
-            yield note
+            result = job(progress=note)
     except KeyboardInterrupt:
         complain(f"Stopped.{way_on()}")
         raise Exit(_INTERRUPTED) from None
     except InputError as error:
         raise InputError(f"{error}{way_on()}") from None
+    show(result, out)
+    if len(result.failures):
+        raise Exit(1)

@@ -3,17 +3,41 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import testbed
 from testbed.cli.console import progress_bar
-from testbed.cli.options import EstimatorChanges, Models, Threshold
+from testbed.cli.options import (
+    ESTIMATOR_SETTINGS,
+    MODELS,
+    THRESHOLD,
+    estimator_option,
+    option,
+    out_option,
+    with_options,
+)
 from testbed.cli.read_options import FOR_ONE_RECORDING, reads_files
 from testbed.cli.simulating import show
 from testbed.core.errors import InputError
 
 
 @reads_files(*FOR_ONE_RECORDING)
+@with_options(
+    estimators=estimator_option(
+        "A name from `testbed list`, or module:Class. Repeatable. By default all that need no "
+        "model."
+    ),
+    out=out_option("COHORT"),
+    settings=ESTIMATOR_SETTINGS,
+    model=MODELS,
+    onset=option(
+        str,
+        "For melatonin files: fixed, twice_mean, two_sd or hockey_stick.",
+        metavar="METHOD",
+        default="fixed",
+    ),
+    threshold_pg_per_ml=THRESHOLD,
+)
 def validate(
     cohort: Annotated[
         Path,
@@ -23,43 +47,13 @@ def validate(
             "A dlmo is a date and time, or a melatonin file.",
         ),
     ],
-    estimator: Annotated[
-        list[str] | None,
-        Option(
-            metavar="NAME",
-            help="A name from `testbed list`, or module:Class. Repeatable. By default all that "
-            "need no model.",
-        ),
-    ] = None,
-    out: Annotated[
-        Path | None, Option(help="Folder for the results. By default results/COHORT.")
-    ] = None,
-    changes: EstimatorChanges = None,
-    model: Models = None,
-    onset: Annotated[
-        str,
-        Option(
-            metavar="METHOD",
-            help="For melatonin files: fixed, twice_mean, two_sd or hockey_stick.",
-        ),
-    ] = "fixed",
-    threshold: Threshold = 3.0,
-    **reading: Any,
+    out: Path | None,
+    **options: Any,
 ) -> None:
     """Score estimators on real people whose DLMO was measured."""
     out = out or Path("results", cohort.stem)
     with progress_bar("Measurements") as progress:
-        result = testbed.validate(
-            cohort,
-            estimator or None,
-            out,
-            settings=changes or (),
-            model=model,
-            onset=onset,
-            threshold_pg_per_ml=threshold,
-            progress=progress,
-            **reading,
-        )
+        result = testbed.validate(cohort, out=out, progress=progress, **options)
     show(result, out)
     if result.failures:
         raise InputError(

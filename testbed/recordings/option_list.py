@@ -45,7 +45,7 @@ class OptionList:
 
 
 def show_keywords(function: Callable[..., Any], keywords: Iterable[Parameter]) -> None:
-    """Put `keywords` in the place of the function's `**options`, for `help()` and for typer."""
+    """Put `keywords` in the place of the function's `**options`, for `help()`."""
     declared = signature(function)
     *own, _ = declared.parameters.values()
     function.__signature__ = declared.replace(parameters=[*own, *keywords])  # type: ignore[attr-defined]
