@@ -44,6 +44,7 @@ def horizon(steps, late_h=3.0, phase_h=7.0, budget=np.inf):
             Landmarks(0j, 0j, 0j),
         ),
         timetable=Timetable(
+            time_h=0.5 * ahead - 0.25,
             planned_sleep=never,
             may_sleep=never,
             may_take_pill=never,
@@ -56,6 +57,7 @@ def horizon(steps, late_h=3.0, phase_h=7.0, budget=np.inf):
         objective=Objective(1.0, 0.0, 0.0),
         target=target / abs(target),
         close_enough_h=0.5,
+        first_pill=DAY,
         budget_day=np.zeros(steps, np.int64),
         budget_lux_hours=np.array([budget], float),
     )

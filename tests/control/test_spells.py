@@ -106,7 +106,7 @@ def plain_count(problem, plan):
 
 
 @given(SEEDS, BUDGETS)
-def test_checking_from_the_first_change_finds_every_broken_rule(seed, budget):
+def test_checking_only_what_changed_finds_every_broken_rule(seed, budget):
     random = np.random.default_rng(seed)
     problem = rationed(random, budget)
     sound = laid_out(random, problem)
@@ -116,5 +116,5 @@ def test_checking_from_the_first_change_finds_every_broken_rule(seed, budget):
         plan = sound.copy()
         plan[start : start + random.integers(1, 4)] = random.integers(len(KIND))
         expected = plain_count(problem, plan)
-        assert count_spells(problem, plan, start) == expected
-        assert count_spells(problem, plan, DAY) == expected
+        assert count_spells(problem, plan, sound) == expected
+        assert count_spells(problem, plan, np.full_like(plan, -1)) == expected

@@ -130,8 +130,9 @@ class Menu:
         lost = STEP_H * self.objective.lost_sleep / 2
         price[planned_sleep, NOTHING:] += moved + lost
         price[~planned_sleep, BED] = moved - lost
-        parameters = PhoticParameters(*clock.parameters().tolist())
+        parameters = PhoticParameters(*clock.parameters())
         return Timetable(
+            time_h=time_h,
             planned_sleep=planned_sleep,
             may_sleep=usable.sleep,
             may_take_pill=usable.melatonin,

@@ -7,11 +7,10 @@ import numpy as np
 
 from testbed.clocks.equations import Equations
 from testbed.clocks.photic import oscillator, receptors
-from testbed.control.plane import State, dot
+from testbed.control.plane import PhoticParameters, dot
 from testbed.control.steering.horizon import (
     BED,
     DAY,
-    FIRST_SPELL,
     NOTHING,
     STEP_H,
     Draft,
@@ -36,10 +35,8 @@ _SLEEPY_FROM = 1.5
 def outset(horizon: Horizon) -> Draft:
     """A draft that has only the clocks' present state, and that any sound plan is better than."""
     steps = len(horizon.target)
-    z = np.empty((steps + 1, len(horizon.clocks.z)), complex)
-    n = np.empty(z.shape)
-    z[DAY] = horizon.clocks.z
-    n[DAY] = horizon.clocks.n
+    z = horizon.clocks.z[None].repeat(steps + 1, axis=0)
+    n = horizon.clocks.n[None].repeat(steps + 1, axis=0)
     return Draft(np.full(steps, -1), np.zeros(steps, bool), z, n, np.zeros(steps + 1), inf)
 
 
@@ -56,7 +53,7 @@ def better(
             break
     else:
         return draft
-    spells = count_spells(horizon, choices, first)
+    spells = count_spells(horizon, choices, draft.choices)
     if spells == inf:
         return draft
     z = draft.z.copy()
@@ -65,14 +62,17 @@ def better(
     awake_h = _hours_awake(choices)
     cost = cost_so_far[first]
     for t in range(first, len(choices)):
-        choice = choices[t]
-        cost += horizon.timetable.price[t, choice]
+        asleep = choices[t] == BED
+        alpha = horizon.timetable.activation[t, choices[t]]
+        cost += horizon.timetable.price[t, choices[t]]
         for clock in range(z.shape[1]):
-            after, n[t + 1, clock] = _step(equations, horizon, t, z[t, clock], n[t, clock], choice)
+            after, n[t + 1, clock] = _step(
+                equations, horizon.clocks.parameters, z[t, clock], n[t, clock], alpha, asleep
+            )
             if pills[t]:
                 after *= rect(1.0, -pi / 12 * pill_advance_h(horizon.clocks.landmarks, after))
             z[t + 1, clock] = after
-            cost += _misfit(horizon, t, after, choice, awake_h[t])
+            cost += _misfit(horizon, t, after, asleep, awake_h[t])
         cost_so_far[t + 1] = cost
     cost += horizon.rules.spell_price * spells + horizon.rules.pill_price * pills.sum()
     return Draft(choices, pills, z, n, cost_so_far, cost) if cost < draft.cost else draft
@@ -90,58 +90,82 @@ def gains(equations: Equations, horizon: Horizon, draft: Draft) -> Floats:
 
     The small turn that a pill gives is left out of the slopes.
     """
-    price = horizon.timetable.price
-    gain = price[:, NOTHING : NOTHING + 1] - price
+    parameters = horizon.clocks.parameters
+    activation = horizon.timetable.activation
+    alpha = np.array([activation[t, draft.choices[t]] for t in range(len(activation))])
+    asleep = draft.choices == BED
     awake_h = _hours_awake(draft.choices)
+    costate_z = np.zeros(len(alpha), np.complex128)  # after each step
+    costate_n = np.zeros(len(alpha))
+    total = horizon.timetable.price.copy()
 
-    def hamiltonian(costate: State, t: int, z: complex, n: float, choice: int) -> float:
-        z, n = _step(equations, horizon, t, z, n, choice)
-        return dot(costate.z, z) + costate.n * n
+    def hamiltonian(reached: tuple[np.ndarray, Floats], t: int) -> float:
+        z, n = reached
+        return dot(costate_z[t], z[t]) + costate_n[t] * n[t]
 
     def misfit(t: int, z: complex) -> float:
-        return _misfit(horizon, t, z, draft.choices[t], awake_h[t])
+        return _misfit(horizon, t, z, asleep[t], awake_h[t])
 
-    for clock in range(len(horizon.clocks.z)):
-        costate = State(0j, 0.0)
-        for t in range(len(gain) - 1, DAY - 1, -1):
-            after = draft.z[t + 1, clock]
-            here = misfit(t, after)
-            by_z = complex(misfit(t, after + _NUDGE) - here, misfit(t, after + 1j * _NUDGE) - here)
-            costate = State(costate.z + by_z * (1 / _NUDGE), costate.n)
+    for clock in range(draft.z.shape[1]):
+        z = draft.z[:, clock].copy()
+        n = draft.n[:, clock].copy()
+        with_x = _step_all(equations, parameters, z + _NUDGE, n, alpha, asleep)
+        with_xc = _step_all(equations, parameters, z + 1j * _NUDGE, n, alpha, asleep)
+        with_n = _step_all(equations, parameters, z, n + _NUDGE, alpha, asleep)
+        unnudged = _step_all(equations, parameters, z, n, alpha, asleep)
+        by_x = by_xc = by_n = 0.0  # what each nudge adds to the cost of all that follows
+        for t in range(len(alpha) - 1, DAY - 1, -1):
+            here = misfit(t, z[t + 1])
+            by_x += misfit(t, z[t + 1] + _NUDGE) - here
+            by_xc += misfit(t, z[t + 1] + 1j * _NUDGE) - here
+            costate_z[t] = complex(by_x / _NUDGE, by_xc / _NUDGE)
+            costate_n[t] = by_n / _NUDGE
+            present = hamiltonian(unnudged, t)
+            by_x = hamiltonian(with_x, t) - present
+            by_xc = hamiltonian(with_xc, t) - present
+            by_n = hamiltonian(with_n, t) - present
+        for choice in range(NOTHING, total.shape[1]):
+            reached = _step_all(equations, parameters, z, n, activation[:, choice].copy(), asleep)
+            for t in range(DAY, len(alpha)):
+                total[t, choice] += hamiltonian(reached, t)
+    return total[:, NOTHING : NOTHING + 1] - total
 
-            z = draft.z[t, clock]
-            n = draft.n[t, clock]
-            chosen = draft.choices[t]
-            present = hamiltonian(costate, t, z, n, chosen)
-            if chosen != BED:
-                idle = present if chosen == NOTHING else hamiltonian(costate, t, z, n, NOTHING)
-                for choice in range(FIRST_SPELL, gain.shape[1]):
-                    if price[t, choice] < inf:
-                        gain[t, choice] += idle - hamiltonian(costate, t, z, n, choice)
 
-            by_x = hamiltonian(costate, t, z + _NUDGE, n, chosen) - present
-            by_xc = hamiltonian(costate, t, z + 1j * _NUDGE, n, chosen) - present
-            by_n = hamiltonian(costate, t, z, n + _NUDGE, chosen) - present
-            costate = State(complex(by_x, by_xc) * (1 / _NUDGE), by_n / _NUDGE)
-    return gain
+@kernel
+def _step_all(
+    equations: Equations,
+    parameters: PhoticParameters,
+    z: np.ndarray,
+    n: Floats,
+    alpha: Floats,
+    asleep: np.ndarray,
+) -> tuple[np.ndarray, Floats]:
+    """One step from each of these states. None waits for another, so they run in vector lanes."""
+    z_after = np.empty_like(z)
+    n_after = np.empty_like(n)
+    for t in range(len(alpha)):
+        z_after[t], n_after[t] = _step(equations, parameters, z[t], n[t], alpha[t], asleep[t])
+    return z_after, n_after
 
 
 @inlined
 def _step(
-    equations: Equations, horizon: Horizon, t: int, z: complex, n: float, choice: int
-) -> State:
-    """The clock's own equations, through half an hour of the light that this choice brings."""
-    parameters = horizon.clocks.parameters
-    alpha = horizon.timetable.activation[t, choice]
+    equations: Equations,
+    parameters: PhoticParameters,
+    z: complex,
+    n: float,
+    alpha: float,
+    asleep: bool,
+) -> tuple[complex, float]:
+    """The clock's own equations, through half an hour of steady light."""
     n, drive = receptors(n, alpha, parameters.beta, parameters.gain, _STEP_MIN)
-    frequency_term = equations.frequency_term(parameters.tau_h)
-    asleep = 1.0 if choice == BED else 0.0
-    x, xc = oscillator(equations, z.real, z.imag, drive, frequency_term, asleep, _STEP_MIN)
-    return State(complex(x, xc), n)
+    term = equations.frequency_term(parameters.tau_h)
+    x, xc = oscillator(equations, z.real, z.imag, drive, term, 1.0 * asleep, _STEP_MIN)
+    return complex(x, xc), n
 
 
 @inlined
-def _misfit(horizon: Horizon, t: int, z: complex, choice: int, awake_h: float) -> float:
+def _misfit(horizon: Horizon, t: int, z: complex, asleep: bool, awake_h: float) -> float:
     """One clock's share of the cost of being at z after a step. For an hour, by their weights:
 
         misalignment = √((12/π)² (|z/|z| − target|² + 4 (1 − |z|)₊²) + close enough²)
@@ -162,7 +186,7 @@ def _misfit(horizon: Horizon, t: int, z: complex, choice: int, awake_h: float) -
     sleepy = max(night + awake_h / _AWAKE_LIKE_NIGHT_H - _SLEEPY_FROM, 0.0)
     weight = horizon.objective
     unwell = weight.sleepiness * horizon.timetable.at_work[t] * sleepy**2
-    unwell += weight.lost_sleep * (choice == BED) * ((1 - night) / 2) ** 2
+    unwell += weight.lost_sleep * asleep * ((1 - night) / 2) ** 2
     return (weight.misalignment * hours * off_h + STEP_H * unwell) * (1 / len(horizon.clocks.z))
 
 

@@ -45,6 +45,7 @@ class Clocks(NamedTuple):
 class Timetable(NamedTuple):
     """What each step offers, whatever the clock's state."""
 
+    time_h: Floats  # of its middle
     planned_sleep: np.ndarray
     may_sleep: np.ndarray
     may_take_pill: np.ndarray
@@ -74,6 +75,7 @@ class Horizon(NamedTuple):
     objective: Objective
     target: np.ndarray  # the direction in which z should lie after each step
     close_enough_h: float  # within this of the target, the cost is rounded off
+    first_pill: int  # the first step that is far enough from the last pill
     budget_day: np.ndarray  # of each step from now on
     budget_lux_hours: Floats  # of each such day
 

@@ -25,7 +25,7 @@ from testbed.control.steering.horizon import (
     Landmarks,
     Timetable,
 )
-from testbed.control.steering.search import PILLS_APART, improve, touch_up
+from testbed.control.steering.search import PILLS_APART, improve, move_spells
 from testbed.control.steering.sleeps import MovedSleeps, only_sleep
 from testbed.control.steering.spells import lay_out
 from testbed.core.hours import wrap_h
@@ -67,6 +67,7 @@ class Steering:
         landmarks_h = np.array([DLMO_TO_MINIMUM_H, ADVANCES_AT_H, DELAYS_AT_H])
         self._landmarks = Landmarks(*self._directions(landmarks_h))
         self._drift_h = 0.0  # a day
+        self._parameters = PhoticParameters(*clock.parameters(_PERIOD_H))
         self._tabled_for: object = None  # the agenda of `_timetable`
         self._origin = -self._steps - 1  # so that there is no plan to go on from
         self._advised: dict[int, int] = {}  # the choice of each step that is past
@@ -81,10 +82,11 @@ class Steering:
         step = floor(now.time_h / STEP_H)
         stop = max(floor((now.time_h + now.interval_h) / STEP_H), step + 1)
         t = min(step - self._origin, self._steps - 1)
-        choice = int(self._draft.choices[t])
-        self._advised |= dict.fromkeys(range(step, stop), choice)
+        choice = self._draft.choices.item(t)
+        for each in range(step, stop):
+            self._advised[each] = choice
         advice = self._menu.advice[choice]
-        if sleep := int(self._sleep_advice[t]):
+        if sleep := self._sleep_advice.item(t):
             advice = replace(advice, sleep=SLEEP.value(sleep))
         if step > self._pill_step and any(self._draft.pills[t : t + stop - step].tolist()):
             advice = replace(advice, melatonin_mg=MELATONIN.most(now.lamp))
@@ -111,19 +113,18 @@ class Steering:
         if now.time_h / STEP_H - self._origin <= 2 * DAY + 1:  # or it has rested since
             self._learn_drift(wrap_h(expected.phase_h - phase_h))
         phase_h -= now.time_h % STEP_H
-        steps = origin + np.arange(self._steps)
-        time_h = (steps + 0.5) * STEP_H
-        target_h = time_h + STEP_H / 2 - now.agenda.target.at(time_h, usual_dlmo_h)
         timetable = self._timetable_from(now, origin)
-        may_take_pill = timetable.may_take_pill & (steps >= self._pill_step + PILLS_APART)
+        time_h = timetable.time_h
+        target_h = time_h + STEP_H / 2 - now.agenda.target.at(time_h, usual_dlmo_h)
         horizon = Horizon(
             self._clocks(phase_h, doubt_h, expected),
-            timetable._replace(may_take_pill=may_take_pill),
+            timetable,
             self._menu.rules,
             self._menu.objective,
             self._directions(target_h),
             # Or the cost would be flat between the two clocks, and nothing would centre them.
             _CLOSE_ENOUGH_H + doubt_h / 2,
+            max(self._pill_step + PILLS_APART - origin, DAY),
             *daily_budgets(now, timetable.budget_date[DAY:]),
         )
 
@@ -155,7 +156,8 @@ class Steering:
             choices = bare.copy()
             pills = blank.pills.copy()
             choices[DAY : self._steps - passed] = self._draft.choices[DAY + passed :]
-            pills[DAY : self._steps - passed] = self._draft.pills[DAY + passed :]
+            pills[: self._steps - passed] = self._draft.pills[passed:]
+            pills[: horizon.first_pill] = False
             draft = start_from(choices, pills & horizon.timetable.may_take_pill)
         if is_new := draft.cost == inf:
             draft = start_from(bare)
@@ -167,7 +169,7 @@ class Steering:
         offset = 7 * origin
         rounds = 4 if is_new or guesses else 1
         if rounds == 1 and origin // _THOROUGH_EVERY == self._origin // _THOROUGH_EVERY:
-            return touch_up(equations, horizon, draft, offset), sleeps
+            return move_spells(equations, horizon, draft, offset, 2 * DAY), sleeps  # the next day
         laid_out = (lay_out(horizon, bare, gain, DAY, self._steps) for gain in guesses)
         found = []
         for start in (draft, *map(start_from, laid_out)):
@@ -184,6 +186,8 @@ class Steering:
         if abs(late_h) < _JUMP_H:
             drift_h = self._drift_h + late_h / _DRIFT_DAYS
             self._drift_h = min(max(drift_h, -_MOST_DRIFT_H), _MOST_DRIFT_H)
+            tau_h = self._clock.tau_for_period_h(_PERIOD_H + self._drift_h)
+            self._parameters = self._parameters._replace(tau_h=tau_h)
 
     def _clocks(self, phase_h: float, doubt_h: float, expected: Expected) -> Clocks:
         """The estimate has only a phase, so amplitude and n are as the last plan foresaw."""
@@ -192,9 +196,7 @@ class Steering:
         if isfinite(expected.n):
             states[:, 2] = expected.n
         return Clocks(
-            parameters=PhoticParameters(
-                *self._clock.parameters(_PERIOD_H + self._drift_h).tolist()
-            ),
+            parameters=self._parameters,
             z=points(states) * max(expected.amplitude, _LEAST_AMPLITUDE),
             n=states[:, 2].copy(),
             landmarks=self._landmarks,
@@ -218,7 +220,7 @@ class Steering:
         Light after the temperature minimum advances and light before it delays, the more the
         nearer it is. Darkness does the reverse. That holds until the clock should be there.
         """
-        elapsed_h = STEP_H * (np.arange(len(horizon.target)) - DAY)
+        elapsed_h = horizon.timetable.time_h - horizon.timetable.time_h[DAY]
         moved_h = np.sign(advance_h) * _GUESSED_SHIFT_H_PER_DAY / 24 * elapsed_h
         since_minimum_h = wrap_h(phase_h + elapsed_h + moved_h - DLMO_TO_MINIMUM_H)
         side = np.where((since_minimum_h > 0) == (advance_h > 0), 1, -1)

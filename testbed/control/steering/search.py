@@ -14,17 +14,10 @@ from testbed.control.steering.horizon import BED, DAY, NOTHING, STEP_H, Draft, H
 from testbed.control.steering.sleeps import MOVES, moved
 from testbed.control.steering.spells import lay_out
 from testbed.core.kernels import kernel
-from testbed.core.samples import Floats
 
 PILLS_APART = round(PILLS_APART_H / STEP_H)
 # How much the present plan is favoured on each try, as a share of the largest gain on offer.
 _RELUCTANCES = (0.0, 0.3, 0.7)  # assumed
-
-
-def touch_up(equations: Equations, horizon: Horizon, draft: Draft, offset: int) -> Draft:
-    """Only the spells of the coming day. Days are cut `offset` steps from now."""
-    gain = gains(equations, horizon, draft)
-    return _move_spells(equations, horizon, draft, gain, offset, 2 * DAY)
 
 
 def improve(
@@ -42,20 +35,25 @@ def improve(
     draft = better(equations, horizon, draft, choices, draft.pills)
     for turn in range(rounds):
         before = draft.cost
-        gain = gains(equations, horizon, draft)
-        draft = _move_spells(equations, horizon, draft, gain, offset + turn * DAY // 2, steps)
-        draft = _move_sleeps(equations, horizon, draft, sleeps)
-        draft = _move_pills(equations, horizon, draft)
+        draft = move_spells(equations, horizon, draft, offset + turn * DAY // 2, steps)
+        if len(sleeps):
+            draft = _move_sleeps(equations, horizon, draft, sleeps)
+        if horizon.timetable.may_take_pill.any():
+            draft = _move_pills(equations, horizon, draft)
         if turn and draft.cost == before:
             break
     return draft
 
 
 @kernel
-def _move_spells(
-    equations: Equations, horizon: Horizon, draft: Draft, gain: Floats, offset: int, until: int
+def move_spells(
+    equations: Equations, horizon: Horizon, draft: Draft, offset: int, until: int
 ) -> Draft:
-    """Each day in turn. The gains hold only near the present plan, so each try keeps more of it."""
+    """Each day in turn that begins before `until`. Days are cut `offset` steps from now.
+
+    The gains hold only near the present plan, so each try keeps more of that.
+    """
+    gain = gains(equations, horizon, draft)
     present = draft.choices
     seen = gain.copy()
     waking_choices = range(NOTHING, gain.shape[1])
@@ -103,6 +101,7 @@ def _move_sleeps(equations: Equations, horizon: Horizon, draft: Draft, sleeps: n
 def _move_pills(equations: Equations, horizon: Horizon, draft: Draft) -> Draft:
     """Each day is tried without one, with one where it advances most, and where it delays most."""
     possible = horizon.timetable.may_take_pill & (draft.choices != BED)
+    possible[: horizon.first_pill] = False
     advance_h = np.zeros(len(possible))
     for t in range(DAY, len(possible)):
         if possible[t]:

@@ -12,15 +12,22 @@ _FITS, _TOO_LONG, _TOO_OFTEN = range(3)
 
 
 @kernel
-def count_spells(horizon: Horizon, choices: np.ndarray, start: int) -> float:
-    """How many begin in the days ahead. Infinite if the plan breaks a rule from `start` on."""
+def count_spells(horizon: Horizon, choices: np.ndarray, sound: np.ndarray) -> float:
+    """How many begin in the days ahead. Infinite if the plan breaks a rule.
+
+    Rations are checked only where it differs from `sound`, which breaks none, or is all −1.
+    """
     rules = horizon.rules
     drawn = _rations_drawn(horizon, choices)
     if _budget_left(horizon, choices).min() < -1e-6:
         return inf
-    for choice in range(len(rules.ration)):
-        if choice != NOTHING and _breach(rules, drawn, choice, start, len(drawn)) != _FITS:
-            return inf
+    is_checked = np.zeros(len(rules.ration), np.bool_)
+    for t in range(DAY, len(choices)):
+        if choices[t] != sound[t]:
+            for choice in (choices[t], sound[t]):  # a spell that is cut in two counts twice
+                if not is_checked[choice] and _breach(rules, drawn, choice, t, len(drawn)) != _FITS:
+                    return inf
+                is_checked[choice] = True
     spells = 0
     for t in range(DAY, len(drawn)):
         if drawn[t] != drawn[t - 1] and drawn[t] >= FIRST_SPELL:
@@ -115,7 +122,7 @@ def _budget_left(horizon: Horizon, choices: np.ndarray) -> Floats:
 @inlined
 def _breach(rules: Rules, drawn: np.ndarray, choice: int, start: int, stop: int) -> int:
     """How these steps, or those in the day after them, overdraw the ration of a choice."""
-    if min(rules.most_steps[choice], rules.most_spells) >= DAY:
+    if choice == NOTHING or min(rules.most_steps[choice], rules.most_spells) >= DAY:
         return _FITS
     ration = rules.ration[choice]
     steps = spells = 0  # in the 24 h that end with step t
