@@ -41,22 +41,21 @@ def _indices(means: Floats) -> Floats:
         rest = plain.var(axis=axis).reshape(count, -1)
         parts.append(np.stack([plain.mean(axis=others).var(axis=1), rest.mean(axis=1)], axis=1))
     if blocks > 1:
-        by_point = means.reshape(count, -1, blocks, samples)
-        # Alone, a key acts on the mean over the grid; in total, at each point of it.
-        first = _saltelli(by_point.mean(axis=1))[0]
-        total = _saltelli(by_point.reshape(-1, blocks, samples))[1]
-        total = total.reshape(count, -1, blocks - 2).mean(axis=1)
-        parts += list(np.stack([first, total], axis=1).transpose(2, 0, 1))
+        parts += list(_saltelli(means.reshape(count, -1, blocks, samples)).T)
     variance = plain.reshape(count, -1).var(axis=1)
     return np.stack(parts, axis=-1) / np.where(variance > 1e-20, variance, np.nan)[:, None, None]
 
 
 def _saltelli(means: Floats) -> Floats:
-    """From outcomes × blocks × samples, the variances [first order, total] × outcomes × keys."""
-    from scipy import stats  # slow to import
+    """From outcomes × grid points × blocks × samples, [first order, total] × outcomes × keys.
 
-    count, _, samples = means.shape
-    f_a, f_b, *f_ab = means.transpose(1, 0, 2)
-    found = stats.sobol_indices(func={"f_A": f_a, "f_B": f_b, "f_AB": np.array(f_ab)}, n=samples)
-    shares = np.reshape([found.first_order, found.total_order], (2, count, -1))
-    return shares * means[:, :2].var(axis=(1, 2))[:, None]
+        first order = mean f_B (f_AB − f_A),    total = mean (f_A − f_AB)² / 2
+
+    These are variances, as Saltelli and others (2010) estimate them, with f less its mean in A and
+    B. Alone, a key acts on the mean over the grid; in total, at each point of it.
+    """
+    f_a, f_b, f_ab = np.split(means, [1, 2], axis=2)
+    centred_b = f_b - (f_a + f_b).mean(axis=3, keepdims=True) / 2
+    change = f_ab - f_a
+    first_order = (centred_b.mean(axis=1) * change.mean(axis=1)).mean(axis=2)
+    return np.array([first_order, (change**2).mean(axis=(1, 3)) / 2])

@@ -32,9 +32,8 @@ def melatonin_onsets(
 ) -> dict[str, MelatoninOnset]:
     """The onset by each of `METHODS`. The threshold is that of `fixed` alone.
 
-    `time_h` runs on through midnight (23, 24, 25), in any order. Clock hours in the order of
-    sampling (23, 0, 1) are taken to mean the same. NaN is a missing sample, and samples at one
-    time are averaged.
+    `time_h` runs on through midnight (23, 24, 25), in any order. NaN is a missing sample, and
+    samples at one time are averaged.
     """
     if not 0 < threshold_pg_per_ml < np.inf:
         raise InputError(
@@ -53,14 +52,6 @@ def melatonin_onsets(
 
 
 def _tidy(time_h: Floats, pg_per_ml: Floats) -> tuple[Floats, Floats]:
-    if time_h.ndim != 1 or time_h.shape != pg_per_ml.shape:
-        raise InputError("time_h and pg_per_ml must be two sequences of the same length.")
-    time_h, pg_per_ml = time_h[np.isfinite(time_h)], pg_per_ml[np.isfinite(time_h)]
-    back = np.diff(time_h, prepend=time_h[:1]) < 0
-    if back.sum() == 1 and 0 <= time_h.min() <= time_h.max() <= 24:
-        row = back.argmax()
-        if time_h[row - 1] - time_h[row] > 12 and time_h[-1] <= time_h[0]:
-            time_h = time_h + 24 * back.cumsum()
     present = np.isfinite(pg_per_ml)
     times_h, which = np.unique(time_h[present], return_inverse=True)
     # An assay's blank can push a value below zero, and with it a threshold made from the mean.
