@@ -87,7 +87,7 @@ class Fusion(Estimator):
             _follow(self._filter, rows, factors, step_h, 24 * self.settle_days, found)
             self._latest = found[-1].copy()
             self._now_h = rows["end_h"][-1]
-        return Estimate(*carried_forward(samples.time_h, known, found))
+        return carried_forward(samples.time_h, known, found)
 
     def observe_dlmo(self, time_h: float) -> bool:
         if isnan(self._latest[0]) or not abs(self._now_h - time_h) <= OLDEST_DLMO_H:

@@ -10,6 +10,7 @@ import numpy as np
 
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import CHANNELS, Floats, Samples
+from testbed.estimators.base import Estimate
 
 
 class HalfHour(NamedTuple):
@@ -183,19 +184,11 @@ def _likelihood_ratio(evidence: float) -> float:
     return 1.0 if isnan(evidence) else exp(evidence)
 
 
-@kernel
-def carried_forward(
-    time_h: Floats, known: np.ndarray, found: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Phase, its SD and the amplitude at each sample.
+def carried_forward(time_h: Floats, known: np.ndarray, found: Floats) -> Estimate:
+    """The estimate at each sample, from the latest half hour that it may know.
 
-    `found` has phase minus time and the other two, before the new half hours and after each.
+    `found` has a row before the new half hours and one after each. Its columns are those of
+    `Estimate`, with phase minus time in place of the phase.
     """
-    phase_h = np.empty(len(known))
-    sd_h = np.empty(len(known))
-    amplitude = np.empty(len(known))
-    for t, k in enumerate(known):
-        phase_h[t] = (time_h[t] + found[k, 0]) % 24 % 24  # a tiny negative first gives 24
-        sd_h[t] = found[k, 1]
-        amplitude[t] = found[k, 2]
-    return phase_h, sd_h, amplitude
+    ahead_h, *others = found.T.take(known, axis=1)
+    return Estimate((time_h + ahead_h) % 24 % 24, *others)  # a tiny negative first gives 24

@@ -40,8 +40,7 @@ class Midsleep(Estimator):
             if not isnan(middle_h):
                 self._take(middle_h, slept_h)
             ahead_h.append(self._ahead_h)
-        found = np.outer(ahead_h, [1, np.nan, np.nan])  # it has no SD and no amplitude
-        return Estimate(carried_forward(samples.time_h, known, found)[0])
+        return carried_forward(samples.time_h, known, np.array(ahead_h)[:, None])
 
     def _take(self, middle_h: float, slept_h: float) -> None:
         # Half a day short, so that a week holds seven nights whether the last was early or late.

@@ -12,7 +12,7 @@ from testbed import InputError
 from testbed.core.hours import wrap_h
 from testbed.estimators.base import Labelled, join
 from testbed.estimators.latent.estimator import Latent
-from testbed.estimators.latent.examples import Batches, Example, labelled
+from testbed.estimators.latent.examples import Batches, labelled
 from testbed.estimators.latent.inputs import DAY, Binner, Scaler
 from testbed.estimators.latent.network import encoder_windows, follow
 from testbed.plugins.model_file import Model
@@ -73,7 +73,7 @@ def test_numba_agrees_with_jax(outcome, learned, every):
     model = Latent(**learned)
     y, u = Scaler(model.scalers, "log").take(Binner().take(outcome.samples)[0])
     assert np.isnan(y).any()
-    windows = encoder_windows(*(np.r_[np.full(9, np.nan), v] for v in (y, u)))[:, None]
+    windows = encoder_windows(y, u)[:, None]
     read = np.arange(1, len(y) + 1)[:, None] % every == 0
     theirs = training.jax.jit(training.forward)(model.network, np.zeros((1, 2)), windows, read)
     for ours, other in zip(follow(model.network, y, u, every / 12), theirs, strict=False):
@@ -82,7 +82,7 @@ def test_numba_agrees_with_jax(outcome, learned, every):
 
 def test_the_losses_are_the_papers(outcome, learned):
     network, person = Latent(**learned).network, labelled(outcome.samples, 28)
-    example = Example.of(person, person.scalers("log"), "log")
+    example = person.example(person.scalers("log"), "log")
     windows, read, phase_h = Batches([example], 1, np.random.default_rng(0)).draw()
     given = (network, np.zeros((1, 2)), windows, read)
     x, y_hat, s, s_hat = (np.array(v)[:, 0] for v in training.jax.jit(training.forward)(*given))

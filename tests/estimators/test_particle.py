@@ -8,7 +8,7 @@ from testbed.clocks.names import clock_named
 from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.estimators import masking
 from testbed.estimators.half_hours import HalfHours
-from testbed.estimators.particle.assumptions import Assumptions
+from testbed.estimators.particle import assumptions
 from testbed.estimators.particle.cloud import Cloud, advance
 from testbed.estimators.particle.estimator import Particle
 from testbed.estimators.particle.heart import Heart, observe
@@ -23,9 +23,11 @@ def outcome(live):
 
 
 @pytest.mark.parametrize("clock", ["jfk", "forger99", "hannay19"])
-def test_particles_without_noise_are_the_clock(clock):
-    exact = Assumptions((24.2, 0), (0, 0), (0, 0), 0, 0, 0)
-    cloud, lux = Cloud(clock_named(clock), 64, exact, 0), np.random.default_rng(0).random(96) * 2000
+def test_particles_without_noise_are_the_clock(clock, monkeypatch):
+    for trait, mean in {"TAU_H": 24.2, "LOG_SENSITIVITY": 0, "MARKER_H": 0}.items():
+        monkeypatch.setattr(assumptions, trait, (mean, 0))
+    cloud, lux = Cloud(clock_named(clock), 64, 0), np.random.default_rng(0).random(96) * 2000
+    cloud.arrays.noise[:] = 0
     for value in lux:
         advance(clock_named(clock).equations, cloud.arrays, 0.5, value, 0.0, False)
     start = clock_named(clock).cycle.state_at(0.0)
@@ -37,8 +39,8 @@ def test_particles_without_noise_are_the_clock(clock):
 
 
 def test_the_heart_weighs_particles_as_a_plain_kalman_filter_on_all_states_does():
-    prior, random, size = Assumptions(), np.random.default_rng(0), 70  # over one block
-    heart, weights = Heart(size, prior), np.full(size, 1 / size)
+    random, size = np.random.default_rng(0), 70  # over one block
+    heart, weights = Heart(size), np.full(size, 1 / size)
     heart.start(unmasked=True)
     phases, twin = np.arange(size) * 2 * np.pi / size, PlainTrust()
     states = np.vstack([masking.STATES, (3, 1.2, 0, np.inf), (0, 3 * 1.2 * np.pi / 12, 0, np.inf)])
@@ -98,7 +100,7 @@ def test_sleep_is_scored_as_it_was_slept(outcome):
 
 
 def test_sleep_between_night_shifts_is_not_used():
-    timing, used = SleepTiming(2, Assumptions()), []
+    timing, used = SleepTiming(2), []
     for day, midsleep_h in enumerate([4, 4, 12, 4, 4, 12, 12, 12, 12, 12, 4, 4, 12, 12]):
         weights = np.ones(2)
         timing.observe(24 * day + midsleep_h, np.array([2.0, 9.0]), weights)
@@ -201,8 +203,9 @@ def test_on_real_people_dlmo_comes_1_to_3_and_a_half_hours_before_sleep(real_dat
 
 
 @pytest.mark.parametrize("clock", ["jfk", "hannay19"])
-def test_a_pill_advances_particles_before_dlmo_and_delays_them_after_waking(clock):
-    cloud = Cloud(clock_named(clock), 96, Assumptions(marker_h=(0, 0)), 0)
+def test_a_pill_advances_particles_before_dlmo_and_delays_them_after_waking(clock, monkeypatch):
+    monkeypatch.setattr(assumptions, "MARKER_H", (0, 0))
+    cloud = Cloud(clock_named(clock), 96, 0)
     advance(clock_named(clock).equations, cloud.arrays, 1e-6, 0.0, 0.0, False)
     before_h = cloud.phases_h()
     cloud.take_pill(1.0)

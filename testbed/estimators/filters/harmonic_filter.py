@@ -74,9 +74,21 @@ class HarmonicFilter(Estimator):
     def first_population(self, random: np.random.Generator, size: int) -> Floats:
         """Rows of gains, for the published tuner."""
 
-    @abstractmethod
     def starts(self) -> Floats:
-        """Points from which the default tuner may start."""
+        """Points from which the default tuner may start.
+
+        For a linear filter they are rows of continuous gains in our states, over `TYPICAL_PER_H`:
+        a spread of speeds and lags.
+        """
+        random = np.random.default_rng(0)
+        shape = (_STARTS, self.order + 1)
+        speed = 10 ** random.uniform(-2.2, -0.7, (_STARTS, 1)) * 10 ** random.uniform(
+            -0.4, 0.4, shape
+        )
+        lag = random.uniform(-0.8, 0.8, shape)
+        lag[:, -1] = 0  # the bias is one state, not a pair
+        pairs = np.stack([speed * np.cos(lag), speed * np.sin(lag)], axis=2)
+        return pairs.reshape(_STARTS, -1)[:, :-1] / TYPICAL_PER_H
 
     @abstractmethod
     def gains_at(self, points: Floats, variance: float) -> Floats:
@@ -211,14 +223,3 @@ def _finish(
 
 def _only(bank: Bank) -> tuple[Floats, Floats]:
     return bank.gain[:, 0].copy(), bank.adaptation[:, 0].copy()
-
-
-def linear_starts(order: int) -> Floats:
-    """Rows of continuous gains in our states, over `TYPICAL_PER_H`: a spread of speeds and lags."""
-    random = np.random.default_rng(0)
-    shape = (_STARTS, order + 1)
-    speed = 10 ** random.uniform(-2.2, -0.7, (_STARTS, 1)) * 10 ** random.uniform(-0.4, 0.4, shape)
-    lag = random.uniform(-0.8, 0.8, shape)
-    lag[:, -1] = 0  # the bias is one state, not a pair
-    pairs = np.stack([speed * np.cos(lag), speed * np.sin(lag)], axis=2)
-    return pairs.reshape(_STARTS, -1)[:, :-1] / TYPICAL_PER_H

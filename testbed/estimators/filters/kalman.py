@@ -14,12 +14,7 @@ import numpy as np
 
 from testbed.core.samples import Floats
 from testbed.estimators.filters.evolution import logarithmic
-from testbed.estimators.filters.harmonic_filter import (
-    MEMORY_H,
-    TYPICAL_PER_H,
-    HarmonicFilter,
-    linear_starts,
-)
+from testbed.estimators.filters.harmonic_filter import MEMORY_H, TYPICAL_PER_H, HarmonicFilter
 from testbed.estimators.filters.harmonics import Bank, from_paper, system, to_paper
 from testbed.estimators.filters.riccati import kalman_gains
 
@@ -40,9 +35,6 @@ class Kalman(HarmonicFilter):
     def first_population(self, random: np.random.Generator, size: int) -> Floats:
         q_f = logarithmic(random, (size, (2 * self.order + 1) ** 2), right=18)
         return np.column_stack([q_f, random.uniform(1e2, 1e8, size)])
-
-    def starts(self) -> Floats:
-        return linear_starts(self.order)
 
     def gains_at(self, points: Floats, variance: float) -> Floats:
         # With one output, a Q of rank one gives every gain that any Q gives. So 2K + 1 numbers

@@ -10,12 +10,7 @@ import numpy as np
 
 from testbed.core.samples import Floats
 from testbed.estimators.filters.evolution import logarithmic
-from testbed.estimators.filters.harmonic_filter import (
-    MEMORY_H,
-    TYPICAL_PER_H,
-    HarmonicFilter,
-    linear_starts,
-)
+from testbed.estimators.filters.harmonic_filter import MEMORY_H, TYPICAL_PER_H, HarmonicFilter
 from testbed.estimators.filters.harmonics import Bank, from_paper, held, slowest_decay, to_paper
 
 
@@ -30,9 +25,6 @@ class Observer(HarmonicFilter):
 
     def first_population(self, random: np.random.Generator, size: int) -> Floats:
         return logarithmic(random, (size, 2 * self.order + 1), right=8)
-
-    def starts(self) -> Floats:
-        return linear_starts(self.order)
 
     def gains_at(self, points: Floats, variance: float) -> Floats:
         return _gains_of(points * TYPICAL_PER_H)

@@ -6,6 +6,7 @@ It learns the phase that a Kalman filter finds in activity, so it follows behavi
 from collections.abc import Sequence
 from copy import deepcopy
 from importlib.util import find_spec
+from itertools import accumulate
 from math import exp
 from typing import Any, ClassVar
 
@@ -18,7 +19,7 @@ from testbed.core.samples import ChannelName, Floats, Samples
 from testbed.core.settings import ASSUMED, STRICT, Count, Number, setting
 from testbed.estimators.base import Estimate, Estimator, Labelled
 from testbed.estimators.latent import readout
-from testbed.estimators.latent.examples import Batches, Example, LabelledSteps, labelled
+from testbed.estimators.latent.examples import Batches, LabelledSteps, labelled
 from testbed.estimators.latent.inputs import DAY, STEP_H, Binner, Scaler, Steps
 from testbed.estimators.latent.network import (
     SHAPES,
@@ -116,7 +117,7 @@ class Latent(Estimator):
         There is one value for each 5 min, which ends at `time_h`. It leaves the stream alone.
         """
         ahead = deepcopy(self._scaler).take(Steps(time_h, np.full(len(lux), np.nan), lux))
-        windows = encoder_windows(*np.hstack([self._recent, ahead]))
+        windows = encoder_windows(*np.hstack([self._recent, ahead]))[WINDOW:]
         return readout.leads(
             self._readout, run(self._trained(), windows, self._x.copy())[0], time_h
         )
@@ -145,7 +146,7 @@ class Latent(Estimator):
         lit = [person for person in people if person.has_light()]
         uses_light = self.uses_light and bool(lit)
         light = self._scale if uses_light else None
-        examples = [Example.of(each, scalers, light) for each in (lit if uses_light else people)]
+        examples = [each.example(scalers, light) for each in (lit if uses_light else people)]
         random = np.random.default_rng(self.seed)
         steps = self.steps if self.network is None else self.fine_steps
         network = self.network or untrained(random)
@@ -174,7 +175,7 @@ class Latent(Estimator):
             self._readout = arrays.pop("readout")
             self.network = Network(**arrays)
         self._scaler = self._new_scaler()
-        self._recent = np.full((2, WINDOW - 1), np.nan)
+        self._recent = np.full((2, WINDOW), np.nan)
         self._x = np.zeros(STATES)
         self._lead = 0j
         self._seen = 0
@@ -183,19 +184,22 @@ class Latent(Estimator):
 
     def _advance(self, steps: Steps) -> Floats:
         """Phase less the time of day: before these steps, and after each."""
-        lead = np.full(len(steps.end_h) + 1, self._lead)
-        seen = np.array([self._seen])
-        if self.network is not None and len(steps.end_h):
-            recent = np.hstack([self._recent, self._scaler.take(steps)])
-            windows = gated(encoder_windows(*recent), steps.end_h, self.horizon_h)
-            states, _ = run(self.network, windows, self._x)
-            # Through a gap the phase runs on at 24 h, wherever the state may wander.
-            counts = np.isfinite(sum(getattr(steps, channel) for channel in self.needs()))
-            each = readout.leads(self._readout, states, steps.end_h)
-            lead[1:] = readout.running_means(each, counts, exp(-STEP_H / self.memory_h), self._lead)
-            seen = self._seen + np.r_[0, np.cumsum(counts)]
-            self._recent = recent[:, 1 - WINDOW :]
-            self._lead = lead[-1]
-            self._seen = seen[-1]
-        settled = (seen >= self.settle_days * DAY) & (lead != 0)
+        if self.network is None:
+            return np.full(len(steps.end_h) + 1, np.nan)
+        recent = np.hstack([self._recent, self._scaler.take(steps)])
+        windows = gated(encoder_windows(*recent)[WINDOW:], steps.end_h, self.horizon_h)
+        states, _ = run(self.network, windows, self._x)
+        # Through a gap the phase runs on at 24 h, wherever the state may wander.
+        counts = np.isfinite(sum(getattr(steps, channel) for channel in self.needs()))
+        leads = readout.leads(self._readout, states, steps.end_h)[counts].tolist()
+        keep = exp(-STEP_H / self.memory_h)
+        means = accumulate(
+            leads, lambda mean, lead: keep * mean + (1 - keep) * lead, initial=self._lead
+        )
+        counted = np.append(0, np.cumsum(counts))
+        lead = np.fromiter(means, complex)[counted]
+        settled = (self._seen + counted >= self.settle_days * DAY) & (lead != 0)
+        self._recent = recent[:, -WINDOW:]
+        self._lead = complex(lead[-1])
+        self._seen += len(leads)
         return np.where(settled, np.angle(lead) * 12 / np.pi, np.nan)

@@ -1,17 +1,24 @@
 """A person's recording as the networks learn from it, labelled by their tuned Kalman filter."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from testbed.core.samples import Floats, Samples
 from testbed.estimators.filters.kalman import Kalman
 from testbed.estimators.latent.inputs import DAY, Binner, Scaler, Steps, smoothed_lux
-from testbed.estimators.latent.network import WINDOW, encoder_windows
+from testbed.estimators.latent.network import encoder_windows
 from testbed.estimators.signals import LightScale, compressed
 
 SPAN = 512  # steps in a training window
 _READ_EVERY = np.array([3, 12, 24, 36, 48, 60, 72, 84, 96, 288, 576])  # the paper's horizons
+
+
+class Example(NamedTuple):
+    y: Floats
+    u: Floats
+    phase_h: Floats
 
 
 @dataclass(frozen=True)
@@ -33,18 +40,8 @@ class LabelledSteps:
         light = [np.nanmean(lux), np.nanstd(lux)] if _varies(lux) else [0, 1]
         return [float(value) for value in (activity.mean(), activity.std(), *light)]
 
-
-@dataclass(frozen=True)
-class Example:
-    y: Floats
-    u: Floats
-    phase_h: Floats
-
-    @classmethod
-    def of(
-        cls, person: LabelledSteps, scalers: list[float] | None, light: LightScale | None
-    ) -> "Example":
-        return cls(*Scaler(scalers, light).take(person.steps), person.phase_h)
+    def example(self, scalers: list[float] | None, light: LightScale | None) -> Example:
+        return Example(*Scaler(scalers, light).take(self.steps), self.phase_h)
 
 
 def labelled(samples: Samples, most_days: float) -> LabelledSteps | None:
@@ -75,12 +72,8 @@ class Batches:
     def __init__(self, examples: list[Example], size: int, random: np.random.Generator) -> None:
         self.size = size
         self._random = random
-        y, u, self._phase_h = (
-            np.concatenate([getattr(example, key) for example in examples]).astype(np.float32)
-            for key in ("y", "u", "phase_h")
-        )
-        before = np.full(WINDOW - 1, np.nan, np.float32)
-        self._windows = encoder_windows(np.r_[before, y], np.r_[before, u])
+        y, u, self._phase_h = np.hstack(examples, dtype=np.float32)
+        self._windows = encoder_windows(y, u)
         self._may_start = np.isfinite(self._phase_h)
         for end in np.cumsum([len(example.y) for example in examples]):
             self._may_start[end - SPAN + 1 : end] = False

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from testbed.analysis.resampling import mean_known
 from testbed.core.kernels import kernel
 from testbed.core.samples import Floats, Samples
 from testbed.estimators.signals import LightScale, compressed
@@ -52,7 +54,7 @@ class Scaler:
     def __init__(self, scalers: list[float] | None, light: LightScale | None) -> None:
         self._scalers = scalers
         self._light = light
-        self._lux = np.full(SMOOTHING - 1, np.nan)
+        self._lux = np.full(SMOOTHING, np.nan)
         self._u = np.zeros(DAY)
         self._moments = np.zeros((2, 3, 1))
 
@@ -62,10 +64,10 @@ class Scaler:
         if self._light is None:
             return y, np.zeros(len(y))
         lux = np.concatenate([self._lux, compressed(steps.lux, self._light)])
-        u = np.concatenate([self._u, self._z_scores(1, _trailing_means(lux))])
+        u = np.concatenate([self._u, self._z_scores(1, smoothed_lux(lux)[SMOOTHING:])])
         for t in np.flatnonzero(np.isnan(u)):
             u[t] = u[t - DAY]
-        self._lux = lux[1 - SMOOTHING :]
+        self._lux = lux[-SMOOTHING:]
         self._u = u[-DAY:]
         return y, u[DAY:]
 
@@ -83,7 +85,12 @@ class Scaler:
 
 def smoothed_lux(lux: Floats) -> Floats:
     """The mean of what was recorded in the 3 h up to each step."""
-    return _trailing_means(np.concatenate([np.full(SMOOTHING - 1, np.nan), lux]))
+    return mean_known(windows_ending(lux, SMOOTHING), 1)
+
+
+def windows_ending(values: Floats, width: int) -> Floats:
+    """A row for each value, which ends with it. What came before the first is NaN."""
+    return sliding_window_view(np.pad(values, (width, 0), constant_values=np.nan), width)[1:]
 
 
 @kernel
@@ -107,17 +114,3 @@ def _bin(
                     sums[k, 0] = sums[k, 1] = 0.0
                 done += 1
             at_ms = until_ms
-
-
-@kernel
-def _trailing_means(lux: Floats) -> Floats:
-    means = np.empty(len(lux) - SMOOTHING + 1)
-    for t in range(len(means)):
-        total = 0.0
-        count = 0
-        for k in range(t, t + SMOOTHING):
-            if not np.isnan(lux[k]):
-                total += lux[k]
-                count += 1
-        means[t] = total / count if count else np.nan
-    return means

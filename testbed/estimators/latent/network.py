@@ -12,12 +12,11 @@ from math import exp, tanh
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from testbed.core.errors import InputError
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
-from testbed.estimators.latent.inputs import STEP_H
+from testbed.estimators.latent.inputs import STEP_H, windows_ending
 
 WINDOW, FEATURES, STATES = 10, 16, 2
 _ENCODER_UNITS, _UNITS = 64, 32
@@ -61,8 +60,8 @@ def checked_arrays(given: Mapping[str, Any], shapes: Mapping[str, Any]) -> dict[
 
 
 def encoder_windows(y: Floats, u: Floats) -> Floats:
-    """A row for each step from the tenth on. The gate stays shut at one that holds a NaN."""
-    return np.hstack([sliding_window_view(values, WINDOW) for values in (y, u)])
+    """A row for each step. The gate stays shut at one that holds a NaN."""
+    return np.hstack([windows_ending(y, WINDOW), windows_ending(u, WINDOW)])
 
 
 def gated(windows: Floats, time_h: Floats, horizon_h: float) -> Floats:
@@ -73,7 +72,7 @@ def gated(windows: Floats, time_h: Floats, horizon_h: float) -> Floats:
 
 def follow(network: Network, y: Floats, u: Floats, horizon_h: float) -> tuple[Floats, Floats]:
     """`run` over a whole recording from x = 0."""
-    windows = encoder_windows(*(np.r_[np.full(WINDOW - 1, np.nan), values] for values in (y, u)))
+    windows = encoder_windows(y, u)
     end_h = np.arange(1, len(y) + 1, dtype=float) * STEP_H
     return run(network, gated(windows, end_h, horizon_h), np.zeros(STATES))
 

@@ -4,7 +4,6 @@ from math import pi
 
 import numpy as np
 
-from testbed.core.kernels import kernel
 from testbed.core.samples import Floats
 
 _CENTRES = np.linspace(-1, 1, 9)  # a GRU's state stays in this range
@@ -26,17 +25,6 @@ def leads(readout: Floats, states: Floats, time_h: Floats) -> np.ndarray:
     # Unlike @, einsum adds in the same order however many steps there are.
     cos, sin = np.einsum("tk,jk->jt", _bumps(states), readout.T.copy())
     return np.hypot(cos, sin) * np.exp(1j * (np.arctan2(sin, cos) - time_h * pi / 12))
-
-
-@kernel
-def running_means(values: np.ndarray, counts: np.ndarray, keep: float, mean: complex) -> np.ndarray:
-    """Exponential means that go on from `mean`, and stand still where a value does not count."""
-    means = np.empty(len(values), np.complex128)
-    for t in range(len(values)):
-        if counts[t]:
-            mean = keep * mean + (1 - keep) * values[t]
-        means[t] = mean
-    return means
 
 
 def _bumps(states: Floats) -> Floats:

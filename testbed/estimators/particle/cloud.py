@@ -15,7 +15,7 @@ from testbed.core.aligned import LANES, aligned, aligned_empty
 from testbed.core.kernels import inlined, kernel
 from testbed.core.pill import ADVANCES_AT_H, DELAYS_AT_H, expected_advance_h
 from testbed.core.samples import Floats
-from testbed.estimators.particle.assumptions import Assumptions
+from testbed.estimators.particle import assumptions
 
 # The rows of a cloud. A photic clock has its period as `frequency_term`, and from `_N` on only n.
 # Any other has it as τ, and then all its states.
@@ -25,12 +25,6 @@ _DIRECTIONS = 2048
 _NOISE_POOL = 2**14
 # How much of its traits a copy keeps (Liu and West 2001).
 _KEPT = 0.98
-_OWN = np.dtype(
-    [
-        *((name, float) for name in ("wander_h", "wander_in_gap_h", "wander_in_light_h")),
-        ("steps", np.int64),
-    ]
-)
 
 
 class CloudArrays(NamedTuple):
@@ -44,16 +38,16 @@ class CloudArrays(NamedTuple):
     weights: Floats
     work: Floats
     noise: Floats
-    own: Any
+    steps: np.ndarray  # its one number counts the steps taken
 
 
 class Cloud:
     """`direction` holds the cosine and the sine of each particle's phase. Weights add up to 1."""
 
-    def __init__(self, clock: CompiledClock, size: int, prior: Assumptions, seed: int) -> None:
+    def __init__(self, clock: CompiledClock, size: int, seed: int) -> None:
         self._clock = clock
         self._random = random = np.random.default_rng(seed)
-        tau_h = clock.tau_for_period_h(random.normal(*prior.tau_h, size))
+        tau_h = clock.tau_for_period_h(random.normal(*assumptions.TAU_H, size))
         photic: Any = clock.clock
         phase_h = 24 * np.arange(size) / size
         states = clock.cycle.state_at(phase_h).T
@@ -61,8 +55,8 @@ class Cloud:
             [
                 states[:2],
                 [*map(photic.frequency_term, tau_h.tolist())] if clock.is_photic else tau_h,
-                random.normal(*prior.log_sensitivity, size),
-                random.normal(*prior.marker_h, size) * pi / 12,
+                random.normal(*assumptions.LOG_SENSITIVITY, size),
+                random.normal(*assumptions.MARKER_H, size) * pi / 12,
                 states[2 * clock.is_photic :],
             ]
         )
@@ -78,9 +72,7 @@ class Cloud:
             weights=self.weights,
             work=aligned_empty((3, size)),
             noise=random.standard_normal(_NOISE_POOL + 2 * size),
-            own=np.array(
-                [(prior.wander_h, prior.wander_in_gap_h, prior.wander_in_light_h, 0)], _OWN
-            ),
+            steps=np.zeros(1, np.int64),
         )
 
     def take_pill(self, chance: float) -> None:
@@ -140,13 +132,13 @@ def advance(
     guessed: bool,
 ) -> None:
     """`guessed` says that nothing was measured, so that light is only the usual."""
-    own = cloud.own[0]
+    wander_h = assumptions.WANDER_IN_GAP_H if guessed else assumptions.WANDER_H
     scale = pi / 12 * sqrt(step_h / 24)
-    wander = scale * (own.wander_in_gap_h if guessed else own.wander_h)
+    wander_in_light = scale * assumptions.WANDER_IN_LIGHT_H
     # Drawing afresh would cost more than the step, so each takes another stretch of a pool.
-    own.steps += 1
-    noise = cloud.noise[own.steps * 6263 % _NOISE_POOL :]
-    equations.step_cloud(cloud, step_h, lux, asleep, noise, wander, scale * own.wander_in_light_h)
+    cloud.steps[0] += 1
+    noise = cloud.noise[cloud.steps[0] * 6263 % _NOISE_POOL :]
+    equations.step_cloud(cloud, step_h, lux, asleep, noise, scale * wander_h, wander_in_light)
     _point(cloud.table, cloud.rows, cloud.work[0].view(np.uint64), cloud.direction)
 
 

@@ -17,11 +17,11 @@ from testbed.estimators.advised_light import FOLLOWED, AdvisedLight
 from testbed.estimators.base import MEASURED_DLMO_SD_H, OLDEST_DLMO_H, Estimate, Estimator
 from testbed.estimators.half_hours import HALF_HOUR, NIGHT_H, HalfHour, HalfHours, carried_forward
 from testbed.estimators.masking import LATE, Behaviour
-from testbed.estimators.particle.assumptions import Assumptions
+from testbed.estimators.particle import assumptions
 from testbed.estimators.particle.cloud import Cloud, advance, summarise
 from testbed.estimators.particle.heart import Heart
 from testbed.estimators.particle.hindsight import Hindsight
-from testbed.estimators.particle.light_filling import filled_lux, light_memory
+from testbed.estimators.particle.light_filling import filled_lux
 from testbed.estimators.particle.sleep_timing import SleepTiming
 from testbed.estimators.particle.steps import (
     AFTER,
@@ -31,6 +31,7 @@ from testbed.estimators.particle.steps import (
     count_reading,
     run_steps,
 )
+from testbed.estimators.usual_light import USUAL_LIGHT
 
 _ENTRAIN_STEP_H = 0.75
 _ODD_DLMO = 0.05  # against the usual time's weight: the device's clock need not be local
@@ -45,8 +46,6 @@ class Particle(Estimator):
 
     _least_gappy_data_h = 32.0
 
-    prior = Assumptions()
-
     def __post_init__(self) -> None:
         self._half_hours = HalfHours()
         self._advised = AdvisedLight()
@@ -54,10 +53,10 @@ class Particle(Estimator):
         clock = clock_named(self.clock)
         size = self.particles
         self._equations = clock.equations
-        self._cloud = Cloud(clock, size, self.prior, self.seed)
-        self._light = light_memory(self.prior)
-        self._sleep = SleepTiming(size, self.prior)
-        self._heart = Heart(size, self.prior)
+        self._cloud = Cloud(clock, size, self.seed)
+        self._light = np.zeros(1, USUAL_LIGHT)
+        self._sleep = SleepTiming(size)
+        self._heart = Heart(size)
         self._first_days: list[tuple[HalfHour, Floats]] | None = []
         self._measured_h: list[float] = []  # DLMOs that the particles have yet to reach
         self._pills_h: list[float] = []  # and pills
@@ -76,7 +75,7 @@ class Particle(Estimator):
             waited += 1
             found[waited] = self._progress["latest"]
         self._go_through(rows, factors, found, waited)
-        return Estimate(*carried_forward(samples.time_h, known, found))
+        return carried_forward(samples.time_h, known, found)
 
     def observe_advice(self, time_h: float, lux: float, transmission: float) -> None:
         self._advised.add(time_h, lux, transmission)
@@ -121,15 +120,14 @@ class Particle(Estimator):
 
     def _entrain(self, rows: list[tuple[HalfHour, Floats]]) -> None:
         cloud = self._cloud
-        prior = self.prior
         start_h = rows[0][0].end_h - self._half_hours.step_h
         for row, factors in rows:
             filled_lux(self._light, row.end_h, row.lux, row.movement, row.sleeping, factors[LATE])
-        for step in range(round(24 * prior.entrain_days / _ENTRAIN_STEP_H), 0, -1):
+        for step in range(round(24 * assumptions.ENTRAIN_DAYS / _ENTRAIN_STEP_H), 0, -1):
             end_h = start_h - (step - 0.8) * _ENTRAIN_STEP_H
             lux, _ = filled_lux(self._light, end_h, nan, nan, nan, 0.0)
             advance(self._equations, cloud.arrays, _ENTRAIN_STEP_H, lux, float(lux < 1), False)
-        z = wrap_h(start_h - self._clock_phases_h() - prior.dlmo_h[0]) / prior.dlmo_h[1]
+        z = wrap_h(start_h - self._clock_phases_h() - assumptions.DLMO_H[0]) / assumptions.DLMO_H[1]
         cloud.weights *= np.exp(-0.5 * z**2) + _ODD_DLMO
         cloud.weights /= cloud.weights.sum()
 
@@ -161,7 +159,7 @@ class Particle(Estimator):
     def _after(self, row: HalfHour) -> None:
         cloud = self._cloud
         if not isnan(row.midsleep_h):
-            midsleep_h = row.midsleep_h - self.prior.later_share * max(row.slept_h - NIGHT_H, 0)
+            midsleep_h = row.midsleep_h - assumptions.LATER_SHARE * max(row.slept_h - NIGHT_H, 0)
             then_h = self._clock_phases_h() - (row.end_h - midsleep_h)
             self._sleep.observe(midsleep_h, then_h, cloud.weights)
         self._conclude()
@@ -171,7 +169,7 @@ class Particle(Estimator):
             self._hindsight.note(row.end_h, cloud.direction, cloud.weights)
 
     def _clock_phases_h(self) -> Floats:
-        return self._cloud.phases_h() + self.prior.sleep_shares_marker * self._cloud.markers_h()
+        return self._cloud.phases_h() + assumptions.SLEEP_SHARES_MARKER * self._cloud.markers_h()
 
     def _conclude(self) -> None:
         phase_h, sd_h, amplitude, in_effect = summarise(self._cloud.arrays)

@@ -19,7 +19,7 @@ from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
 from testbed.estimators import masking
 from testbed.estimators.masking import ASLEEP, STATES, TERMS
-from testbed.estimators.particle.assumptions import Assumptions
+from testbed.estimators.particle import assumptions
 
 # Particles lie in blocks of a fixed size. The compiler then knows that no two rows overlap, and
 # takes a particle through all of them in one loop, in vector lanes.
@@ -49,8 +49,7 @@ _FRESH_FILTER = masking.new_filter(
 class Heart:
     """`blocks` and `filter` are for `observe`. It is unready until `start`."""
 
-    def __init__(self, size: int, prior: Assumptions) -> None:
-        self._prior = prior
+    def __init__(self, size: int) -> None:
         shape = (-(-size // LANES), _BLOCK.itemsize // 8)
         self.blocks = aligned(np.zeros(shape)).view(_BLOCK)[:, 0]
         self.filter = _FRESH_FILTER.copy()
@@ -58,9 +57,8 @@ class Heart:
 
     def start(self, unmasked: bool) -> None:
         """Without `unmasked` sleep is unknown, and the rhythm is mostly behaviour's."""
-        prior = self._prior
-        bpm, sd_bpm = prior.rhythm_bpm if unmasked else prior.masked_rhythm_bpm
-        lowest_h, offset_sd_h = prior.trough_h if unmasked else prior.masked_trough_h
+        bpm, sd_bpm = assumptions.RHYTHM_BPM if unmasked else assumptions.MASKED_RHYTHM_BPM
+        lowest_h, offset_sd_h = assumptions.TROUGH_H if unmasked else assumptions.MASKED_TROUGH_H
         self.blocks[:] = 0
         self.blocks["a"] = bpm
         self.blocks["aa"] = sd_bpm**2

@@ -3,19 +3,11 @@
 from math import isnan
 from typing import Any
 
-import numpy as np
-
 from testbed.core.kernels import kernel
-from testbed.estimators.particle.assumptions import Assumptions
-from testbed.estimators.usual_light import USUAL_LIGHT, remember_lux, usual_lux
+from testbed.estimators.particle import assumptions
+from testbed.estimators.usual_light import remember_lux, usual_lux
 
 _MOST_MOVEMENT = 6.0  # in multiples of the person's mean; assumed
-_ASSUMED = ("unseen_lux", "evening_lux", "still_lux", "moving_lux")
-_MEMORY = np.dtype([*((name, float) for name in _ASSUMED), *USUAL_LIGHT])
-
-
-def light_memory(prior: Assumptions) -> np.ndarray:
-    return np.array([(*(getattr(prior, name) for name in _ASSUMED), 0, 0)], _MEMORY)
 
 
 @kernel
@@ -31,11 +23,11 @@ def filled_lux(
     middle_h = end_h - 0.25
     if not isnan(lux):
         if not isnan(asleep):
-            lux += (1 - asleep) ** 2 * (own.unseen_lux + late * own.evening_lux)
+            lux += (1 - asleep) ** 2 * (assumptions.UNSEEN_LUX + late * assumptions.EVENING_LUX)
     elif not isnan(movement):
         # After Huang and others (2021), but against the mean count: a jolt sets the highest.
-        moving_lux = own.moving_lux * min(movement, _MOST_MOVEMENT) ** 1.5
-        lux = (1 - asleep) ** 2 * (own.still_lux + moving_lux)
+        moving_lux = assumptions.MOVING_LUX * min(movement, _MOST_MOVEMENT) ** 1.5
+        lux = (1 - asleep) ** 2 * (assumptions.STILL_LUX + moving_lux)
     else:
         return usual_lux(own, middle_h), True
     remember_lux(own, middle_h, lux, 0.5)

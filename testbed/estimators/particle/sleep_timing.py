@@ -8,7 +8,7 @@ import numpy as np
 
 from testbed.core.hours import wrap_h
 from testbed.core.samples import Floats
-from testbed.estimators.particle.assumptions import Assumptions
+from testbed.estimators.particle import assumptions
 
 _NIGHT_H = 4.5
 _NIGHT_REACH_H = 4.5
@@ -20,11 +20,10 @@ _ODD_SLEEP = 0.02
 
 
 class SleepTiming:
-    def __init__(self, size: int, prior: Assumptions) -> None:
+    def __init__(self, size: int) -> None:
         # A Kalman filter for the person's own phase at midsleep. Particles share its variance.
-        self._own_h = np.full(size, prior.midsleep_h[0])
-        self._variance = prior.midsleep_h[1] ** 2
-        self._scatter = prior.sleep_scatter_h**2
+        self._own_h = np.full(size, assumptions.MIDSLEEP_H[0])
+        self._variance = assumptions.MIDSLEEP_H[1] ** 2
         self._usual_h: float | None = None
         self._regular = _SLEEPS_TO_SETTLE
 
@@ -33,10 +32,11 @@ class SleepTiming:
         if not self._is_regular(midsleep_h):
             return
         innovation_h = wrap_h(phase_h - self._own_h)
-        total = self._variance + self._scatter
+        scatter = assumptions.SLEEP_SCATTER_H**2
+        total = self._variance + scatter
         weights *= np.exp(-0.5 * innovation_h**2 / total) + _ODD_SLEEP
         self._own_h += self._variance / total * innovation_h
-        self._variance *= self._scatter / total
+        self._variance *= scatter / total
 
     @property
     def is_settled(self) -> bool:
