@@ -86,7 +86,7 @@ def laid_out_as(maker: str, member: Member) -> Iterator[None]:
 def find_header(text: str, needed: Sequence[str]) -> Header | None:
     """The first line with all these names, which are given as `simplify` leaves them."""
     opening = "\n".join(text[:20_000].split("\n")[:_HEADER_LINES])
-    rows = header_rows(unquoted(opening).split("\n"))
+    rows = header_rows(unquoted(opening).split("\n"), hint=r"[\W_]*".join(needed[0]))
     return next((row for row in rows if {*needed} <= {*map(simplify, row.names)}), None)
 
 

@@ -41,7 +41,7 @@ def from_json(log: Log, members: list[Member]) -> Sleeps:
                 whole[key] = (start_ms, end_ms)
                 levels = entry.get("levels") or {}
                 awake[key] = [
-                    (ms := _local_ms(level["dateTime"]), ms + round(1000 * level["seconds"]))
+                    (ms := _local_ms(level["dateTime"]), ms + round(1000.0 * level["seconds"]))
                     for level in [*levels.get("data", ()), *levels.get("shortData", ())]
                     if level["level"] in _AWAKE
                 ]

@@ -85,7 +85,7 @@ class Log:
     ) -> None:
         """Activity is counted over `length_ms`, by a `source` of some kind and name.
 
-        Rows that `fills_in` are a second layout of the same data. They count only at times that
+        With `fills_in`, the rows are a second layout of the same data. They count only at times that
         the first does not span.
         """
         low, high = np.minimum(CHANNELS[channel].possible, _LARGEST_VALUE)
@@ -238,7 +238,13 @@ def is_dated(*times_ms: float) -> bool:
 
 def plausible(sleeps: Pairs) -> Spans:
     """Those that could be a sleep, or a part of one."""
-    return Spans.of((a, b) for a, b in sleeps if is_dated(a, b) and b - a < DAY_MS)
+    start_ms, end_ms = np.array(list(sleeps), float).reshape(-1, 2).T
+    kept = (
+        (start_ms >= FIRST_MS)
+        & (end_ms > start_ms)
+        & (end_ms < (start_ms + DAY_MS).clip(max=LAST_MS))
+    )
+    return Spans.between(start_ms[kept].astype(int), end_ms[kept].astype(int))
 
 
 def _widened(span_ms: tuple[int, int], start_ms: Ints, end_ms: Ints) -> tuple[int, int]:

@@ -103,7 +103,7 @@ class LogTable:
 
     def shows_maker(self, member: Member) -> bool:
         return self.fits(member) and bool(
-            re.search(self.sign, f"{member.path}\n{opening_text(member)}")
+            re.search(self.sign, f"{member.path}\n{opening_text(member)}", re.IGNORECASE)
         )
 
     def columns(self, reading: Reading, member: Member) -> dict[str, Column]:
@@ -117,8 +117,10 @@ class LogTable:
                 "Give the file as it was exported."
             )
         table = read_rows(source, header, range(len(header.names)))
-        timeless = table.columns[list(map(simplify, table.names)).index(self.time)].matches("")
-        table.note(timeless, "Left out {count} without a time (first at {first}).")
+        timeless = table.columns[list(map(simplify, table.names)).index(self.time)].matches(r"\D*")
+        table.note(
+            timeless, "Left out {count} without a time, such as units or totals (first at {first})."
+        )
         reading.notes += [f"{shorten(source.name, 80)}: {note}" for note in table.notes]
         return {simplify(c.name): Unquoted(**vars(c)) for c in table[~timeless].columns if c.name}
 

@@ -54,7 +54,7 @@ def _mended(source: Source, time: str) -> Source:
 
 
 _table = partial(LogTable, time="timestamp", mend=_mended)
-STEPS = _table(file="stepcount" + _COPY, sign="App Data/|end_time", channels={"activity": "steps"})
+STEPS = _table(file="stepcount" + _COPY, sign="App Data/|end.?time", channels={"activity": "steps"})
 HEART = _table(file="heartrate" + _COPY, sign="App Data/", channels={"heart_rate": "bpm"})
 NIGHTS = _table(file="sleepmodel" + _COPY, time="bedtimestart", end="bedtimeend")
 TABLES = TableExport(

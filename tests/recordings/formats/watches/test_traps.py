@@ -314,6 +314,13 @@ def test_a_table_without_zeros_is_judged_as_the_watch_that_it_came_from(read):
     assert 180 <= np.isnan(table.activity[walking]).sum() < 185
 
 
+def test_a_row_of_units_or_totals_in_a_watchs_table_is_left_out(read):
+    text = "Timestamp;End Time;Steps\n;ms;\n2024-06-03T12:00:00Z;1717416060000;7\nTotal;;7\n"
+    recording = read(text, "stepcount.csv", timezone="UTC")
+    assert (recording.format, recording.activity.tolist()) == ("oura", [7])
+    assert "Left out 2 rows without a time" in str(recording.notes)
+
+
 def test_oura_as_one_json_file(read):
     beats = [{"bpm": 61, "source": "awake", "timestamp": "2024-06-03T12:00:00Z"}]
     night = {
