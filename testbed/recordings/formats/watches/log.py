@@ -85,8 +85,8 @@ class Log:
     ) -> None:
         """Activity is counted over `length_ms`, by a `source` of some kind and name.
 
-        With `fills_in`, the rows are a second layout of the same data. They count only at times that
-        the first does not span.
+        With `fills_in`, the rows are a second layout of the same data. They count only at times
+        that the first does not span.
         """
         low, high = np.minimum(CHANNELS[channel].possible, _LARGEST_VALUE)
         good = (values >= low) & (values <= high)
