@@ -9,7 +9,7 @@ import numpy as np
 from testbed.core.errors import InputError
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import Column, Ints, Mask, TextTable, shorten
-from testbed.recordings.tables.headers import Role, column_option, find_column, listed
+from testbed.recordings.tables.headers import Role, column_option, listed, take_column
 
 MAX_PEOPLE = 10_000
 _PAUSE_MS = 3_600_000
@@ -64,8 +64,8 @@ def people_in(table: TextTable, unnamed: Collection[int] = ()) -> People | None:
     The columns at the positions `unnamed` are judged by their values alone.
     """
     if "person" in table.chosen:
-        position = find_column(table, PERSON)
-        return None if position is None else _people(position, table.columns[position])
+        column = take_column(table, PERSON)
+        return column and _people(table.roles.pop("person"), column)
     found = []
     for position, column in enumerate(table.columns):
         name = "" if position in unnamed else column.name
@@ -86,18 +86,17 @@ def note_other_people(table: TextTable, time_ms: Ints) -> None:
 
     That is across a pause, or in turn row by row.
     """
-    devices = {column.name: len(column.distinct) for column in _DEVICE.columns(table)}
     found = [
-        (name, f"names {count} devices, whose rows") for name, count in devices.items() if count > 1
+        (column, f"names {count} devices, whose rows")
+        for column in _DEVICE.columns(table)
+        if (count := len(column.distinct)) > 1
     ]
-    for name, how in found or _series(table, time_ms):
-        table.notes.append(
-            f"Column '{shorten(name)}' {how} were taken as one person's. If they are not, give "
-            f"{column_option('person', name)}."
-        )
+    for column, how in found or _series(table, time_ms):
+        option = column_option("person", column.name)
+        table.note_on(column, f"{how} were taken as one person's. If they are not, give {option}.")
 
 
-def _series(table: TextTable, time_ms: Ints) -> Iterator[tuple[str, str]]:
+def _series(table: TextTable, time_ms: Ints) -> Iterator[tuple[Column, str]]:
     steps_ms = np.diff(time_ms)
     apart = (steps_ms <= 0) | (steps_ms > _PAUSE_MS)
     for position, column in enumerate(table.columns):
@@ -105,30 +104,30 @@ def _series(table: TextTable, time_ms: Ints) -> Iterator[tuple[str, str]]:
             continue
         if len(column.head(1000).distinct) > 100:  # a measure: spare the work
             continue
-        labels = column.cells.dictionary_encode().indices.to_numpy()
+        labels = column.codes
         count = labels.max() + 1
         changes = np.diff(labels) != 0
         in_blocks = changes.sum() == count - 1 and apart[changes].all()
         in_turn = changes.all() and np.array_equal(labels[count:], labels[:-count])
         if 2 <= count <= len(table) / 2 and (in_blocks or in_turn):
-            yield column.name, f"divides the rows into {count:,} series, which"
+            yield column, f"divides the rows into {count:,} series, which"
 
 
 def _people(position: int, column: Column) -> People | None:
     named = ~column.matches("")
     if not named.any():
         return None
-    encoded = column[named].cells.dictionary_encode()
-    names = encoded.dictionary[: MAX_PEOPLE + 1].to_pylist()
-    if len(names) > MAX_PEOPLE:
-        raise InputError(
-            f"{column.places.label}: column '{shorten(column.name)}' names more than the limit of "
-            f"{MAX_PEOPLE:,} people. If it names none, give {column_option('person', '')}."
+    written = column[named]
+    codes = written.codes
+    if codes.max() >= MAX_PEOPLE:
+        raise column.error(
+            f"names more than the limit of {MAX_PEOPLE:,} people. If it names none, give "
+            f"{column_option('person', '')}."
         )
-    if len(names) > 1:
-        column.refuse(np.cumsum(named) == 0, "should say whose the row is. Fill it in.")
     # A name that is written once holds for the rows below it.
-    return People(position, names, encoded.indices.to_numpy()[np.maximum(np.cumsum(named) - 1, 0)])
+    last_written = np.cumsum(named) - 1
+    column.refuse((last_written < 0) & codes.any(), "should say whose the row is. Fill it in.")
+    return People(position, written.distinct, codes[last_written])
 
 
 def known_person(place: str, people: Sequence[str], wanted: str | None) -> str:

@@ -58,7 +58,7 @@ class ShiftTable:
     start_min: Ints
     end_min: Ints
     places: Places
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
 
 
 def read_shifts(
@@ -137,9 +137,8 @@ def _note_other_labels(table: TextTable) -> None:
         known = column.matches(rf"{_KINDS}|{_FREE}|{_LEAVE}|true|false|[01]|[\d\W]*[.:]\d*")
         labels = column[~known].distinct
         if position not in table.roles.values() and len(labels) > 1:
-            table.notes.append(
-                f"Column '{shorten(column.name)}' ({listed(labels, 3)}) was not read: every "
-                "shift is taken as one person's."
+            table.note_on(
+                column, f"({listed(labels, 3)}) was not read: every shift is taken as one person's."
             )
 
 

@@ -93,7 +93,7 @@ def _take_columns(table: TextTable) -> None:
         raise no_column(table, "melatonin")
     take_column(table, UNIT)
     if "melatonin" not in simplify(melatonin.name):
-        table.notes.append(f"Column '{shorten(melatonin.name)}' was read as melatonin.")
+        table.note_on(melatonin, "was read as melatonin.")
     note_unread(table)
 
 

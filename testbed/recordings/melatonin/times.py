@@ -79,19 +79,18 @@ def _check_slips(time: Column, ms: Ints, notes: list[str]) -> None:
         out_of_step = np.diff(ms[rows]) % (DAY_MS // 2) > _CLEAR_PAUSE_H * HOUR_MS
         if not len(jumps) or out_of_step.sum() > (len(ms) > 4):
             continue
-        at_noon = ms[rows] % DAY_MS // HOUR_MS == 12
         first = jumps[0]
         if len(jumps) == 1 and first < len(ms) / 2:  # the odd ones are the fewer
             first -= 1
-        wrong = np.arange(len(ms)) == rows[first]
+        row = rows[first]
         message = "lies half a day from the samples beside it, and would fit among them 12 h away"
-        if len(jumps) > 1 or at_noon[first]:
+        if len(jumps) > 1 or ms[row] % DAY_MS // HOUR_MS == 12:
             time.refuse(
-                wrong,
+                np.arange(len(ms)) == row,
                 f"{message}. Midnight is 12:00 AM or 00:00, and noon is 12:00 PM. Correct the "
                 "time, or delete the row if it is not of this night.",
             )
-        notes.append(f"The time at {time.places.name(rows[first])} {message}. Check AM and PM.")
+        notes.append(f"The time at {time.places.name(row)} {message}. Check AM and PM.")
 
 
 def _run_on(ms: Ints) -> Ints:

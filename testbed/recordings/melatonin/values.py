@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from testbed.core.errors import InputError
 from testbed.core.samples import Floats
 from testbed.recordings.tables.cells import Column, TextTable, shorten
 from testbed.recordings.tables.numbers import read_numbers
@@ -62,19 +61,18 @@ def _unit_factor(table: TextTable, column: Column, units_row: str) -> float:
     # A name with nothing under it is a remark on the table, like its title.
     remarks = [other.name for other in table.columns if other.matches("").all()]
     units = _units("\n".join(near)) or _units("\n".join([table.title, *remarks]))
-    where = f"{column.places.label}: column '{shorten(column.name)}'"
     if re.search(r"(?i)(?<![a-z])(log|ln)(?![a-z])|%", column.name):
         units = {"logarithms or per cent"}
     if unknown := units - set(_PG_PER_ML):
-        raise InputError(f"{where} is in {min(unknown)}. Convert it to pg/mL or pmol/L.")
+        raise column.error(f"is in {min(unknown)}. Convert it to pg/mL or pmol/L.")
     factors = {_PG_PER_ML[unit] for unit in units}
     if len(factors) > 1:
-        raise InputError(f"{where} is said to be both in pg/mL and in pmol/L. Use one throughout.")
+        raise column.error("is said to be both in pg/mL and in pmol/L. Use one throughout.")
     if not units:
         # That column may hold a replicate, or another hormone.
         if molar := [name for name in table.names if "pmol/l" in _units(name)]:
-            raise InputError(
-                f"{where} has no unit, and that of '{shorten(molar[0])}' may not apply to it. "
+            raise column.error(
+                f"has no unit, and that of '{shorten(molar[0])}' may not apply to it. "
                 "Add (pg/mL) or (pmol/L) to its name."
             )
         table.notes.append("No unit is named, so the values were read as pg/mL.")

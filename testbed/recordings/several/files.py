@@ -51,16 +51,13 @@ def holds_files(path: Path, label: str) -> bool:
 
 def read_files(path: Path, label: str, options: ReadOptions) -> Recording:
     with Archive(path, label) as archive:
-        paths = [str(member.path) for member in _tables(archive)]
+        paths = list(_tables(archive))
     name = path.resolve().name if path.name in ("", "..") else path.name
-
-    def part(member: Member, options: ReadOptions) -> Recording:
-        return read_file(source_of(member, options.sheet), options)
 
     def gather(wanted: list[str], options: ReadOptions) -> Gathered:
         with Archive(path, label) as archive:
-            parts = {str(member.path): partial(part, member) for member in _tables(archive)}
-            return Gathered({key: parts[key] for key in wanted}, label, options)
+            members = _tables(archive)
+            return Gathered({key: partial(_part, members[key]) for key in wanted}, label, options)
 
     owners = _owners(paths, by_number=True)
     if len(owners) == 1:
@@ -76,6 +73,10 @@ def read_files(path: Path, label: str, options: ReadOptions) -> Recording:
         " They were told apart by the files' names. If the files are one person's, name them all, "
         "with --join.",
     )
+
+
+def _part(member: Member, options: ReadOptions) -> Recording:
+    return read_file(source_of(member, options.sheet), options)
 
 
 class Gathered:
@@ -169,7 +170,8 @@ def _by_short_names(parts: Mapping[str, Recording]) -> Mapping[str, Recording]:
     return next(each for each in (short, longer, parts) if len(each) == len(parts))
 
 
-def _tables(archive: Archive) -> list[Member]:
+def _tables(archive: Archive) -> dict[str, Member]:
+    """By their paths."""
     members = archive.with_inner_zips(archive.members)
     if len(members) != 1:
         members = [member for member in members if re.fullmatch(_TABLE, member.name)]
@@ -184,7 +186,7 @@ def _tables(archive: Archive) -> list[Member]:
             "person a folder, and name the folders."
         )
     archive.check(members)
-    return members
+    return {str(member.path): member for member in members}
 
 
 def _owners(paths: Iterable[str], by_number: bool) -> dict[str, list[str]]:

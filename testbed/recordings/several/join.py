@@ -89,14 +89,13 @@ def _on_one_clock(
     """Each part is on the clock of its own first row, and all go on that of the earliest."""
     zoned = [key for key, part in parts.items() if part.last_utc_offset_h is not None]
     latest = max(parts.values(), key=_end_ms)
-    ahead_h = dict.fromkeys(parts, 0.0)
+    ahead_ms = dict.fromkeys(parts, 0)  # of UTC
     for key, part in parts.items():
         if part.last_utc_offset_h is not None:
-            ahead_h[key] = part.last_utc_offset_h - part.last_clock_ahead_h
+            ahead_ms[key] = round((part.last_utc_offset_h - part.last_clock_ahead_h) * HOUR_MS)
         elif timezone:
             start_ms = np.array([part.start_ms])
-            in_utc_ms = Offsets.given(timezone, start_ms).to_utc(start_ms)
-            ahead_h[key] = (start_ms - in_utc_ms).item() / HOUR_MS
+            ahead_ms[key] = (start_ms - Offsets.given(timezone, start_ms).to_utc(start_ms)).item()
     if not timezone and 0 < len(zoned) < len(parts):
         local = next(key for key in parts if key not in zoned)
         raise InputError(
@@ -108,16 +107,16 @@ def _on_one_clock(
             f"{label}: the clocks change for daylight saving in some of the files. Give "
             "--timezone, as in --timezone Europe/Berlin, to put them on one clock."
         )
-    utc_ms = {k: p.start_ms - round(ahead_h[k] * HOUR_MS) for k, p in parts.items()}
+    utc_ms = {k: p.start_ms - ahead_ms[k] for k, p in parts.items()}
     # A file in UTC says nothing of local time, and another may.
-    first_h = ahead_h[min(parts, key=lambda key: (bool(zoned) and not ahead_h[key], utc_ms[key]))]
+    first_ms = ahead_ms[min(parts, key=lambda k: (bool(zoned) and not ahead_ms[k], utc_ms[k]))]
     clock: dict[str, Any] = {"last_clock_ahead_h": latest.last_clock_ahead_h}
     if zoned and not timezone:
+        first_h = first_ms / HOUR_MS
         last_h = latest.last_utc_offset_h or first_h
         clock = {"last_clock_ahead_h": last_h - first_h, "last_utc_offset_h": last_h}
     return {
-        key: replace(part, start=timestamp(utc_ms[key] + round(first_h * HOUR_MS)))
-        for key, part in parts.items()
+        key: replace(part, start=timestamp(utc_ms[key] + first_ms)) for key, part in parts.items()
     }, clock
 
 

@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 500
 MAX_HEADER_LINE = 1000
+_DAY_ZERO = np.datetime64("1899-12-30")
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,14 @@ class Column:
     """Trimmed text, in an Arrow array so that patterns run over it in linear time.
 
     `decimal` is the decimal mark where it is certain, as in numbers that were never text.
-    `from_1904` says that its workbook counts days from 1904, as old Macs did.
+    `day_zero` is the date from which a spreadsheet counts its days. Old Macs had 1904-01-01.
     """
 
     name: str
     cells: pa.Array
     places: Places
     decimal: str | None = None
-    from_1904: bool = False
+    day_zero: np.datetime64 = _DAY_ZERO
 
     def __getitem__(self, rows: Mask) -> "Column":
         return replace(self, cells=self.cells.filter(pa.array(rows)), places=self.places[rows])
@@ -72,6 +73,11 @@ class Column:
         """In order of appearance."""
         return self.cells.unique().to_pylist()
 
+    @property
+    def codes(self) -> Ints:
+        """The place of each cell in `distinct`."""
+        return self.cells.dictionary_encode().indices.to_numpy()
+
     def head(self, count: int) -> "Column":
         return replace(self, cells=self.cells[:count])
 
@@ -83,6 +89,10 @@ class Column:
         """Which cells match `pattern` as a whole, in any letter case."""
         found = pc.match_substring_regex(self.cells, f"(?is)^(?:{pattern})$")
         return found.to_numpy(zero_copy_only=False)
+
+    def error(self, message: str) -> InputError:
+        """For a fault of the whole column. `message` goes on from "column 'y'"."""
+        return InputError(f"{self.places.label}: column '{shorten(self.name)}' {message}")
 
     def refuse(self, bad: Mask, message: str, kind: type[InputError] = InputError) -> None:
         """Raise for the first bad cell, if any. `message` goes on from "'x' in column 'y'"."""
@@ -137,6 +147,10 @@ class TextTable:
 
     def note(self, rows: Mask, text: str, noun: str = "row") -> None:
         self.notes.extend(self.places.noted(rows, text, noun))
+
+    def note_on(self, column: Column, text: str) -> None:
+        """`text` goes on from "Column 'y'"."""
+        self.notes.append(f"Column '{shorten(column.name)}' {text}")
 
     def anywhere(self, pattern: str) -> Mask:
         """The rows in which any cell matches."""

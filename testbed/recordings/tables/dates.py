@@ -38,10 +38,9 @@ class OpenDateOrder(InputError):
 
 def read_dates(column: Column, clock_ms: Ints, date_order: str | None = None) -> Ints:
     """Days since 1970. `clock_ms` is each row's time of day, which is evidence for the order."""
-    encoded = column.cells.dictionary_encode()
-    which = encoded.indices.to_numpy()
+    which = column.codes
     column.refuse(which >= _MAX_DATES, f"is past the limit of {_MAX_DATES:,} different dates.")
-    texts = encoded.dictionary.to_pylist()
+    texts = column.distinct
     readings: dict[str, Ints] = {}
     # Spreadsheets write 13-May-21, and nobody means 2013 by it.
     month_named = all(re.fullmatch(r"\d\d?\W[^\W\d]{3,9}\W\d\d", text) for text in texts)
@@ -102,8 +101,9 @@ def _day(text: str, order: str) -> int:
         order = "dmy"
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     if not month.isdecimal():
-        named = [i for i, name in enumerate(_MONTHS, 1) if re.fullmatch(name, simplify(month))]
-        month = str(named[0]) if named else ""
+        month = "".join(
+            str(i) for i, name in enumerate(_MONTHS, 1) if re.fullmatch(name, simplify(month))
+        )
     if not re.fullmatch(r"(1[89]|2[01])?\d\d \d\d? \d\d?", f"{year} {month} {day}"):
         return _UNREAD
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900  # as POSIX has it

@@ -69,13 +69,12 @@ def header_score(names: Sequence[str], roles: Sequence[Role], chosen: Mapping[st
     )
 
 
-def find_column(table: TextTable, role: Role) -> int | None:
-    """The position of the role's column."""
+def take_column(table: TextTable, role: Role) -> Column | None:
+    """The role's column, which is entered in the table's `roles`."""
     names = table.names
     wanted = table.chosen.get(role.name)
-    if wanted == "":
-        return None
-    if wanted is not None:
+    found = []
+    if wanted:
         found = _named(names, wanted)
         if not found:
             error = NoSuchColumn(
@@ -84,7 +83,7 @@ def find_column(table: TextTable, role: Role) -> int | None:
             )
             error.role = role.name
             raise error
-    else:
+    elif wanted is None:
         taken = {i for name in table.chosen.values() if name for i in _named(names, name)}
         found = role.candidates(["" if i in taken else name for i, name in enumerate(names)])
     if not found:
@@ -104,16 +103,8 @@ def find_column(table: TextTable, role: Role) -> int | None:
     if wanted is None:
         for unit in _BRACKETS.findall(first):
             check_unit(table, role, first, unit)
-    return found[0]
-
-
-def take_column(table: TextTable, role: Role) -> Column | None:
-    """The role's column, which is entered in the table's `roles`."""
-    position = find_column(table, role)
-    if position is None:
-        return None
-    table.roles[role.name] = position
-    return table.columns[position]
+    table.roles[role.name] = found[0]
+    return table.columns[found[0]]
 
 
 def take_all(table: TextTable, roles: Sequence[Role], mend: str) -> list[Column]:

@@ -2,11 +2,11 @@
 
 import codecs
 import gzip
-import re
 from dataclasses import dataclass
 from functools import cached_property, partial
 from io import BytesIO
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from testbed.core.errors import InputError
 from testbed.recordings.archive import GZIP, ZIP, Member, reading_errors
@@ -20,7 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_STRAY_BYTES = re.compile(r"[\udc80-\udcff]+")
 _NOT_TEXT = {
     ZIP: "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
@@ -92,13 +91,13 @@ def _decode(data: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > 0.4 * len(head):
             return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Only the bytes that are not UTF-8 are taken as Windows-1252, or one stray byte would
-        # garble every accented name. Digits are the same in all code pages.
-        return _STRAY_BYTES.sub(_as_windows_1252, data.decode("utf-8", errors="surrogateescape"))
+    # Only the bytes that are not UTF-8 are taken as Windows-1252, or one stray byte would garble
+    # every accented name. Digits are the same in all code pages.
+    return data.decode("utf-8", errors="testbed-windows-1252")
 
 
-def _as_windows_1252(stray: re.Match[str]) -> str:
-    return stray[0].encode("utf-8", errors="surrogateescape").decode("cp1252", errors="replace")
+def _as_windows_1252(stray: Any) -> tuple[str, int]:
+    return stray.object[stray.start : stray.end].decode("cp1252", errors="replace"), stray.end
+
+
+codecs.register_error("testbed-windows-1252", _as_windows_1252)

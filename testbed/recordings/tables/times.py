@@ -26,8 +26,6 @@ _CLOCK = (
     r"(?:(?P<sign>[-+])(?P<offset_h>[01]?\d)(?::?(?P<offset_min>[0-5]\d))?)?$"
 )
 _PLAIN_NUMBER = r"\d+([.,]\d*)?(e[-+]?\d+)?"
-_SERIAL_1970 = 25_569  # spreadsheets count days from 1899-12-30
-_DAYS_TO_1904 = 1462
 _DATE = r"(?:\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|\d{8})"
 # Other ways to write a stamp, each with how it is put in the usual way.
 _SPELLINGS = (
@@ -163,21 +161,17 @@ def _split(column: Column, pattern: str, message: str) -> dict[str, Column]:
     return {part.name: replace(column, cells=parts.field(part.name)) for part in parts.type}
 
 
-def _serial_1970(column: Column) -> int:
-    return _SERIAL_1970 - _DAYS_TO_1904 * column.from_1904
-
-
 def _days(column: Column, clock_ms: Ints, date_order: str | None) -> Ints:
     if column.matches(r"[2-7]\d{4}([.,]0*)?").all():
-        return as_plain_numbers(column).astype(np.int64) - _serial_1970(column)
+        return (column.day_zero + as_plain_numbers(column).astype(int)).astype(np.int64)
     return read_dates(column.rewritten(r"[ T]0?0:00(:00(\.0+)?)?$", ""), clock_ms, date_order)
 
 
 def _read_clocks(column: Column) -> tuple[Ints, Floats]:
     """The time of day and the UTC offset (NaN if none), both in milliseconds."""
     # A year of rows holds only one day of clock times, so each is read once, at its first row.
-    which = column.cells.dictionary_encode().indices.to_numpy()
-    is_first = which > np.maximum.accumulate(np.r_[-1, which[:-1]])
+    which = column.codes
+    is_first = ~pd.Index(which).duplicated()
     clocks = column[is_first].rewritten("^$", "00:00")  # some write midnight as the date alone
     parts = _split(clocks, _CLOCK, _NOT_A_CLOCK)
 
@@ -219,9 +213,10 @@ def on_one_clock(written: Ints, offset_ms: Ints) -> Times:
 def _from_numbers(column: Column, values: Floats) -> Times:
     """Serial dates and Unix times, whose plausible ranges do not overlap."""
     if ((values > 20_000) & (values < 80_000)).all() and (values % 1).any():
-        seconds = np.rint((values - _serial_1970(column)) * 86_400).astype(np.int64)
-        zero = "1904-01-01" if column.from_1904 else "1899-12-30"
-        note = f"The times are numbers and were read as a spreadsheet's days since {zero}."
+        seconds = np.rint((values + column.day_zero.astype(int)) * 86_400).astype(np.int64)
+        note = (
+            f"The times are numbers and were read as a spreadsheet's days since {column.day_zero}."
+        )
         return Times(seconds * 1000, notes=(note,))
     for per_second in (1, 1e3, 1e6, 1e9):
         seconds_since = values / per_second

@@ -9,6 +9,8 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from testbed.core.errors import InputError
 from testbed.recordings.tables.cells import (
     MAX_COLUMNS,
@@ -46,7 +48,7 @@ def read_workbook(source: Source, score: HeaderScore) -> TextTable:
             book = load_workbook(
                 io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False
             )
-            return _table(_choose_sheet(book, source, score), source.label, len(book.worksheets))
+            return _table(_choose_sheet(book, source, score), source.label, book)
     except (InputError, MemoryError):
         raise
     except Exception:  # zip, zlib, XML and openpyxl each have several of their own
@@ -108,19 +110,19 @@ def _find_header(sheet: Any, score: HeaderScore) -> _SheetHeader | None:
     return max(headers, key=lambda header: header.rating, default=None)
 
 
-def _table(header: _SheetHeader, label: str, sheets: int) -> TextTable:
+def _table(header: _SheetHeader, label: str, book: Any) -> TextTable:
     notes = []
-    if sheets > 1:
+    sheets = book.worksheets
+    if len(sheets) > 1:
         label = f"{label}, sheet '{shorten(header.sheet.title)}'"
         # Not by name, since sheets are often named after people.
-        number = header.sheet.parent.worksheets.index(header.sheet) + 1
-        notes.append(f"Sheet {number} of {sheets} was read.")
+        notes.append(f"Sheet {sheets.index(header.sheet) + 1} of {len(sheets)} was read.")
     typed: set[int] = set()
     numbers, cells = by_column(_body(header, label, typed), range(len(header.names)))
     places = Places(label, numbers, "row")
-    from_1904 = header.sheet.parent.epoch.year == 1904
+    day_zero = np.datetime64(book.epoch, "D")
     columns = tuple(
-        Column(name, cells[i], places, None if i in typed else ".", from_1904)
+        Column(name, cells[i], places, None if i in typed else ".", day_zero)
         for i, name in enumerate(header.names)
     )
     for column in columns:

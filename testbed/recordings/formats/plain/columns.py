@@ -7,7 +7,7 @@ from itertools import pairwise
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS
 from testbed.recordings.channels import MELANOPIC
-from testbed.recordings.tables.cells import Column, TextTable, shorten
+from testbed.recordings.tables.cells import Column, TextTable
 from testbed.recordings.tables.headers import (
     Role,
     check_unit,
@@ -61,13 +61,14 @@ def take_measures(table: TextTable, file: str) -> None:
             continue
         if role.name == "lux" and "lux" not in table.chosen and _is_a_class(table, column):
             del table.roles["lux"]
-            table.notes.append(
-                f"Column '{shorten(column.name)}' was left out: it holds a flag or a class, such "
+            table.note_on(
+                column,
+                "was left out: it holds a flag or a class, such "
                 "as 0 or 1 for light activity, and not lux. If it is lux, give "
-                f"{column_option('lux', column.name)}."
+                f"{column_option('lux', column.name)}.",
             )
         elif simplify(column.name) != simplify(role.name):
-            table.notes.append(f"Column '{shorten(column.name)}' was read as {role.name}.")
+            table.note_on(column, f"was read as {role.name}.")
     try:
         take_column(table, MELANOPIC)
     except InputError as error:
@@ -98,19 +99,16 @@ def _take_by_file_name(table: TextTable, file: str) -> None:
     values = Role("value", ("values?",)).candidates(table.names)
     if len(roles) == len(values) == 1:
         table.roles[roles[0]] = values[0]
-        table.notes.append(
-            f"Column '{table.names[values[0]]}' was read as {roles[0]}, by the file's name."
-        )
+        table.note_on(table.columns[values[0]], f"was read as {roles[0]}, by the file's name.")
 
 
 def take_stamps(table: TextTable) -> None:
     """UTC in a title, a row of units or a column of zones is put in the name of the time."""
     take_times(table, DATE, TIME, TIME_BESIDE_DATE)
     time = table.by_role["time"]
-    title = re.search(
+    stated = re.findall(
         rf"(?im)(?:time ?zone|(?:times|stamps)(?: are)?(?: in)?)({_UTC})$", table.title
     )
-    stated = [title[1]] if title else []
     stated += [cell for cell in time.head(1).texts if re.fullmatch(f"(?i){_UTC}", cell[:30])]
     for zones in _ZONE_COLUMN.columns(table):
         # Beside any other zone, the stamps could be local or UTC, and are left as they are.

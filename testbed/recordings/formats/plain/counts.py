@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.samples import Floats
 from testbed.core.wording import counted
 from testbed.recordings.bins import MINUTE_MS
 from testbed.recordings.formats.plain.columns import STEPS
 from testbed.recordings.grid import MAX_EPOCH_S
 from testbed.recordings.rows import Rows
-from testbed.recordings.tables.cells import Column, Ints, TextTable, shorten
+from testbed.recordings.tables.cells import Column, Ints, TextTable
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.numbers import read_numbers
@@ -26,7 +25,7 @@ _ROUNDING_MS = 1000  # an end is often written as the last second of its interva
 _LEAST_RISES = 6
 SPREAD = "The rows are intervals, and each one's count was spread evenly over its minutes."
 _MAY_BE_TOTAL = (
-    "Column '{}' hardly ever falls, but was read as counts per epoch. If it is a running total, "
+    "hardly ever falls, but was read as counts per epoch. If it is a running total, "
     "give --counts running-total."
 )
 
@@ -63,10 +62,7 @@ def _stated_lengths(
         unit = re.sub("^(duration|length)(in)?", "", simplify(duration.name))
         unit_ms = next((ms for name, ms in _UNITS_MS.items() if re.fullmatch(name, unit)), None)
         if unit_ms is None:
-            raise InputError(
-                f"{duration.places.label}: column '{shorten(duration.name)}' has no unit. Name it "
-                "duration_s or duration_min."
-            )
+            raise duration.error("has no unit. Name it duration_s or duration_min.")
         lengths = read_numbers([duration], usual_decimal=".")[0] * unit_ms
         duration.refuse(~((lengths >= 0) & (lengths < 400 * DAY_MS)), "is no duration. Correct it.")
         return np.rint(lengths).astype(np.int64)
@@ -87,22 +83,23 @@ def is_steady(time_ms: Ints) -> bool:
     return not len(steps) or bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.8)
 
 
-def is_running_total(rows: Rows, name: str, notes: list[str]) -> bool:
+def is_running_total(rows: Rows, column: Column, table: TextTable) -> bool:
     """Counts by the epoch fall as often as they rise. A total falls about once a day."""
+    of_steps = is_steps(column.name)
     totals = rows.values["activity"][_readings_of_total(rows)]
     changes = np.diff(totals)
     rises, falls = changes[changes > 0], (changes < 0).sum()
     if falls > np.ptp(rows.times.ms) / DAY_MS + 1 + 0.02 * len(rises):
-        if is_steps(name) and len(rises) > 4 * falls + _LEAST_RISES:  # as if reset every hour
-            notes.append(_MAY_BE_TOTAL.format(shorten(name)))
+        if of_steps and len(rises) > 4 * falls + _LEAST_RISES:  # as if reset every hour
+            table.note_on(column, _MAY_BE_TOTAL)
         return False
-    if re.search("(?i)cum|running|so.?far|today", name):
+    if re.search("(?i)cum|running|so.?far|today", column.name):
         return len(rises) > falls
     if len(rises) < max(_LEAST_RISES, 3 * falls) or len(np.unique(rises.round(6))) <= 3:
         return False
-    if is_steps(name) or ((changes == 0) & (totals[1:] > 0)).any():  # as a total does at rest
+    if of_steps or ((changes == 0) & (totals[1:] > 0)).any():  # as a total does at rest
         return True
-    notes.append(_MAY_BE_TOTAL.format(shorten(name)))
+    table.note_on(column, _MAY_BE_TOTAL)
     return False
 
 
@@ -120,7 +117,7 @@ def _readings_of_total(rows: Rows) -> Ints:
     return order[(totals != 0) | ~lost]
 
 
-def from_running_total(rows: Rows, name: str, notes: list[str]) -> Rows:
+def from_running_total(rows: Rows, column: Column, table: TextTable) -> Rows:
     """What each row adds to the one before. After a reset, that is all of it."""
     order = _readings_of_total(rows)
     time_ms, totals = rows.times.ms[order], rows.values["activity"][order]
@@ -134,28 +131,30 @@ def from_running_total(rows: Rows, name: str, notes: list[str]) -> Rows:
     on_change_only = (added[1:] > 0).all()
     if added[0] > added[1:].max():  # it holds what was counted before the file begins
         added[0] = np.nan
-    notes.append(
-        f"Column '{shorten(name)}' only rises, but for {counted(day[-1], 'reset')}, so it was read "
-        "as a running total: activity is what each row adds to the one before. --counts "
-        "as-written takes it as counts per epoch."
+    table.note_on(
+        column,
+        f"only rises, but for {counted(day[-1], 'reset')}, so it was read as a running total: "
+        "activity is what each row adds to the one before. --counts as-written takes it as counts "
+        "per epoch.",
     )
     counts = np.full(len(rows.times.ms), np.nan)
+    values = rows.values | {"activity": counts}
     if is_steady(time_ms) or (on_change_only and grid_ms(time_ms)):
         after_gap = steps_ms > 1.5 * np.median(steps_ms[steps_ms > 0])
         counts[order] = np.where(after_gap & (added > 0) & ~on_change_only, np.nan, added)
         counts[order[1:][steps_ms[1:] == 0]] = np.nan  # a repeated row adds nothing
         if lost := np.nansum(added[after_gap & ~on_change_only]):
-            notes.append(
+            table.notes.append(
                 f"Left out {lost:,.0f} by which the total rose over gaps in its readings, since "
                 "nothing says when."
             )
-        return replace(rows, values=rows.values | {"activity": counts}, lengths_ms=None)
+        return replace(rows, values=values, lengths_ms=None)
     # Read at odd moments, the total has grown over the time since the reading before.
     counts[order] = added
     lengths_ms = np.zeros_like(rows.times.ms)
     lengths_ms[order] = np.where(added > 0, np.minimum(steps_ms, HOUR_MS), steps_ms)
     times = replace(rows.times, ms=rows.times.ms - lengths_ms)
-    return Rows(times, rows.values | {"activity": counts}, rows.places, lengths_ms)
+    return Rows(times, values, rows.places, lengths_ms)
 
 
 def from_intervals(rows: Rows, notes: list[str]) -> Rows:
@@ -205,11 +204,3 @@ def from_intervals(rows: Rows, notes: list[str]) -> Rows:
         "interval",
     )
     return replace(rows, values=rows.values | {"activity": once}).by_minute(lengths_ms)
-
-
-def lacks_zeros(activity: Floats, of_intervals: bool) -> bool:
-    """Whether hardly an epoch is zero, though many, here and there, are absent."""
-    absent = np.isnan(activity)
-    gaps = np.count_nonzero(absent[1:] & ~absent[:-1])
-    few_zeros = (activity == 0).sum() <= 0.01 * (~absent).sum()
-    return bool(few_zeros and (of_intervals or (absent.mean() >= 0.1 and gaps >= 2)))

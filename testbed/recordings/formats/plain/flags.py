@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from testbed.core.samples import Floats
-from testbed.recordings.tables.cells import Column, Mask, TextTable, shorten
+from testbed.recordings.tables.cells import Column, Mask, TextTable
 from testbed.recordings.tables.headers import Role, column_option, simplify, take_column
 from testbed.recordings.tables.numbers import MISSING, NO, YES, as_plain_numbers
 
@@ -46,13 +46,17 @@ def take_flags(table: TextTable) -> None:
         elif column := take_column(table, role):
             column.refuse(_is_unknown(role, column), "is neither yes nor no. Write 1 or 0.")
     if not {*table.roles, *chosen} & _OF_WEAR:
-        table.notes += [
-            f"Column '{shorten(name)}' was not applied. If it flags the time off the wrist, give "
-            f"{column_option('off_wrist', name)}; if the time worn, --column worn= with that name."
-            for name in table.names
-            if re.fullmatch(_MAYBE_WEAR, simplify(name))
-            and not (OFF_WRIST.fits(name) or WORN.fits(name))
-        ]
+        for column in table.columns:
+            name = column.name
+            if re.fullmatch(_MAYBE_WEAR, simplify(name)) and not (
+                OFF_WRIST.fits(name) or WORN.fits(name)
+            ):
+                table.note_on(
+                    column,
+                    "was not applied. If it flags the time off the wrist, give "
+                    f"{column_option('off_wrist', name)}; if the time worn, --column worn= with "
+                    "that name.",
+                )
 
 
 def _take_by_name(table: TextTable, role: Role) -> None:
@@ -67,9 +71,10 @@ def _take_by_name(table: TextTable, role: Role) -> None:
     if "wake" in simplify(column.name) and column.matches(_SHARE).any():
         return
     if _is_unknown(role, column).any():
-        table.notes.append(
-            f"Column '{shorten(column.name)}' was not applied, since its values do not say "
-            f"plainly yes or no. Write 1 or 0 in a column named '{role.name}'."
+        table.note_on(
+            column,
+            "was not applied, since its values do not say "
+            f"plainly yes or no. Write 1 or 0 in a column named '{role.name}'.",
         )
     else:
         table.roles[role.name] = found[0]
@@ -107,12 +112,13 @@ def flagged(table: TextTable, activity: Floats | None) -> dict[str, Floats]:
         )
         if role.name in table.chosen or _is_credible(still, activity):
             found[series] = still
-            table.notes.append(f"Column '{shorten(column.name)}' was read as {kind}.")
+            table.note_on(column, f"was read as {kind}.")
         else:
-            table.notes.append(
-                f"Column '{shorten(column.name)}' was not applied: there is more movement where it "
+            table.note_on(
+                column,
+                "was not applied: there is more movement where it "
                 f"says {state} than elsewhere, so it may be the other way round. To apply it as it "
-                f"is, give {column_option(role.name, column.name)}."
+                f"is, give {column_option(role.name, column.name)}.",
             )
     return found
 

@@ -115,9 +115,9 @@ def _recording(table: TextTable, times: Times, name: str, options: ReadOptions) 
     rows = Rows(times, values, table.places, counts.read_lengths(table, times, options.date_order))
     if activity and (
         options.counts == "running-total"
-        or (options.counts is None and counts.is_running_total(rows, activity.name, notes))
+        or (options.counts is None and counts.is_running_total(rows, activity, table))
     ):
-        rows = counts.from_running_total(rows, activity.name, notes)
+        rows = counts.from_running_total(rows, activity, table)
     rows.values.update(flags.flagged(table, rows.values.get("activity")))
     if "rr_interval" in columns and len(rows.values) == 1 and _is_beat_by_beat(rows.times):
         # The rate is beats over the time they took. The mean of each beat's rate would be too high.
@@ -145,7 +145,7 @@ def _recording(table: TextTable, times: Times, name: str, options: ReadOptions) 
         once = round(np.nansum(recording.activity), 6)  # a walk that was logged twice counts once
         recording = replace(recording, stored=replace(stored, activity_sum=once))
     recording = _with_zeros_judged(recording, of_steps, of_intervals, options.counts)
-    return mask_stuck(recording.noted(*_too_dim(recording)))
+    return mask_stuck(_with_darkness_noted(recording))
 
 
 def _by_epoch(rows: Rows, notes: list[str]) -> Rows:
@@ -174,8 +174,13 @@ def _with_zeros_judged(
     recording: Recording, of_steps: bool, of_intervals: bool, said: str | None
 ) -> Recording:
     """Steps are zero for much of every day, so a file without a zero has left them out."""
-    lacks = "activity" in recording.channels and counts.lacks_zeros(
-        recording.activity, of_intervals
+    absent = np.isnan(recording.activity)
+    gaps = np.count_nonzero(absent[1:] & ~absent[:-1])
+    # Hardly an epoch is zero, though many, here and there, are absent.
+    lacks = (
+        not absent.all()
+        and (recording.activity[~absent] == 0).mean() <= 0.01
+        and (of_intervals or (absent.mean() >= 0.1 and gaps >= 2))
     )
     if recording.has_wear_flags:  # what is absent can no longer be told from what was flagged
         if said == "no-zeros":
@@ -194,20 +199,16 @@ def _with_zeros_judged(
     return recording
 
 
-def _too_dim(recording: Recording) -> list[str]:
+def _with_darkness_noted(recording: Recording) -> Recording:
     lux = recording.lux[~np.isnan(recording.lux)]
     whole_day = len(lux) * recording.epoch_s >= 86_400
-    if (
-        not len(lux)
-        or lux.max() > _DIMMEST_DAY_LUX
-        or not (whole_day or np.isin(lux, (0, 1)).all())
-    ):
-        return []
-    return [
-        f"Light is never above {lux.max():g}, which as lux is near darkness. If the column is a "
-        "flag, a class, a logarithm or in another unit, convert it, or leave it out with "
-        "--column lux=."
-    ]
+    if len(lux) and lux.max() <= _DIMMEST_DAY_LUX and (whole_day or np.isin(lux, (0, 1)).all()):
+        return recording.noted(
+            f"Light is never above {lux.max():g}, which as lux is near darkness. If the column is "
+            "a flag, a class, a logarithm or in another unit, convert it, or leave it out with "
+            "--column lux=."
+        )
+    return recording
 
 
 def _is_beat_by_beat(times: Times) -> bool:
