@@ -6,7 +6,7 @@ under the person's usual light and the advice, and the controller steers by wher
 
 from dataclasses import dataclass
 from functools import partial
-from math import nan, sqrt
+from math import sqrt
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from testbed.control.levers import LEVERS, Kind
 from testbed.core.agenda import during
 from testbed.core.samples import EYE_OVER_WRIST, Floats, Samples
 from testbed.estimators.particle import Particle
+from testbed.jobs.advise.live.inbox import Inbox
 from testbed.jobs.advise.person import FORECAST_CLOCK, Advisee
 from testbed.simulation.advising import Adviser
 from testbed.simulation.tracker import EstimatorPlan, Tracker
@@ -52,9 +53,13 @@ def look_ahead(person: Advisee, until_min: int) -> Outlook:
     setup = person.setup
     epoch_min = setup.wearable.epoch_s // 60
     step_min = setup.arm.interval_min
-    samples, recorded = _with_room(person)
-    first_min = round(60 * samples.time_h[0])
-    last_h = samples.time_h[recorded - 1]
+    inbox = Inbox(epoch_min, setup.routine.end_min)
+    inbox.put(person.samples)
+    inbox.unread()
+    first_min = inbox.first_min
+    known_min = round(60 * person.samples.time_h[-1]) + epoch_min
+    recorded = inbox.until(known_min)
+    last_h = recorded.time_h[-1]
     plans = (*setup.feed.values(), EstimatorPlan(partial(Particle, clock=FORECAST_CLOCK)))
     own, carrier = (
         Tracker(plan, setup.wearable, setup.routine.end_min, first_min) for plan in plans
@@ -62,9 +67,9 @@ def look_ahead(person: Advisee, until_min: int) -> Outlook:
     trackers = {str(setup.arm.estimator): own, "": carrier}
     adviser = Adviser(setup.arm, trackers, person.agenda, setup.routine.end_min)
 
-    past = range(0, first_min + recorded * epoch_min, step_min)
-    adviser.pass_over(past, samples[:recorded], (np.array(past, int) - first_min) // epoch_min)
-    carrier.catch_up(samples[:recorded])
+    past = range(0, known_min, step_min)
+    adviser.pass_over(past, recorded, (np.array(past, int) - first_min) // epoch_min)
+    carrier.catch_up(recorded)
     own_h, own_sd_h = own.phase_at(last_h)
     carried_h, carried_sd_h = carrier.phase_at(last_h)
     last_sd_h = own_sd_h if own_sd_h >= 0 else carried_sd_h
@@ -73,13 +78,13 @@ def look_ahead(person: Advisee, until_min: int) -> Outlook:
     forecast = Forecast()
     forecast.learn(person.samples, person.agenda)
     moments = []
-    known = recorded
     for minute in range(len(past) * step_min, _last_min(person) - step_min + 1, step_min):
-        since, known = known, (minute - first_min) // epoch_min
-        when_min = first_min + np.arange(since * epoch_min, known * epoch_min)
+        when_min = np.arange(known_min, minute - minute % epoch_min)
+        known_min += len(when_min)
         lux = _expected_lux(forecast, person, adviser.ledger.records, when_min)
-        samples.lux[since:known] = lux.reshape(-1, epoch_min).mean(axis=1)
-        so_far = samples[:known].read_only()
+        lux = lux.reshape(-1, epoch_min).mean(axis=1)
+        inbox.put(Samples(when_min[::epoch_min] / 60, recorded.epoch_s, lux=lux))
+        so_far = inbox.until(minute)
         carrier.catch_up(so_far)
         phase_h, sd_h = carrier.phase_at(minute / 60)
         drift_h = _DRIFT_SD_H_PER_DAY * (so_far.time_h[-1] - last_h) / 24
@@ -90,21 +95,6 @@ def look_ahead(person: Advisee, until_min: int) -> Outlook:
             moments.append((now.time_h, now.phase_h, now.sd_h, now.target_dlmo_h))
     lived = _as_lived(person, adviser.ledger.records, np.arange(_last_min(person)))
     return Outlook(lived, *np.array(moments).T)
-
-
-def _with_room(person: Advisee) -> tuple[Samples, int]:
-    """The samples, with NaN back to minute 0 and on to the end, and where the recorded ones end."""
-    samples = person.samples
-    epoch_min = person.setup.wearable.epoch_s // 60
-    first_min = round(60 * samples.time_h[0])
-    minutes = np.arange(min(first_min, 0), _last_min(person), epoch_min)
-    before = max(first_min, 0) // epoch_min
-    recorded = before + len(samples)
-    channels = (
-        np.pad(values, (before, len(minutes) - recorded), constant_values=nan)
-        for values in samples.by_channel().values()
-    )
-    return Samples(minutes / 60, samples.epoch_s, *channels), recorded
 
 
 def _when_up(controller: Controller, now: Moment) -> Advice:

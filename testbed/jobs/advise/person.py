@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from datetime import date, timedelta, timezone
+from datetime import timedelta, timezone
 from math import ceil
 from typing import Any
 
@@ -151,18 +151,28 @@ def _dated(
 ) -> tuple[Document, pd.Timestamp]:
     """With a day 1, a target, and days enough. Advice does not start before day 1."""
     days = document.data.get("days", _USUAL_DAYS)
-    if "start" in _section(document, "life"):
+    life = _section(document, "life")
+    today = start.date()
+    if "start" in life:
         first = _life(document, "start").start
-    elif has_scenario:
-        first = start.date()
-        notes.append(f"Day 1 of the scenario is taken to be {first:%a %Y-%m-%d}; see life.start.")
     else:
-        first = start.date() - timedelta(1)  # a target holds from noon
-    elapsed = (start.date() - first).days
-    if days == _USUAL_DAYS and _section(document, "life").get("roster_file"):
+        first = today if has_scenario else today - timedelta(1)  # a target holds from noon
+        document = document.with_value("life.start", first, "the recording's dates")
+        if has_scenario:
+            notes.append(
+                f"Day 1 of the scenario is taken to be {first:%a %Y-%m-%d}; see life.start."
+            )
+    elapsed = (today - first).days
+    if days == _USUAL_DAYS and life.get("roster_file"):
         days = max(elapsed, 0) + request.days  # the table must cover the days, so take no more
     if type(days) is int and days > 0:  # or else the scenario's own check speaks
-        _check_dates(document, first, days, start.date())
+        if not -_MOST_DAYS_BEFORE <= elapsed < days + _MOST_DAYS_AFTER:
+            raise InputError(
+                f"{document.where(('life', 'start'))}: the scenario runs from {first} to "
+                f"{first + timedelta(days - 1)}, but advice would start on {today}. Give a "
+                "recording that ends near those dates, or move the scenario with --set "
+                f"life.start={today}."
+            )
         if elapsed < 0:
             start, elapsed = pd.Timestamp(first, tz=start.tz), 0
             notes.append("The advice starts with day 1 of the scenario.")
@@ -170,21 +180,10 @@ def _dated(
             notes.append(f"The scenario's life is taken to go on after its {days} days.")
         # Two more, for a last spell that runs on.
         document = document.with_value("days", max(days, elapsed + request.days + 2), "--days")
-    if "start" not in _section(document, "life"):
-        document = document.with_value("life.start", first, "the recording's dates")
     if request.target_dlmo_h is not None:
         target = {"dlmo": clock_text(request.target_dlmo_h), "from_day": max(elapsed, 1)}
         document = document.with_value("life.target", target, "--target-dlmo")
     return document, start
-
-
-def _check_dates(document: Document, first: date, days: int, start: date) -> None:
-    if not -_MOST_DAYS_BEFORE <= (start - first).days < days + _MOST_DAYS_AFTER:
-        raise InputError(
-            f"{document.where(('life', 'start'))}: the scenario runs from {first} to "
-            f"{first + timedelta(days - 1)}, but advice would start on {start}. Give a recording "
-            f"that ends near those dates, or move the scenario with --set life.start={start}."
-        )
 
 
 def _with_one_arm(
@@ -193,13 +192,12 @@ def _with_one_arm(
     if not document.data.get("estimators"):
         document = document.with_value("estimators", {DEFAULT_ESTIMATOR: {}}, document.name)
     scenario = validate(Scenario, document)
-    arms = {key: children(arm) for key, arm in _section(document, "controllers").items()}
     name = request.controller
     if name is None and all(arm.type == "none" for arm in scenario.controllers.values()):
         name = "mpc"
     if name not in CONTROLLERS:
         name = arm_named(scenario, name)
-    arm = dict(arms.get(name, {}))
+    arm = dict(children(_section(document, "controllers").get(name)))
     # An arm of the user's scenario chooses its own clock. Listed steps need none.
     plans = arm.get("type", name) in ("mpc", "schedule") and arm.get("steps") is None
     if plans and name not in own_arms:

@@ -9,7 +9,7 @@ from testbed.control.planner.problem import LONGEST_MIN, Minutes
 from testbed.core.errors import InputError, read_flag
 from testbed.core.hours import wrap_h
 from testbed.core.settings import read_clock_time
-from testbed.recordings.zones import changes, find_zone
+from testbed.recordings.zones import Offsets, find_zone
 
 _MINUTE, _HOUR = dt.timedelta(minutes=1), dt.timedelta(hours=1)
 _MINUTE_MS = 60_000
@@ -36,20 +36,11 @@ class PlannedTrip:
     def wall_min(self) -> Minutes:
         """At each minute from arrival: those on the wall clock since the midnight before it."""
         wall_min = self.arrival.hour * 60 + self.arrival.minute + np.arange(LONGEST_MIN + 1)
-        for minute, step_min in self.clock_changes():
-            wall_min[minute:] += step_min
+        if zone := self.arrival.tzinfo:
+            utc_ms = 1000 * int(self.arrival.timestamp()) + _MINUTE_MS * np.arange(len(wall_min))
+            ahead_ms = Offsets.of([(0, zone)], utc_ms, "--to").at(utc_ms)
+            wall_min += (ahead_ms - ahead_ms[0]) // _MINUTE_MS
         return wall_min
-
-    def clock_changes(self) -> list[tuple[int, int]]:
-        """Minutes from arrival at which local clocks change, and by how many minutes."""
-        if self.arrival.tzinfo is None:
-            return []
-        first_ms = round(self.arrival.replace(tzinfo=dt.UTC).timestamp()) * 1000
-        found: list[tuple[int, int]] = []
-        for change in changes(self.arrival.tzinfo, first_ms, first_ms + LONGEST_MIN * _MINUTE_MS):
-            minute = (change.wall_ms - first_ms) // _MINUTE_MS - sum(step for _, step in found)
-            found.append((minute, change.step_ms // _MINUTE_MS))
-        return found
 
 
 def read_trip(

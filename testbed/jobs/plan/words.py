@@ -112,6 +112,8 @@ def _timetable(plan: Plan) -> str:
 
 
 def _clock_changes(plan: Plan) -> list[str]:
+    """Up to a week after the plan."""
+    steps_min = np.diff(plan.trip.wall_min())[: len(plan.lit) + 7 * 1440] - 1
     return [
         f"Local clocks go {'forward' if step_min > 0 else 'back'} {abs(step_min)} min, to "
         f"{_moment(plan.trip, minute)}. "
@@ -120,8 +122,8 @@ def _clock_changes(plan: Plan) -> list[str]:
             if minute <= len(plan.lit)
             else "That is after the plan."
         )
-        for minute, step_min in plan.trip.clock_changes()
-        if minute <= len(plan.lit) + 7 * 1440
+        for minute, step_min in enumerate(steps_min, start=1)
+        if step_min
     ]
 
 

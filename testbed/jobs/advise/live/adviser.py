@@ -13,7 +13,7 @@ import pandas as pd
 
 from testbed.control.base import Advice, Moment
 from testbed.core.errors import InputError
-from testbed.core.samples import CHANNELS, Floats, Samples
+from testbed.core.samples import CHANNELS, Samples
 from testbed.core.wording import counted, listed
 from testbed.documents.document import Changes
 from testbed.jobs.advise.live.loop import LiveLoop
@@ -73,27 +73,27 @@ class LiveAdviser:
         A row is one epoch of `wearable.epoch_s`, stamped with its start. Rows may come late, twice,
         in any order or never. A new value replaces the one before, but NaN replaces nothing.
         """
+        epoch_s = self._setup.wearable.epoch_s
         if isinstance(samples, pd.DataFrame):
-            time_h, columns = self._columns(samples)
+            columns = self._columns(samples)
         elif not isinstance(samples, Samples):
             raise InputError(
                 f"feed got a {type(samples).__name__}. Give testbed.Samples or a pandas DataFrame."
             )
-        elif samples.epoch_s != self._setup.wearable.epoch_s:
+        elif samples.epoch_s != epoch_s:
             raise InputError(
                 f"These samples have epochs of {samples.epoch_s:g} s, and the scenario has "
-                f"{self._setup.wearable.epoch_s} s. Re-bin them, or set wearable.epoch_s."
+                f"{epoch_s} s. Re-bin them, or set wearable.epoch_s."
             )
         else:
-            time_h = samples.time_h
-            columns = list(samples.by_channel().values())
+            columns = [samples.time_h, *samples.by_channel().values()]
         try:
-            time_h, *columns = np.array([time_h, *columns], float).reshape(1 + len(columns), -1)
+            time_h, *channels = np.array(columns, float).reshape(len(columns), -1)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"feed needs one number, or NaN, for each time in each channel ({error})."
             ) from None
-        self._loop.inbox.put(Samples(time_h, self._setup.wearable.epoch_s, *columns))
+        self._loop.inbox.put(Samples(time_h, epoch_s, *channels))
 
     def feed_dlmo(self, dlmo: float | datetime, known: float | datetime) -> None:
         """Take a measured DLMO, and the time at which it became known, to `calibrate` by."""
@@ -141,20 +141,21 @@ class LiveAdviser:
             )
         self._loop = loop
 
-    def _columns(self, table: pd.DataFrame) -> tuple[Floats, list[Any]]:
+    def _columns(self, table: pd.DataFrame) -> list[Any]:
+        """The hours, and then each channel."""
         if "time" not in table or not any(name in table for name in CHANNELS):
             raise InputError(
                 f"feed needs a column `time` and at least one of {listed(list(CHANNELS))}. "
                 f"This table has: {', '.join(map(str, table.columns))}."
             )
         time = table["time"]
-        absent = pd.Series(np.nan, table.index)
         if pd.api.types.is_datetime64_any_dtype(time) and not time.isna().any():
-            time_h = ((time - self._origin(time.dt.tz)) / _HOUR).to_numpy()
+            time_h = (time - self._origin(time.dt.tz)) / _HOUR
         else:
-            time_h = np.array([self._hours(each) for each in time])
-        columns = (table.get(name, absent).astype(object) for name in CHANNELS)
-        return time_h, [column.where(column.notna(), np.nan) for column in columns]
+            time_h = list(map(self._hours, time))
+        absent = pd.Series(np.nan, table.index)
+        channels = (table.get(name, absent).to_numpy(object, na_value=np.nan) for name in CHANNELS)
+        return [time_h, *channels]
 
     def _origin(self, zone: Any) -> pd.Timestamp:
         return pd.Timestamp(self._home.first_date if zone is None else self._home.origin)
