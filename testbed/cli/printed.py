@@ -6,12 +6,13 @@ from typing import Any
 
 from testbed.cli.console import complain, say, show_table
 from testbed.cli.run_table import show_results
-from testbed.core.wording import error_label, number
+from testbed.core.wording import error_label
 from testbed.files.folder import REPORT
 from testbed.jobs.benchmark import answer as benchmark
 from testbed.jobs.benchmark.ranking import Benchmark
 from testbed.jobs.benchmark.tables import error_table as benchmark_table
 from testbed.jobs.optimise import answer as optimise
+from testbed.jobs.optimise.page import front_table
 from testbed.jobs.optimise.result import Optimisation
 from testbed.jobs.run.report.answer import about_failures
 from testbed.jobs.trials import answer as trials
@@ -19,7 +20,6 @@ from testbed.jobs.trials.result import Trials
 from testbed.jobs.validate import answer as validate
 from testbed.jobs.validate.result import Validation
 from testbed.jobs.validate.tables import error_table as validation_table
-from testbed.metrics.catalogue import METRICS
 from testbed.report.page import ReportTable
 from testbed.results.cell_summary import CHARGE
 
@@ -84,26 +84,20 @@ def _of_trials(result: Trials) -> list[str]:
 
 @_answer.register
 def _of_search(result: Optimisation) -> list[str]:
-    keys = optimise.searched_keys(result)
-    keys = keys if len(keys) <= _MOST_SEARCHED_KEYS else {}
-    metrics = [METRICS[name] for name in optimise.objectives(result)]
-    front = result.front.to_dict("records")
+    keys = len(optimise.searched_keys(result))
+    first = 1 if keys <= _MOST_SEARCHED_KEYS else 1 + keys
+    shown = slice(first, 1 + keys + len(optimise.objectives(result)))
+    table = front_table(result)
     show_table(
-        [
-            "No.",
-            *(key.replace(".", ".\n") for key in keys),
-            *(metric.heading.replace(" ", "\n") for metric in metrics),
-        ],
+        ["No.", *(label.replace(".", ".\n").replace(" ", "\n") for label in table.head[shown])],
         (
-            [str(row["candidate"]) + "*" * (not row["still_best"])]
-            + [optimise.value_text(row[column]) for column in keys.values()]
-            + [number(row[metric.name], metric.decimals) for metric in metrics]
-            for row in front
+            [f"{row[0].text} {row[0].remark}", *(entry.text for entry in row[shown])]
+            for row in table.rows
         ),
     )
-    if not all(row["still_best"] for row in front):
-        say("* On the fresh people, another of these does better in every respect.\n")
-    say(*optimise.answer(result), *optimise.as_written(result))
+    if not result.front["still_best"].all():
+        say("Beaten: on the fresh people, another of these does better in every respect.\n")
+    say(*optimise.answer(result))
     return optimise.cautions(result)
 
 

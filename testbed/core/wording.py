@@ -48,6 +48,11 @@ def listed(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
+def first_few(parts: Sequence[str], most: int) -> str:
+    """`a, b and 3 more`."""
+    return ", ".join(parts[:most]) + f" and {len(parts) - most} more" * (len(parts) > most)
+
+
 def paragraphs(*texts: str) -> str:
     """Plain text, 80 wide. A text with line breaks of its own, such as a table, stays as it is."""
     filled = (text if "\n" in text else fill(text, 80, break_on_hyphens=False) for text in texts)

@@ -16,6 +16,7 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from testbed.core.errors import InputError
+from testbed.core.wording import first_few
 from testbed.files.disk import unwritable, write_atomically
 
 FORMAT = 1
@@ -26,7 +27,7 @@ REPORT = "report.html"
 _LOCK = ".lock"
 _PLAIN_LOCK = ".in-use"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
-_HEAD = ("format", "release", "identity", "finished")
+HEAD = ("format", "release", "identity", "finished")
 _HALF_WRITTEN = f".{'[0-9a-f]' * 32}.part"  # what a killed run leaves
 # What a file browser or an interrupted write leaves in a folder that is otherwise empty.
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\.lock|\.in-use|\.[0-9a-f]{32}\.part")
@@ -92,7 +93,7 @@ class Folder:
         self._write_record(info, finished=True)
 
     def _write_record(self, info: dict[str, Any], *, finished: bool) -> None:
-        head = dict(zip(_HEAD, (FORMAT, _release(), self.identity, finished), strict=True))
+        head = dict(zip(HEAD, (FORMAT, _release(), self.identity, finished), strict=True))
         text = json.dumps(head | info | head, indent=2, ensure_ascii=False)
         write_atomically(self.path / RECORD, text + "\n")
 
@@ -125,8 +126,7 @@ class Folder:
         if isinstance(version, int) and version > FORMAT:
             return f"results in format {version}, from a newer testbed (this one writes {FORMAT})"
         if version != FORMAT or not isinstance(earlier, dict):
-            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-            return f"other files ({', '.join(names[:3])}{more})"
+            return f"other files ({first_few(names, 3)})"
         release = record.get("release", "0.1.0")  # which did not record it
         other_code = f"other code (release {release}; this is {_release()})"
         if release != _release() and not record.get("finished"):
@@ -175,24 +175,3 @@ def read_record(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, RecursionError):
         return {}
     return record if isinstance(record, dict) else {}
-
-
-def command_of(folder: Path) -> Any:
-    """The command that wrote `folder`, which must be in the format that this release reads."""
-    record = read_record(folder)
-    version = record.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"{folder}: these results are in format {version}, from a newer testbed; this one "
-            f"reads format {FORMAT}. Update circadian-testbed."
-        )
-    if version != FORMAT or not isinstance(record.get("identity"), dict):
-        raise InputError(
-            f"{folder}: there is no readable {RECORD} here. Name the --out folder of a run."
-        )
-    return record["identity"].get("command")
-
-
-def info_of(record: dict[str, Any]) -> dict[str, Any]:
-    """What was given to `finish`."""
-    return {key: record[key] for key in record if key not in _HEAD}

@@ -108,7 +108,7 @@ class Store(Generic[Result]):
                 f"{out}: `testbed {self.command}` has not finished here. If it has stopped, the "
                 "same command carries on."
             )
-        info = folder.info_of(record)
+        info = {key: record[key] for key in record if key not in folder.HEAD}
         noted = {name: info.pop(name) for name in self.noted}
         tables = {
             name: disk.read_parquet(self._parquet(out, name))

@@ -6,7 +6,7 @@ from typing import Any
 
 from testbed.core.errors import InputError
 from testbed.core.wording import listed
-from testbed.files.folder import command_of
+from testbed.files import folder
 from testbed.files.store import Store
 from testbed.jobs.benchmark.ranking import BENCHMARK, Benchmark
 from testbed.jobs.optimise.result import OPTIMISATION, Optimisation
@@ -24,12 +24,19 @@ def load(out: str | PathLike[str]) -> Results | Benchmark | Validation | Trials 
 
 
 def store_of(out: Path) -> Store[Any]:
-    command = command_of(out)
-    for store in _STORES:
-        if store.command == command:
-            return store
-    raise InputError(
-        f"{out}: this folder is from `testbed {command}`, and only those from "
-        f"{listed([f'`{store.command}`' for store in _STORES])} can be loaded. Read its CSV files "
-        "with pandas."
-    )
+    match folder.read_record(out):
+        case {"format": int(version)} if version > folder.FORMAT:
+            raise InputError(
+                f"{out}: these results are in format {version}, from a newer testbed; this one "
+                f"reads format {folder.FORMAT}. Update circadian-testbed."
+            )
+        case {"format": folder.FORMAT, "identity": {"command": command}}:
+            for store in _STORES:
+                if store.command == command:
+                    return store
+            raise InputError(
+                f"{out}: this folder is from `testbed {command}`, and only those from "
+                f"{listed([f'`{store.command}`' for store in _STORES])} can be loaded. Read its "
+                "CSV files with pandas."
+            )
+    raise InputError(f"{out}: there is no readable run.json here. Name the --out folder of a run.")

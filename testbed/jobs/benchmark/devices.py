@@ -68,6 +68,7 @@ def why_unsuited(factory: Factory, trained_on: Mapping[str, Any] | None, mode: D
 
 def _trained_unit(record: Any) -> str | None:
     """Known only of virtual people. Release 0.1.0 had only counts, and did not record that."""
-    for key in ("scenario", "wearable", "activity"):
-        record = record.get(key) if isinstance(record, Mapping) else None
-    return str(record.get("unit", "counts")) if isinstance(record, Mapping) else None
+    match record:
+        case {"scenario": {"wearable": {"activity": {**activity}}}}:
+            return str(activity.get("unit", "counts"))
+    return None

@@ -1,7 +1,6 @@
 """Which estimators are ranked, and training those that ask for it."""
 
 import hashlib
-import inspect
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -99,11 +98,6 @@ def trained(entries: Entries, seed: int) -> tuple[Entries, dict[str, Any]]:
 
 
 def _ready(name: str) -> bool:
-    """Whether it can be ranked without a model or a setting from the user."""
+    """Whether it can be ranked without a model from the user."""
     cls = ESTIMATOR_CATALOGUE.load(name)
-    required = any(
-        each.default is each.empty and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-        for each in inspect.signature(cls).parameters.values()
-    )
-    untrained = issubclass(cls, Estimator) and cls.needs_model and not cls.benchmark_trains
-    return not (name == "oracle" or required or untrained)
+    return name != "oracle" and (cls.benchmark_trains or not cls.needs_model)

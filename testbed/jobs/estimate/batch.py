@@ -60,7 +60,7 @@ def estimate_recordings(
     options: ReadOptions,
     measured: pd.Timestamp | None,
     smooth: bool,
-    progress: Progress | None,
+    progress: Progress,
 ) -> Estimates:
     """Run a fresh estimator of each kind on each recording. A bad file spoils no other.
 
@@ -105,7 +105,6 @@ def estimate_recordings(
                 learned[file, name] = found.learned
             notes[file] += [f"{name} {remark}" for remark in found.remarks]
 
-    progress = progress or (lambda done, total: None)
     progress(0, len(sources))
     files = _file_keys(sources)
     for at, file in enumerate(files):
@@ -183,5 +182,5 @@ def _file_keys(sources: list[Sources]) -> list[str]:
 def stacked(name: str, parts: list[pd.DataFrame]) -> pd.DataFrame:
     """The table of this name, which has its columns even without a row."""
     types = {"file": "str", "estimator": "str"} | _TYPES[name]
-    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(types))
-    return table.astype(types)
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    return table.reindex(columns=list(types)).astype(types)

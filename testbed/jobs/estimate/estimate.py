@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from testbed.core.progress import Progress
+from testbed.core.progress import Progress, silent
 from testbed.documents.document import Changes
 from testbed.files.disk import safe_name
 from testbed.files.store import Files, Out, Store
@@ -43,7 +43,7 @@ def estimate(
     day's estimate too. The rest goes to `read_recording`.
     """
     sources = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
-    factories = estimators_named(estimators, settings, () if model is None else model)
+    factories = estimators_named(estimators, settings, model or ())
     measured = None if dlmo is None else read_measured_time(dlmo, len(sources))
     options = ReadOptions(**read_options)
     names = json.dumps(_full_name(sources))
@@ -65,7 +65,9 @@ def estimate(
         drawn={"report.html": "testbed.jobs.estimate.page:recording_page"},
     )
     with store.open(out, identity) as save:
-        estimates = estimate_recordings(sources, factories, options, measured, smooth, progress)
+        estimates = estimate_recordings(
+            sources, factories, options, measured, smooth, progress or silent
+        )
         if len(estimates.dlmo):
             save(estimates)
     return estimates

@@ -16,12 +16,14 @@ from testbed.arms.tuning import made_ready
 from testbed.core.errors import InputError
 from testbed.core.hours import HOUR
 from testbed.core.samples import Floats, Samples
+from testbed.core.wording import first_few
 from testbed.estimators.base import Estimate, Estimator, checked, checked_update, join
 from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.files.plugin import is_own
 from testbed.recordings.tables.cells import Mask
 
 _MINUTE = "%Y-%m-%d %H:%M"
+_MOST_NAMED = 5
 Tables = dict[str, dict[str, Any]]
 
 
@@ -122,14 +124,16 @@ def _gap_remarks(
     if len(edges):
         bounds = times_at(midnight, time_h[0] + edges * samples.epoch_s / 3600).strftime(_MINUTE)
         spans = [f"from {a} to {b}" for a, b in zip(bounds[::2], bounds[1::2], strict=True)]
-        remarks.append(f"had not settled {_some(spans)}, so that time is left out.")
+        remarks.append(
+            f"had not settled {first_few(spans, _MOST_NAMED)}, so that time is left out."
+        )
     observed_h = np.cumsum(observed) * samples.epoch_s / 3600
     at_h = np.maximum(dlmo_h, time_h[settled][0])
     lately_h = np.interp(at_h, time_h, observed_h) - np.interp(at_h - 24, time_h, observed_h)
     if (thin := lately_h < 12).any():
         days = list(times_at(midnight, dlmo_h[thin]).strftime("%Y-%m-%d"))
         remarks.append(
-            f"had under 12 h of data in the day before its DLMO on {_some(days)}, "
+            f"had under 12 h of data in the day before its DLMO on {first_few(days, _MOST_NAMED)}, "
             "so that estimate rests mostly on other days."
         )
     return remarks
@@ -149,18 +153,12 @@ def _tables(estimate: Estimate, dlmo_h: Floats, samples: Samples, midnight: pd.T
         "phase": {"time": time, "phase_h": estimate.phase_h[settled]},
         "shift": {"day": day, "start": start, "shift_h": shift_h, "total_shift_h": total_h},
     }
-    for column in ("amplitude", "signal"):
-        if (values := getattr(estimate, column)) is not None:
-            empty = {"time": time, "amplitude": np.nan, "signal": np.nan}
-            tables.setdefault("signal", empty)[column] = values[settled]
+    given = {"amplitude": estimate.amplitude, "signal": estimate.signal}
+    if known := {name: values[settled] for name, values in given.items() if values is not None}:
+        tables["signal"] = {"time": time} | known
     return tables
 
 
 def times_at(midnight: pd.Timestamp, hours: Floats) -> pd.DatetimeIndex:
     """To the second."""
     return midnight + pd.to_timedelta(np.rint(hours * 3600).astype(np.int64), unit="s")
-
-
-def _some(items: list[str], most: int = 5) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

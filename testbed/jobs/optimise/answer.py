@@ -48,12 +48,6 @@ def answer(result: Optimisation) -> list[str]:
     return [first, f"{on} the best range from {' to '.join(ends)}."]
 
 
-def as_written(result: Optimisation) -> list[str]:
-    arms = result.arms.to_dict("records")
-    parts = [f"“{row['controller']}” gives {_scores(result, row)}" for row in arms]
-    return [f"With the scenario's own settings, {'; '.join(parts)}."] * bool(parts)
-
-
 def cautions(result: Optimisation) -> list[str]:
     info = result.info
     failures = result.failures

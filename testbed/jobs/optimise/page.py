@@ -53,7 +53,7 @@ def front_page(result: Optimisation) -> str:
             for x in others
         ],
         few_people=scenario["optimise"]["fresh_subjects"] < ENOUGH_PEOPLE,
-        table=_table(result),
+        table=front_table(result),
         options={row["candidate"]: set_options(result, row) for row in front},
         versions=result.info["versions"],
         scenario=json.dumps(scenario, indent=2, ensure_ascii=False),
@@ -65,7 +65,8 @@ def front_png(result: Optimisation) -> bytes:
     return png(partial(draw_front, result=result, x=x, y=y), *_SIZE_IN)
 
 
-def _table(result: Optimisation) -> ReportTable:
+def front_table(result: Optimisation) -> ReportTable:
+    """Its columns are the searched keys, the objectives, and then the other burdens."""
     keys = searched_keys(result)
     scored = pd.concat([result.front, result.arms])
     burdens = [name for name in _BURDENS if name in scored and scored[name].any()]
