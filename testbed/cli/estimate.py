@@ -41,7 +41,7 @@ def estimate(
     **options: Any,
 ) -> None:
     """Estimate phase and daily DLMO from real recordings."""
-    from testbed.core.hours import clock_text, mean_clock_h, time_of_day_h
+    from testbed.jobs.estimate.answer import brief_answer
 
     if dlmo and len(dlmo) > 1:  # as a single option, all but the last would be dropped silently
         raise InputError("--dlmo: calibration takes one measurement. Give it once.")
@@ -55,11 +55,9 @@ def estimate(
             **options,
         )
     if len(estimates.dlmo):
-        rows = []
-        for (file, name), time in estimates.dlmo.groupby(["file", "estimator"], sort=False)["dlmo"]:
-            usual_h = mean_clock_h(time_of_day_h(time))
-            rows.append([file, name, str(len(time)), clock_text(usual_h)])
-        show_table(["File", "Estimator", "Days", "Mean DLMO"], rows)
+        groups = estimates.dlmo.groupby(["file", "estimator"], sort=False)
+        rows = (whose + brief_answer(own)[:2] for whose, own in groups)
+        show_table(["File", "Estimator", "Usual DLMO", "From"], rows)
         for file, recording in estimates.recordings.items():
             for note in (*recording.notes, *estimates.notes[file]):
                 say(f"{file}: {note}")

@@ -48,8 +48,8 @@ def inspect(
         "Wear flags": "yes" if facts["has_wear_flags"] else "no",
     }.items():
         say(f"{name:<13} {text}")
-    if facts["notes"]:
-        say("\n" + "\n".join(facts["notes"]))
+    if recording.notes:
+        say("", *recording.notes)
 
 
 def _facts(recording: "Recording") -> dict[str, Any]:

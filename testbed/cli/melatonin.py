@@ -33,7 +33,7 @@ def dlmo(
         name = f"fixed ({threshold:g} pg/mL)" if method == "fixed" else method
         say(f"{name:<18} {_nearest_minute(at) if at else f'none: {found.reasons[method]}'}")
     if found.notes:
-        say("\n" + "\n".join(found.notes))
+        say("", *found.notes)
 
 
 def _nearest_minute(at: datetime | time) -> str:

@@ -20,7 +20,7 @@ FORMAT = 1
 KEYS = ["cell", "subject", "controller", "estimator"]
 
 # Any others follow, in the order in which the scoring gives them.
-_FIRST_DAY_COLUMNS = [
+FIRST_DAY_COLUMNS = [
     *("day", "shift", "true_dlmo", "measured_dlmo", "estimated_dlmo", "error_h", "sd_h", "scored"),
 ]
 
@@ -47,9 +47,9 @@ class Failure(NamedTuple):
 class Refused(InputError):
     """The first subjects of a run all failed on bad input, so the rest would too."""
 
-    def __init__(self, failure: Failure) -> None:
-        super().__init__(failure)
-        self.failure = failure
+    @property
+    def failure(self) -> Failure:
+        return self.args[0]
 
     def __str__(self) -> str:
         return self.failure.cause
@@ -74,7 +74,7 @@ class Damaged(Exception):
 def from_run(task: Task, made_by: dict[str, str], run: SubjectRun) -> SubjectResult:
     whose = [row for row, days in zip(run.rows, run.days, strict=True) for _ in days["day"]]
     columns = {key: pa.array([row[key] for row in whose]) for key in KEYS}
-    for key in dict.fromkeys([*_FIRST_DAY_COLUMNS, *run.days[0]]):
+    for key in dict.fromkeys([*FIRST_DAY_COLUMNS, *run.days[0]]):
         values = np.concatenate([days[key] for days in run.days])
         columns[key] = pa.array(values, from_pandas=True)
     tables = {"days": pa.table(columns)}

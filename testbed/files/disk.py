@@ -34,15 +34,14 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` once it is whole. `durable` waits for the disk."""
     partial = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            if durable:
-                os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise unwritable(path, error) from None
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with partial.open("xb") as file:
+                yield file
+                file.flush()
+                if durable:
+                    os.fsync(file.fileno())
+            partial.replace(path)
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -65,18 +64,14 @@ def write_parquet(path: Path, table: pd.DataFrame) -> None:
 
 def check_writable(path: Path) -> None:
     """Refuse a file that could not be written later, and make none of its folders."""
-    try:
+    with writing(path):
         nearest = next(filter(os.path.lexists, path.absolute().parents))
         tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise unwritable(path, error) from None
 
 
 def remove(path: Path) -> None:
-    try:
+    with writing(path):
         path.unlink(missing_ok=True)
-    except OSError as error:
-        raise unwritable(path, error) from None
 
 
 def read_parquet(path: Path, **options: Any) -> pd.DataFrame:
@@ -116,12 +111,17 @@ def free_bytes(path: Path) -> float:
     return math.inf
 
 
-def unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(
-        f"{path}: cannot write here ({error.strerror or error}). Close any program that has it "
-        "open, such as Excel. Check the path, its permissions and the free space, or choose "
-        "another --out."
-    )
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Say in plain words what the disk refuses."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write here ({error.strerror or error}). Close any program that has "
+            "it open, such as Excel. Check the path, its permissions and the free space, or "
+            "choose another --out."
+        ) from None
 
 
 def _encoded(text: str) -> bytes:

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -17,13 +16,14 @@ from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from testbed.core.errors import InputError
 from testbed.core.wording import first_few
-from testbed.files.disk import unwritable, write_atomically
+from testbed.files.disk import write_atomically, writing
 
 FORMAT = 1
 RECORD = "run.json"
 DAYS = "days.parquet"
 REPORT = "report.html"
 
+_RELEASE = metadata.version("circadian-testbed")
 _LOCK = ".lock"
 _PLAIN_LOCK = ".in-use"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
@@ -55,16 +55,8 @@ class Folder:
         folder = self.path
         is_new = not os.path.lexists(folder)
         self._check()  # First, so that a stranger's folder gets no lock file.
-        try:
+        with writing(folder):
             lock = _locked(folder)
-        except Timeout as error:
-            raise InputError(
-                f"{folder}: another run is using this folder. Wait for it, or choose another "
-                "--out. If no run is going on, on any computer, a killed one has left its lock: "
-                f"delete {error.lock_file}, and the same command carries on."
-            ) from None
-        except OSError as error:
-            raise unwritable(folder, error) from None
         try:
             self._check()
             if not read_record(folder):
@@ -93,19 +85,17 @@ class Folder:
         self._write_record(info, finished=True)
 
     def _write_record(self, info: dict[str, Any], *, finished: bool) -> None:
-        head = dict(zip(HEAD, (FORMAT, _release(), self.identity, finished), strict=True))
+        head = dict(zip(HEAD, (FORMAT, _RELEASE, self.identity, finished), strict=True))
         text = json.dumps(head | info | head, indent=2, ensure_ascii=False)
         write_atomically(self.path / RECORD, text + "\n")
 
     def _check(self) -> None:
         folder = self.path
-        try:
+        with writing(folder):
             if folder.exists() and not folder.is_dir():
                 raise InputError(f"{folder}: this is a file, not a folder. Choose another --out.")
             folder.mkdir(parents=True, exist_ok=True)
             names = _contents(folder)
-        except OSError as error:
-            raise unwritable(folder, error) from None
         if names and (other := self._obstacle(names)):
             raise InputError(
                 f"{folder}: this folder holds {other}. Choose a new or empty folder with --out, or "
@@ -113,10 +103,8 @@ class Folder:
             )
         # Windows cannot replace a table that is open in Excel. Better to learn that at once.
         for path in folder.glob("*.csv") if sys.platform == "win32" else ():
-            try:
+            with writing(path):
                 path.open("r+b").close()
-            except OSError as error:
-                raise unwritable(path, error) from None
 
     def _obstacle(self, names: list[str]) -> str | None:
         """What stops a run from using a folder that is not empty."""
@@ -128,8 +116,8 @@ class Folder:
         if version != FORMAT or not isinstance(earlier, dict):
             return f"other files ({first_few(names, 3)})"
         release = record.get("release", "0.1.0")  # which did not record it
-        other_code = f"other code (release {release}; this is {_release()})"
-        if release != _release() and not record.get("finished"):
+        other_code = f"other code (release {release}; this is {_RELEASE})"
+        if release != _RELEASE and not record.get("finished"):
             return f"unfinished work of {other_code}, which only that release can carry on"
         ours = json.loads(json.dumps(self.identity))  # As it is read back: tuples are lists.
         changed = sorted(
@@ -139,7 +127,7 @@ class Folder:
         )
         if not changed:
             return None
-        if release != _release():  # Its defaults may differ, so the user need have changed nothing.
+        if release != _RELEASE:  # Its defaults may differ, so the user need have changed nothing.
             return f"the results of {other_code}, with other settings"
         if "command" in changed:
             return f"the results of a different command ({earlier.get('command')})"
@@ -149,24 +137,23 @@ class Folder:
 
 
 def _locked(folder: Path) -> BaseFileLock:
-    lock: BaseFileLock = FileLock(folder / _LOCK)
     try:
-        lock.acquire(timeout=0)
-    except OSError as error:
-        if error.errno not in _NO_LOCKS:
-            raise
-        lock = SoftFileLock(folder / _PLAIN_LOCK)
-        lock.acquire(timeout=0)
-    return lock
+        try:
+            return FileLock(folder / _LOCK).acquire(timeout=0).lock
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+        return SoftFileLock(folder / _PLAIN_LOCK).acquire(timeout=0).lock
+    except Timeout as error:
+        raise InputError(
+            f"{folder}: another run is using this folder. Wait for it, or choose another --out. "
+            "If no run is going on, on any computer, a killed one has left its lock: delete "
+            f"{error.lock_file}, and the same command carries on."
+        ) from None
 
 
 def _contents(folder: Path) -> list[str]:
     return sorted(path.name for path in folder.iterdir() if not _LITTER.fullmatch(path.name))
-
-
-@cache
-def _release() -> str:
-    return metadata.version("circadian-testbed")
 
 
 def read_record(folder: Path) -> dict[str, Any]:

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
@@ -74,9 +76,19 @@ def ruled(ax: Axes, axis: Any) -> None:
 
 def clock_ticks(ax: Axes, first_h: int, last_h: int) -> None:
     """An x axis in hours since a midnight, labelled with the time of day."""
-    hours = range(first_h, last_h + 1, 6)
-    ax.set_xticks(hours, map(clock_text, hours))
     ax.set_xlim(first_h, last_h)
+    label_clock(ax.xaxis, (last_h - first_h) // 6)
+
+
+def label_clock(axis: Axis, most_steps: int) -> None:
+    """Times of day along an axis in hours, whose limits have been set."""
+    low_h, high_h = axis.get_view_interval()
+    span_h = high_h - low_h
+    fitting_h = (step_h for step_h in (0.5, 1, 2, 3, 4, 6) if span_h <= most_steps * step_h)
+    # Or else an odd number of half days, or every tick of a long drift would show the same time.
+    step_h = next(fitting_h, 12 + 24 * (span_h // 144))
+    ticks_h = step_h * np.arange(np.ceil(low_h / step_h), high_h // step_h + 1)
+    axis.set_ticks(ticks_h, map(clock_text, ticks_h))
 
 
 def swatch(label: str, colour: str) -> tuple[str, Artist]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from testbed.core.progress import Progress
 from testbed.execution.executors import executor
+from testbed.execution.subject_result import FIRST_DAY_COLUMNS
 from testbed.files.store import Out
 from testbed.jobs.benchmark import protocol
 from testbed.jobs.benchmark.cost import costs
@@ -21,8 +22,6 @@ from testbed.plugins.factory import Factory
 from testbed.plugins.named import Names
 from testbed.results.cell_summary import cell_summaries
 from testbed.scenario.study import prepare
-
-_DAILY = ["day", "shift", "true_dlmo", "measured_dlmo", "estimated_dlmo", "error_h", "sd_h"]
 
 
 def benchmark(
@@ -96,7 +95,7 @@ def _ranked(
     runs = {key: series.accept(key[0], series.attempt(each)) for key, each in scenarios.items()}
     people = stacked(runs, "subjects", [*METRICS, "follow_up_days"])
     scores = on_devices.run(series, people)
-    days = stacked(runs, "days", [*_DAILY, "scored"])
+    days = stacked(runs, "days", FIRST_DAY_COLUMNS)
     cost = costs(factories, options["seed"])
     result = Benchmark(summarise(people), people, days, cost, _describe(runs, factories))
     return replace(result, devices=summarise_devices(scores, result.ranking(), people))

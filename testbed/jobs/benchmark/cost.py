@@ -1,12 +1,12 @@
 """What a sample costs each estimator. It depends on the machine, so it has a table of its own."""
 
 from collections.abc import Callable, Mapping
-from time import perf_counter
+from functools import partial
+from timeit import timeit
 
 import pandas as pd
 
 from testbed.arms.subject_run import draw_subject
-from testbed.core.samples import Samples
 from testbed.estimators.base import Estimator
 from testbed.jobs.benchmark import protocol
 from testbed.scenario.study import prepare
@@ -22,12 +22,8 @@ def costs(factories: Mapping[str, Callable[[], Estimator]], seed: int) -> pd.Dat
     days = len(samples) * samples.epoch_s / 86_400
     rows = []
     for name, make in factories.items():
-        time_s = min(_time_s(make(), samples.copy()) for _ in range(_REPEATS))
+        time_s = min(
+            timeit(partial(make().update, samples.copy()), number=1) for _ in range(_REPEATS)
+        )
         rows.append((name, 1e6 * time_s / len(samples), days / time_s))
     return pd.DataFrame(rows, columns=["estimator", "us_per_sample", "subject_days_per_s"])
-
-
-def _time_s(estimator: Estimator, samples: Samples) -> float:
-    start_s = perf_counter()
-    estimator.update(samples)
-    return perf_counter() - start_s

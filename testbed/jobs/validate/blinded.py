@@ -3,7 +3,6 @@
 Data from after the measurement would tell it something. So would the point at which the data end.
 """
 
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -19,6 +18,7 @@ from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.causality import refuse_looking_ahead
 from testbed.estimators.time_keeping import time_keeping_fault
 from testbed.files.plugin import is_own
+from testbed.plugins.factory import Factory
 from testbed.recordings.read import worn
 from testbed.recordings.recording import Recording
 
@@ -68,24 +68,23 @@ def evidence_before(recording: Recording, dlmo: pd.Timestamp, mask_still: bool) 
     return Evidence(samples, history, (dlmo - recording.midnight) / _HOUR, known.notes)
 
 
-def blinded_answer(make: Callable[[], Estimator], tune: bool, evidence: Evidence) -> Answer:
+def blinded_answer(make: Factory, evidence: Evidence) -> Answer:
     """The last phase, carried forward to the measurement. Raises if there is none."""
     estimator, samples, history = make(), evidence.samples, evidence.history
     observed = check_usable(estimator, samples)
     remarks = absent_remarks(estimator, samples)
-    remarks += made_ready(estimator, history, tune and len(history) > 0)
-    if not is_own(type(estimator)):
-        estimate = checked_update(estimator, samples)
-        phase_h = estimate.phase_h
-    else:
-        estimate = _guarded_update(estimator, evidence)
-        phase_h = estimate.phase_h
-        if _stands_still(samples, phase_h):
-            phase_h = phase_h[: len(history)]
-            remarks.append(
-                "had a phase that stood still before the measurement, where waiting near 0 would "
-                "pass for accuracy. It was read at the noon before instead."
-            )
+    remarks += made_ready(estimator, history, make.tuned and len(history) > 0)
+    guarded = is_own(type(estimator))
+    estimate = (
+        _guarded_update(estimator, evidence) if guarded else checked_update(estimator, samples)
+    )
+    phase_h = estimate.phase_h
+    if guarded and _stands_still(samples, phase_h):
+        phase_h = phase_h[: len(history)]
+        remarks.append(
+            "had a phase that stood still before the measurement, where waiting near 0 would pass "
+            "for accuracy. It was read at the noon before instead."
+        )
     if not len(settled := np.flatnonzero(np.isfinite(phase_h))):
         raise InputError(
             f"It had not settled on a rhythm in the {len(samples) * samples.epoch_s / 86_400:.1f} "

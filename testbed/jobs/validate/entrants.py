@@ -34,7 +34,8 @@ def entrants_of(
     names: Names | None, settings: Changes, models: ModelPaths, folder: Path, has_bedtimes: bool
 ) -> Entrants:
     if names is None and not models:
-        names = [name for name in ESTIMATORS if name != "oracle" and not _needs_model(name)]
+        load = ESTIMATOR_CATALOGUE.load
+        names = [name for name in ESTIMATORS if name != "oracle" and not load(name).needs_model]
     chosen = estimators_named(names, settings, models, folder=folder)
     midsleep = estimators_named(MIDSLEEP)[MIDSLEEP]
     # A baseline must not change with the user's settings, so it gives way to one of its name.
@@ -46,10 +47,6 @@ def entrants_of(
         while baselines[kind] in taken:
             baselines[kind] += "-baseline"
     return Entrants(list(chosen), chosen | {baselines[MIDSLEEP]: midsleep}, baselines)
-
-
-def _needs_model(name: str) -> bool:
-    return ESTIMATOR_CATALOGUE.load(name).needs_model
 
 
 def training_warnings(factories: dict[str, Factory], digests: Collection[str]) -> list[str]:

@@ -7,15 +7,13 @@ from math import ceil, floor
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from testbed.core.hours import clock_text
 from testbed.core.wording import number
 from testbed.jobs.validate.result import Validation
 from testbed.jobs.validate.summary import unwrapped_h, usual_h
 from testbed.report.estimator_figures import draw_bland_altman
-from testbed.report.style import MUTED, Pen, dress
+from testbed.report.style import MUTED, Pen, dress, label_clock
 
 _LEAST_REACH_H = 5.0
 
@@ -29,9 +27,9 @@ def draw_scatter(ax: Axes, result: Validation, name: str, pen: Pen) -> None:
     span_h = _span_h([*unwrapped(measured) - 1, *unwrapped(measured) + 1, *estimated_h])
     ax.plot(span_h, span_h, color=MUTED, linewidth=0.8)
     ax.plot(unwrapped(own["dlmo"]), estimated_h, "o", c=pen.colour, ms=4.5, mew=0, alpha=0.7)
-    _show_clock(ax.xaxis, span_h)
-    _show_clock(ax.yaxis, span_h)
     ax.set(xlim=span_h, ylim=span_h)
+    label_clock(ax.xaxis, 4)
+    label_clock(ax.yaxis, 4)
     concordance = number(result.score(name, "concordance").value, 2)
     ax.set_title(f"concordance {concordance}", loc="left", fontsize="medium", color=MUTED)
     dress(ax, "Measured DLMO", "Estimated DLMO")
@@ -45,9 +43,9 @@ def draw_errors(ax: Axes, result: Validation, name: str, pen: Pen) -> None:
     draw_bland_altman(ax, own, pen=pen, centre_h=usual_h(measured), agreement_h=lines_h)
     span_h = _span_h(unwrapped_h(measured, usual_h(measured)))
     reach_h = 1.1 * np.nanmax(np.abs([*own["error_h"], *lines_h, _LEAST_REACH_H]))
-    _show_clock(ax.xaxis, span_h)
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, symmetric=True))
     ax.set(xlim=span_h, ylim=(-reach_h, reach_h), xlabel="Measured DLMO")
+    label_clock(ax.xaxis, 4)
 
 
 def _answered(result: Validation, name: str) -> pd.DataFrame:
@@ -56,10 +54,3 @@ def _answered(result: Validation, name: str) -> pd.DataFrame:
 
 def _span_h(hours: Collection[float]) -> tuple[int, int]:
     return floor(min(hours) - 0.3), ceil(max(hours) + 0.3)
-
-
-def _show_clock(axis: Axis, span_h: tuple[int, int]) -> None:
-    low, high = span_h
-    step = next((step for step in (1, 2, 3, 4) if high - low <= 4 * step), 6)
-    ticks = [hour for hour in range(low, high + 1) if hour % step == 0]
-    axis.set_ticks(ticks, list(map(clock_text, ticks)))

@@ -90,7 +90,7 @@ class Scoring:
         answers = {}
         for name, factory in factories.items():
             try:
-                answers[name] = blinded_answer(factory, factory.tuned, evidence)
+                answers[name] = blinded_answer(factory, evidence)
             except Exception as error:  # a fault in one estimator must not cost the others' results
                 answers[name] = Answer(reason=cause_of(error))
             notes += [f"{whose}{name} {remark}" for remark in answers[name].remarks]
@@ -119,9 +119,8 @@ def _rules_of_thumb(each: Measurement, baselines: dict[str, str]) -> dict[str, A
     return answers
 
 
-def _line(each: Measurement, name: str, answer: Answer) -> tuple[object, ...]:
+def _line(each: Measurement, name: str, answer: Answer) -> dict[str, object]:
     estimated = None
     if np.isfinite(answer.error_h):
         estimated = (each.dlmo + pd.Timedelta(hours=answer.error_h)).round("s")
-    numbers = (answer.error_h, answer.sd_h, each.person, answer.carried_h, answer.reason)
-    return (each.file, name, each.dlmo, estimated, *numbers)
+    return vars(each) | vars(answer) | {"estimator": name, "estimated": estimated}

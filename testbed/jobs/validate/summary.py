@@ -18,7 +18,7 @@ _SDS_IN_95 = 1.96
 def summarise(errors: pd.DataFrame, baselines: Collection[str]) -> pd.DataFrame:
     measured = errors.dropna(subset="dlmo")
     centre_h = usual_h(measured["dlmo"])
-    by_name = {name: own for name, own in measured.groupby("estimator", sort=False)}  # noqa: C416
+    by_name = dict(iter(measured.groupby("estimator", sort=False)))
     rows = []
     for name, own in by_name.items():
         rows += [(name, metric, "", *score) for metric, score in _scores(own, centre_h).items()]

@@ -8,6 +8,7 @@ import pytest
 
 import testbed
 from testbed.core.errors import InputError
+from testbed.core.progress import silent
 from testbed.estimators.base import Estimate, Estimator
 from testbed.estimators.light_model import LightModel
 from testbed.jobs.estimate import batch
@@ -47,7 +48,9 @@ def estimate_recordings(sources, estimators, dlmo=None, progress=None):
     """Below `testbed.estimate`, which cannot find a class that a test defines inside itself."""
     factories = {name: Mock(side_effect=kind, tuned=True) for name, kind in estimators.items()}
     sources = sources if isinstance(sources, list) else [sources]
-    return batch.estimate_recordings(sources, factories, ReadOptions(), dlmo, False, progress)
+    return batch.estimate_recordings(
+        sources, factories, ReadOptions(), dlmo, False, progress or silent
+    )
 
 
 def test_dlmo_and_phase_are_on_the_clock_of_the_recording():
