@@ -6,6 +6,7 @@ from testbed.core.errors import InputError
 from testbed.core.samples import Samples
 from testbed.estimators.base import Estimator, unmet_needs
 from testbed.estimators.half_hours import HalfHours
+from testbed.estimators.signals import varies
 from testbed.files.plugin import is_own
 from testbed.recordings.tables.cells import Mask
 
@@ -25,12 +26,7 @@ def check_usable(estimator: Estimator, samples: Samples) -> Mask:
             f"It needs {wanted}, which this recording does not have. Choose another "
             f"estimator, or name the column with --column {wanted.split()[0]}=NAME."
         )
-    # Re-binning can leave a constant uneven in its last digit.
-    varying = [
-        values
-        for values in recorded.values()
-        if not np.isclose(np.nanmin(values), np.nanmax(values), rtol=1e-9, atol=0)
-    ]
+    varying = list(filter(varies, recorded.values()))
     observed = np.any([~np.isnan(values) for values in varying or recorded.values()], axis=0)
     data_h = observed.sum() * samples.epoch_s / 3600
     spread = np.ptp(samples.time_h[observed]) >= _THREE_DATES_H

@@ -4,7 +4,7 @@ The thresholds are our assumptions. They are set relative to the person's own me
 """
 
 from math import exp, isfinite, isnan, log1p, log10, nan, sqrt
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +12,21 @@ from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.estimators.base import Estimate
 
+# The fields of a half hour. What was not measured is NaN.
+_FIELDS = (
+    "end_h",
+    "lux",  # the square of the mean root, since a clock responds about so
+    "movement",  # mean counts over the person's own mean
+    "effort",  # mean log(1 + movement)
+    "heart_rate",
+    "asleep",  # a probability, from stillness alone
+    "sleeping",  # the same, but 0 in the still hours that usually come before sleep
+    "midsleep_h",  # the middle of a main sleep that has just ended
+    "slept_h",  # and its length
+    "evidence",  # log odds of sleep, from this half hour alone
+)
+HALF_HOUR = np.dtype([(name, float) for name in _FIELDS])
 
-class HalfHour(NamedTuple):
-    """What was not measured is NaN."""
-
-    end_h: float
-    lux: float  # the square of the mean root, since a clock responds about so
-    movement: float  # mean counts over the person's own mean
-    effort: float  # mean log(1 + movement)
-    heart_rate: float
-    asleep: float  # a probability, from stillness alone
-    sleeping: float  # the same, but 0 in the still hours that usually come before sleep
-    midsleep_h: float  # the middle of a main sleep that has just ended
-    slept_h: float  # and its length
-    evidence: float  # log odds of sleep, from this half hour alone
-
-
-HALF_HOUR = np.dtype([(name, float) for name in HalfHour._fields])
 LAG = 2  # sleep is scored with hindsight, so a half hour is released this many later
 
 _LOWEST_BPM, _HIGHEST_BPM = CHANNELS["heart_rate"].possible
@@ -41,12 +39,8 @@ _LONGEST_WAKING_H = 1.0
 NIGHT_H = 8.0
 _SHARE_BEFORE_SLEEP = 0.8
 _REMEMBERED_SLEEPS = 7
-_MEMORY = np.dtype(
-    [
-        *((name, float) for name in ("mean", "weight", "asleep", "slept_h", "moment_h2")),
-        *((name, float) for name in ("awake_h", "usual_h", "sleeps")),
-    ]
-)
+_REMEMBERED = ("mean", "weight", "asleep", "slept_h", "moment_h2", "awake_h", "usual_h", "sleeps")
+_MEMORY = np.dtype([(name, float) for name in _REMEMBERED])
 
 
 class HalfHours:

@@ -32,3 +32,9 @@ def compressed(lux: Floats, scale: LightScale, clip_lux: float | None = None) ->
     if scale == "raw":
         return lux
     return np.log1p(lux) if scale == "log" else np.sqrt(lux)
+
+
+def varies(values: Floats) -> bool:
+    """Re-binning can leave a constant uneven in its last digit."""
+    values = values[np.isfinite(values)]
+    return bool(len(values)) and not np.isclose(values.min(), values.max(), rtol=1e-9, atol=0)

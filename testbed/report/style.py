@@ -1,6 +1,7 @@
 """The look that all figures share: colours, markers, axes and legends."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -44,19 +45,14 @@ Pens = Mapping[str, Pen]
 Entries = list[tuple[str, Artist]]
 
 
-def estimator_pens(names: Iterable[str]) -> Pens:
-    """A pen for each estimator. Pass the result to every figure, so that they agree."""
-    return _pens(names, _ESTIMATOR_COLOURS)
-
-
-def arm_pens(names: Iterable[str]) -> Pens:
-    """A pen for each arm. Pass the result to every figure, so that they agree."""
-    return _pens(names, _ARM_COLOURS)
-
-
-def _pens(names: Iterable[str], colours: Sequence[str]) -> Pens:
+def _pens(colours: Sequence[str], names: Iterable[str]) -> Pens:
     pens = map(Pen, cycle(colours), cycle(_MARKERS))
     return dict(zip(dict.fromkeys(names), pens, strict=False))
+
+
+# A pen for each name. Pass the result to every figure, so that they agree.
+estimator_pens = partial(_pens, _ESTIMATOR_COLOURS)
+arm_pens = partial(_pens, _ARM_COLOURS)
 
 
 def dress(ax: Axes, xlabel: str, ylabel: str) -> None:

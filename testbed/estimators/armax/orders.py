@@ -72,7 +72,5 @@ def select(
         )
     progress(len(candidates) * len(people), len(candidates) * len(people))
     limit = min(row["aic"] for row in rows) + _AIC_MARGIN
-    ranks = sorted(
-        range(len(rows)), key=lambda i: (rows[i]["aic"] > limit, rows[i]["left_out_rms_min"])
-    )
-    return systems[ranks[0]], [rows[i] for i in ranks]
+    ranked = sorted(rows, key=lambda row: (row["aic"] > limit, row["left_out_rms_min"]))
+    return systems[rows.index(ranked[0])], ranked

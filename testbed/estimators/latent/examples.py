@@ -9,7 +9,7 @@ from testbed.core.samples import Floats, Samples
 from testbed.estimators.filters.kalman import Kalman
 from testbed.estimators.latent.inputs import DAY, Binner, Scaler, Steps, smoothed_lux
 from testbed.estimators.latent.network import encoder_windows
-from testbed.estimators.signals import LightScale, compressed
+from testbed.estimators.signals import LightScale, compressed, varies
 
 SPAN = 512  # steps in a training window
 _READ_EVERY = np.array([3, 12, 24, 36, 48, 60, 72, 84, 96, 288, 576])  # the paper's horizons
@@ -30,14 +30,14 @@ class LabelledSteps:
 
     def has_light(self) -> bool:
         lux = self.steps.lux[np.isfinite(self.phase_h)]
-        return bool(np.isfinite(lux).mean() > 0.5 and _varies(lux))
+        return bool(np.isfinite(lux).mean() > 0.5 and varies(lux))
 
     def scalers(self, scale: LightScale) -> list[float]:
         """From the training days alone."""
         used = np.isfinite(self.phase_h)
         activity = self.steps.activity[used]
         lux = smoothed_lux(compressed(self.steps.lux, scale))[used]
-        light = [np.nanmean(lux), np.nanstd(lux)] if _varies(lux) else [0, 1]
+        light = [np.nanmean(lux), np.nanstd(lux)] if varies(lux) else [0, 1]
         return [float(value) for value in (activity.mean(), activity.std(), *light)]
 
     def example(self, scalers: list[float] | None, light: LightScale | None) -> Example:
@@ -46,7 +46,7 @@ class LabelledSteps:
 
 def labelled(samples: Samples, most_days: float) -> LabelledSteps | None:
     """None unless there are two days of varying activity after the filter's three to settle."""
-    if samples.epoch_s >= 12 * 3600 or not _varies(samples.activity):
+    if samples.epoch_s >= 12 * 3600 or not varies(samples.activity):
         return None
     kalman = Kalman(tune_days=most_days)
     kalman.tune(samples)
@@ -58,7 +58,7 @@ def labelled(samples: Samples, most_days: float) -> LabelledSteps | None:
     used = np.isfinite(phase_h)
     return (
         LabelledSteps(steps, phase_h)
-        if used.sum() >= 2 * DAY and _varies(steps.activity[used])
+        if used.sum() >= 2 * DAY and varies(steps.activity[used])
         else None
     )
 
@@ -88,8 +88,3 @@ class Batches:
         self._next = np.where(goes_on, at[-1] + 1, self._random.choice(self._starts, self.size))
         every = self._random.choice(_READ_EVERY, self.size)
         return self._windows[at], step % every == 0, self._phase_h[at]
-
-
-def _varies(values: Floats) -> bool:
-    values = values[np.isfinite(values)]
-    return bool(len(values)) and not np.isclose(values.min(), values.max(), rtol=1e-9, atol=0)

@@ -15,7 +15,7 @@ from testbed.core.samples import Floats, Samples
 from testbed.core.settings import STRICT, Count, Number, setting
 from testbed.estimators.advised_light import FOLLOWED, AdvisedLight
 from testbed.estimators.base import MEASURED_DLMO_SD_H, OLDEST_DLMO_H, Estimate, Estimator
-from testbed.estimators.half_hours import HALF_HOUR, NIGHT_H, HalfHour, HalfHours, carried_forward
+from testbed.estimators.half_hours import HALF_HOUR, NIGHT_H, HalfHours, carried_forward
 from testbed.estimators.masking import LATE, Behaviour
 from testbed.estimators.particle import assumptions
 from testbed.estimators.particle.cloud import Cloud, advance, summarise
@@ -35,6 +35,9 @@ from testbed.estimators.usual_light import USUAL_LIGHT
 
 _ENTRAIN_STEP_H = 0.75
 _ODD_DLMO = 0.05  # against the usual time's weight: the device's clock need not be local
+
+# Each half hour, with its factors for the heart.
+_FirstDays = list[tuple[np.void, Floats]]
 
 
 @dataclass(config=STRICT)
@@ -57,7 +60,7 @@ class Particle(Estimator):
         self._light = np.zeros(1, USUAL_LIGHT)
         self._sleep = SleepTiming(size)
         self._heart = Heart(size)
-        self._first_days: list[tuple[HalfHour, Floats]] | None = []
+        self._first_days: _FirstDays | None = []
         self._measured_h: list[float] = []  # DLMOs that the particles have yet to reach
         self._pills_h: list[float] = []  # and pills
         self._hindsight: Hindsight | None = None
@@ -71,7 +74,7 @@ class Particle(Estimator):
         found = np.empty((len(rows) + 1, 3))
         found[0] = self._progress["latest"]
         while self._first_days is not None and waited < len(rows):
-            self._wait(self._first_days, HalfHour._make(rows[waited].item()), factors[waited])
+            self._wait(self._first_days, rows[waited], factors[waited])
             waited += 1
             found[waited] = self._progress["latest"]
         self._go_through(rows, factors, found, waited)
@@ -104,10 +107,10 @@ class Particle(Estimator):
         self._conclude()
         return True
 
-    def _wait(self, waiting: list[tuple[HalfHour, Floats]], row: HalfHour, factors: Floats) -> None:
+    def _wait(self, waiting: _FirstDays, row: np.void, factors: Floats) -> None:
         """Gather the first days. Then entrain the clocks to them, and go through them."""
-        count_reading(self._progress, row.end_h, row.heart_rate, row.sleeping)
-        measured = not all(map(isnan, (row.lux, row.movement, row.heart_rate)))
+        count_reading(self._progress, row["end_h"], row["heart_rate"], row["sleeping"])
+        measured = not all(map(isnan, (row["lux"], row["movement"], row["heart_rate"])))
         self._seen_h += measured * self._half_hours.step_h
         if waiting or measured:
             waiting.append((row, factors))
@@ -118,11 +121,18 @@ class Particle(Estimator):
             found = np.empty((len(rows) + 1, 3))
             self._go_through(np.array([*rows], HALF_HOUR), np.array(each), found, 0)
 
-    def _entrain(self, rows: list[tuple[HalfHour, Floats]]) -> None:
+    def _entrain(self, rows: _FirstDays) -> None:
         cloud = self._cloud
-        start_h = rows[0][0].end_h - self._half_hours.step_h
+        start_h = rows[0][0]["end_h"] - self._half_hours.step_h
         for row, factors in rows:
-            filled_lux(self._light, row.end_h, row.lux, row.movement, row.sleeping, factors[LATE])
+            filled_lux(
+                self._light,
+                row["end_h"],
+                row["lux"],
+                row["movement"],
+                row["sleeping"],
+                factors[LATE],
+            )
         for step in range(round(24 * assumptions.ENTRAIN_DAYS / _ENTRAIN_STEP_H), 0, -1):
             end_h = start_h - (step - 0.8) * _ENTRAIN_STEP_H
             lux, _ = filled_lux(self._light, end_h, nan, nan, nan, 0.0)
@@ -143,30 +153,32 @@ class Particle(Estimator):
                 *(step_h, pill_h, pause_h, self._sleep.is_settled),
             )
             if pause == BEFORE:
-                self._before(HalfHour._make(rows[at].item()))
+                self._before(rows[at])
             elif pause == AFTER:
-                self._after(HalfHour._make(rows[at].item()))
+                self._after(rows[at])
                 at += 1
                 found[at] = self._progress["latest"]
 
-    def _before(self, row: HalfHour) -> None:
-        if self._pills_h and self._pills_h[0] < row.end_h - self._half_hours.step_h / 2:
+    def _before(self, row: np.void) -> None:
+        if self._pills_h and self._pills_h[0] < row["end_h"] - self._half_hours.step_h / 2:
             del self._pills_h[0]
             self._cloud.take_pill(FOLLOWED)
         else:
-            self._heart.start(unmasked=not isnan(row.sleeping))
+            self._heart.start(unmasked=not isnan(row["sleeping"]))
 
-    def _after(self, row: HalfHour) -> None:
+    def _after(self, row: np.void) -> None:
         cloud = self._cloud
-        if not isnan(row.midsleep_h):
-            midsleep_h = row.midsleep_h - assumptions.LATER_SHARE * max(row.slept_h - NIGHT_H, 0)
-            then_h = self._clock_phases_h() - (row.end_h - midsleep_h)
+        if not isnan(row["midsleep_h"]):
+            midsleep_h = row["midsleep_h"] - assumptions.LATER_SHARE * max(
+                row["slept_h"] - NIGHT_H, 0
+            )
+            then_h = self._clock_phases_h() - (row["end_h"] - midsleep_h)
             self._sleep.observe(midsleep_h, then_h, cloud.weights)
         self._conclude()
-        while self._measured_h and self._measured_h[0] <= row.end_h:
+        while self._measured_h and self._measured_h[0] <= row["end_h"]:
             self.observe_dlmo(self._measured_h.pop(0))
         if self._hindsight:
-            self._hindsight.note(row.end_h, cloud.direction, cloud.weights)
+            self._hindsight.note(row["end_h"], cloud.direction, cloud.weights)
 
     def _clock_phases_h(self) -> Floats:
         return self._cloud.phases_h() + assumptions.SLEEP_SHARES_MARKER * self._cloud.markers_h()
