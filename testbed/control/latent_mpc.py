@@ -48,11 +48,10 @@ class LatentMpc(Replanner):
     def decide(self, now: Moment) -> Advice:
         if self._is_early(now):
             return NO_ADVICE
-        if self._is_due(now):
+        if self._begins_a_plan(now):
             self._catch_up(now)
             if not isnan(self._usual_dlmo_h):
                 self._plan(now)
-            self._planned_h = now.time_h
         step = int((now.time_h - self._planned_h) / STEP_H + 1e-6)
         if self._lamp[step]:
             self._forecast.note_advice(now.time_h, now.time_h + now.interval_h)

@@ -39,8 +39,7 @@ class Mpc(ClockReplanner):
         if now.time_h >= self._learned_h + 24:
             steering.learn(now)
             self._learned_h = now.time_h
-        if self._is_due(now):
+        if self._begins_a_plan(now):
             doubt_h = min(self.caution_sds * sd_h, _MOST_DOUBT_H)
             steering.plan(now, now.phase_h, doubt_h, now.usual_dlmo_h)
-            self._planned_h = now.time_h
         return steering.advice(now)

@@ -41,8 +41,11 @@ class Replanner(Controller):
             self._start_h = self._starts_h(now.agenda, now.lamp)
         return now.time_h < self._start_h
 
-    def _is_due(self, now: Moment) -> bool:
-        return now.time_h >= self._planned_h + self.replan_h
+    def _begins_a_plan(self, now: Moment) -> bool:
+        """Whether a new one is due. If so, the wait for the next starts now."""
+        if is_due := now.time_h >= self._planned_h + self.replan_h:
+            self._planned_h = now.time_h
+        return is_due
 
 
 @dataclass(config=STRICT)

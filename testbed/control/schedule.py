@@ -59,11 +59,11 @@ class Schedule(ClockReplanner):
             raise InputError("hours_from is for steps. Give steps, or leave it out.")
         if self.steps is not None:
             usual = Schedule()
-            for name in (field.name for field in fields(ClockReplanner)):
-                if getattr(self, name) != getattr(usual, name):
+            for field in fields(ClockReplanner):
+                if getattr(self, field.name) != getattr(usual, field.name):
                     raise InputError(
-                        f"{name} is for a schedule that it plans itself, not for listed steps. "
-                        "Leave one of the two out."
+                        f"{field.name} is for a schedule that it plans itself, not for listed "
+                        "steps. Leave one of the two out."
                     )
 
     def decide(self, now: Moment) -> Advice:
@@ -84,7 +84,7 @@ class Schedule(ClockReplanner):
         if self._arrived or self._is_early(now):
             return NO_ADVICE
         steering = self._steering(now)
-        if self._is_due(now):
+        if self._begins_a_plan(now):
             usual_h = now.agenda.usual_bedtime_h - DLMO_BEFORE_BEDTIME_H
             phase_h = steering.expected(now.time_h).phase_h
             if isnan(phase_h):
@@ -93,5 +93,4 @@ class Schedule(ClockReplanner):
                 phase_h = float(now.agenda.local_h(home_h)) + (now.time_h - home_h) - usual_h
             self._arrived = self._may_rest(now, phase_h, usual_h, _ARRIVED_H)
             steering.plan(now, phase_h, 0.0, usual_h)
-            self._planned_h = now.time_h
         return steering.advice(now)

@@ -6,7 +6,6 @@ from testbed.clocks.names import clock_named
 from testbed.control.plane import PhoticParameters, points
 from testbed.control.steering.horizon import (
     DAY,
-    Clocks,
     Horizon,
     Landmarks,
     Objective,
@@ -34,15 +33,11 @@ def horizon(steps, late_h=3.0, phase_h=7.0, budget=np.inf):
     """One clock, with a lamp and glasses at will for so many steps ahead."""
     ahead = np.arange(-DAY, steps) + 1
     target = points(JFK.cycle.state_at(phase_h + late_h + 0.5 * ahead))
-    start = JFK.cycle.state_at(np.array([phase_h]))
     never = np.zeros(len(ahead), bool)
     return Horizon(
-        clocks=Clocks(
-            PhoticParameters(*JFK.parameters()),
-            points(start),
-            start[:, 2].copy(),
-            Landmarks(0j, 0j, 0j),
-        ),
+        parameters=PhoticParameters(*JFK.parameters()),
+        landmarks=Landmarks(0j, 0j, 0j),
+        starts=JFK.cycle.state_at(np.array([phase_h])),
         timetable=Timetable(
             time_h=0.5 * ahead - 0.25,
             planned_sleep=never,

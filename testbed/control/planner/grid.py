@@ -3,10 +3,13 @@
 import numpy as np
 
 from testbed.control.plane import PhoticParameters, State, activations, points
-from testbed.control.planner.descent import Cells, follow
+from testbed.control.planner.descent import Cells, descend, follow
 from testbed.control.planner.problem import Flags, Minutes, Problem
 from testbed.core.runs import run_edges
 from testbed.core.samples import Floats
+
+# Cells times rounds in one descent. Effort is counted, not timed, so that results repeat.
+_EFFORT = 60_000
 
 
 class Grid:
@@ -43,6 +46,12 @@ class Grid:
 
     def by_minute(self, share: Floats) -> Floats:
         return np.repeat(share, np.diff(self.edges_min[: len(share) + 1]))
+
+    def descend(self, share: Floats, enough: float = 0.0, **bounds: Floats) -> bool:
+        """Improve `share` in place, within other `bounds` if given. Whether the miss is enough."""
+        rounds = min(max(_EFFORT // len(share), 10), 200)
+        cells = self.cells._replace(**bounds)  # type: ignore[arg-type]
+        return descend(self.equations, cells, share, enough, rounds) <= enough
 
     def misses(self, share: Floats) -> Floats:
         """Δx² + Δxc² after each cell."""

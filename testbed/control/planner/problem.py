@@ -57,7 +57,7 @@ class Problem:
 
     def entrained_min(self, lit: Flags) -> int | None:
         """The first minute at which the criterion holds, if it ever does."""
-        near = _near(self.states(lit), self.cycle[self.wall_min[: len(lit) + 1]])
+        near = self._near(self.states(lit), self.wall_min[: len(lit) + 1])
         return int(near.argmax()) if near.any() else None
 
     def settled_min(self, lit: Flags) -> int | None:
@@ -65,20 +65,19 @@ class Problem:
         wall_min = (self.wall_min[len(lit)] + np.arange(LONGEST_MIN + 1)) % 1440
         awake = _waking_day(self.sleep_min)[wall_min[:-1]]
         later = self._states_from(self.states(lit)[-1], awake, awake)[1:]
-        away = np.flatnonzero(~_near(later, self.cycle[wall_min[1:]]))
+        away = np.flatnonzero(~self._near(later, wall_min[1:]))
         if not len(away):
             return len(lit)
         return len(lit) + int(away[-1]) + 2 if away[-1] < LONGEST_MIN - 1440 else None
+
+    def _near(self, states: Floats, wall_min: Minutes) -> Flags:
+        return abs(points(states - self.cycle[wall_min])) ** 2 <= ENTRAINED
 
     def _states_from(self, start: Floats, lit: Flags, awake: Flags) -> Floats:
         """Always as (x, xc, n), in which the criterion is set."""
         lux = np.where(lit, self.max_lux, 0.0)
         after = self.model.run(self.model.parameters(), start, lux, asleep=~lit & ~awake)
         return np.vstack([start, after])
-
-
-def _near(states: Floats, targets: Floats) -> Flags:
-    return abs(points(states) - points(targets)) ** 2 <= ENTRAINED
 
 
 def _waking_day(sleep_min: tuple[int, int]) -> Flags:

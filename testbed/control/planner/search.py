@@ -6,7 +6,7 @@ from math import pi
 
 import numpy as np
 
-from testbed.control.planner.descent import descend, greedy
+from testbed.control.planner.descent import greedy
 from testbed.control.planner.grid import Grid
 from testbed.control.planner.problem import (
     ENTRAINED,
@@ -21,14 +21,13 @@ from testbed.core.samples import Floats
 
 # All of these are assumed.
 # Advance, delay, each of them while lowering the amplitude, and straight through the middle.
-_HEADINGS = (pi / 2, -pi / 2, 0.7 * pi, -0.7 * pi, 0.85 * pi, -0.85 * pi, pi)
+_HEADINGS = pi * np.array([0.5, -0.5, 0.7, -0.7, 0.85, -0.85, 1])
 # Period in hours, offset in cycles, and minutes before the best time so far at which to aim.
 # A target within reach at dusk may be out of reach at dawn, so a near aim alone is not enough.
 _DRIFTING_DAYS = tuple(product((21.5, 26.5), (0, 0.25, 0.5, 0.75), (30, 240, 480)))
 _COARSE_MIN, _FINE_MIN = 30, 5
-# Cells times rounds in one descent. Effort is counted, not timed, so that results repeat.
-_EFFORT = 60_000
-_BRIEF_MIN, _MOST_DROPS = 90, 4
+_BRIEF_MIN = 90
+_MOST_DROPS = 4
 
 
 def least_time(problem: Problem) -> Flags:
@@ -72,14 +71,14 @@ def _routes(problem: Problem, horizon_min: int) -> list[Floats]:
         share = grid.shares(grid.by_minute(start))
         # A start is followed up only if it can match the best so far.
         count = min([len(start) + grid.count(1440), len(share), *map(len, found)])
-        if _reaches(grid, share[:count]):
+        if grid.descend(share[:count], ENTRAINED):
             found.append(_shortened(grid, share[:count], count // 8))
     # Plain days that drift earlier or later lead to minima that the greedy starts miss.
     time_h = grid.edges_min[1:] / 60
     for period_h, offset, early_min in _DRIFTING_DAYS:
         count = min([len(time_h), *map(len, found)]) - grid.count(early_min)
         share = grid.cells.most * ((time_h / period_h + offset) % 1 < 0.5)
-        if count > 0 and _reaches(grid, share[:count]):
+        if count > 0 and grid.descend(share[:count], ENTRAINED):
             found.append(_shortened(grid, share[:count], 4))
     found.sort(key=lambda share: (len(share), grid.misses(share)[-1]))
     return [grid.by_minute(share) for share in found[:2]]
@@ -90,21 +89,13 @@ def _until_within(grid: Grid, share: Floats, enough: float) -> Floats:
     return share[: near.argmax() + 1] if near.any() else share
 
 
-def _rounds(share: Floats) -> int:
-    return min(max(_EFFORT // len(share), 10), 200)
-
-
-def _reaches(grid: Grid, share: Floats) -> bool:
-    return descend(grid.equations, grid.cells, share, ENTRAINED, _rounds(share)) <= ENTRAINED
-
-
 def _shortened(grid: Grid, share: Floats, cut: int) -> Floats:
     """Take `cut` cells off the end while the target can still be reached, then half as many."""
     cut = max(cut, 1)
     while cut:
         share = _until_within(grid, share, ENTRAINED)
         trial = share[:-cut].copy()
-        if len(trial) and _reaches(grid, trial):
+        if len(trial) and grid.descend(trial, ENTRAINED):
             share = trial
         else:
             cut //= 2
@@ -115,11 +106,11 @@ def _sharpened(problem: Problem, grid: Grid, route: Floats) -> Flags | None:
     """An on-off schedule near `route`, with as little extra time as rounding needs."""
     share = grid.shares(route)
     count = grid.count(len(route))
-    if _reaches(grid, share[:count]):
+    if grid.descend(share[:count], ENTRAINED):
         count = len(_shortened(grid, share[:count], 4))
     for extra in (0, 1, 2, 4, 8, 16, 32, 64, 128, 256):
         trial = share[: count + extra]
-        descend(grid.equations, grid.cells, trial, 0.0, _rounds(trial))
+        grid.descend(trial)
         if (lit := _verified(problem, grid, trial)) is not None:
             return lit
     return None
@@ -144,9 +135,7 @@ def _simplified(problem: Problem, grid: Grid, lit: Flags) -> Flags:
         most = grid.cells.most.copy()
         most[spell] *= not lit[start_min]
         share[spell] = least[spell] = most[spell]
-        descend(
-            grid.equations, grid.cells._replace(least=least, most=most), share, 0.0, _rounds(share)
-        )
+        grid.descend(share, least=least, most=most)
         simpler = _verified(problem, grid, share)
         if simpler is None or len(simpler) > len(lit):
             continue

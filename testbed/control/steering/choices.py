@@ -115,7 +115,8 @@ class Menu:
         clock_lux[:, NOTHING] = usual_lux
         price = np.zeros_like(clock_lux)
         for i, (lever, level, step_price, _) in enumerate(self.spells, FIRST_SPELL):
-            elsewhere, on_the_way = (lever.effect(self._lamp, level, way) for way in (False, True))
+            elsewhere = lever.effect(self._lamp, level, False)
+            on_the_way = lever.effect(self._lamp, level, True)
             clock_lux[:, i] = np.where(
                 commuting,
                 on_the_way.clock_lux(usual_lux, daylight_lux),

@@ -7,7 +7,7 @@ import numpy as np
 
 from testbed.clocks.equations import Equations
 from testbed.clocks.photic import oscillator, receptors
-from testbed.control.plane import PhoticParameters, dot
+from testbed.control.plane import PhoticParameters, dot, points
 from testbed.control.steering.horizon import (
     BED,
     DAY,
@@ -35,8 +35,8 @@ _SLEEPY_FROM = 1.5
 def outset(horizon: Horizon) -> Draft:
     """A draft that has only the clocks' present state, and that any sound plan is better than."""
     steps = len(horizon.target)
-    z = horizon.clocks.z[None].repeat(steps + 1, axis=0)
-    n = horizon.clocks.n[None].repeat(steps + 1, axis=0)
+    z = points(horizon.starts)[None].repeat(steps + 1, axis=0)
+    n = horizon.starts[None, :, 2].repeat(steps + 1, axis=0)
     return Draft(np.full(steps, -1), np.zeros(steps, bool), z, n, np.zeros(steps + 1), inf)
 
 
@@ -67,10 +67,10 @@ def better(
         cost += horizon.timetable.price[t, choices[t]]
         for clock in range(z.shape[1]):
             after, n[t + 1, clock] = _step(
-                equations, horizon.clocks.parameters, z[t, clock], n[t, clock], alpha, asleep
+                equations, horizon.parameters, z[t, clock], n[t, clock], alpha, asleep
             )
             if pills[t]:
-                after *= rect(1.0, -pi / 12 * pill_advance_h(horizon.clocks.landmarks, after))
+                after *= rect(1.0, -pi / 12 * pill_advance_h(horizon.landmarks, after))
             z[t + 1, clock] = after
             cost += _misfit(horizon, t, after, asleep, awake_h[t])
         cost_so_far[t + 1] = cost
@@ -90,7 +90,7 @@ def gains(equations: Equations, horizon: Horizon, draft: Draft) -> Floats:
 
     The small turn that a pill gives is left out of the slopes.
     """
-    parameters = horizon.clocks.parameters
+    parameters = horizon.parameters
     activation = horizon.timetable.activation
     alpha = np.array([activation[t, draft.choices[t]] for t in range(len(activation))])
     asleep = draft.choices == BED
@@ -182,12 +182,12 @@ def _misfit(horizon: Horizon, t: int, z: complex, asleep: bool, awake_h: float) 
     off_h = sqrt(apart * (12 / pi) ** 2 + horizon.close_enough_h**2)
     hours = STEP_H + _AFTERWARDS_H * (t == len(horizon.target) - 1)
 
-    night = dot(direction, horizon.clocks.landmarks.night)
+    night = dot(direction, horizon.landmarks.night)
     sleepy = max(night + awake_h / _AWAKE_LIKE_NIGHT_H - _SLEEPY_FROM, 0.0)
     weight = horizon.objective
     unwell = weight.sleepiness * horizon.timetable.at_work[t] * sleepy**2
     unwell += weight.lost_sleep * asleep * ((1 - night) / 2) ** 2
-    return (weight.misalignment * hours * off_h + STEP_H * unwell) * (1 / len(horizon.clocks.z))
+    return (weight.misalignment * hours * off_h + STEP_H * unwell) * (1 / len(horizon.starts))
 
 
 @kernel

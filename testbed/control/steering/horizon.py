@@ -33,15 +33,6 @@ class Landmarks(NamedTuple):
     pill_delays: complex
 
 
-class Clocks(NamedTuple):
-    """The clocks that the person may have. A plan is judged by its mean cost over them."""
-
-    parameters: PhoticParameters
-    z: np.ndarray  # of each, now
-    n: Floats
-    landmarks: Landmarks
-
-
 class Timetable(NamedTuple):
     """What each step offers, whatever the clock's state."""
 
@@ -69,7 +60,9 @@ class Rules(NamedTuple):
 
 
 class Horizon(NamedTuple):
-    clocks: Clocks
+    parameters: PhoticParameters
+    landmarks: Landmarks
+    starts: Floats  # (x, xc, n) of each clock that the person may have. Their mean cost counts.
     timetable: Timetable
     rules: Rules
     objective: Objective

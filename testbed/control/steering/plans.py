@@ -19,7 +19,6 @@ from testbed.control.steering.horizon import (
     FIRST_SPELL,
     NOTHING,
     STEP_H,
-    Clocks,
     Draft,
     Horizon,
     Landmarks,
@@ -113,19 +112,29 @@ class Steering:
         if now.time_h / STEP_H - self._origin <= 2 * DAY + 1:  # or it has rested since
             self._learn_drift(wrap_h(expected.phase_h - phase_h))
         phase_h -= now.time_h % STEP_H
+        either_side_h = np.array([-doubt_h, doubt_h] if doubt_h else [0.0])
+        states = self._clock.cycle.state_at(phase_h + either_side_h)
+        # The estimate has only a phase, so amplitude and n are as the last plan foresaw.
+        states[:, :2] *= max(expected.amplitude, _LEAST_AMPLITUDE)
+        if isfinite(expected.n):
+            states[:, 2] = expected.n
         timetable = self._timetable_from(now, origin)
         time_h = timetable.time_h
         target_h = time_h + STEP_H / 2 - now.agenda.target.at(time_h, usual_dlmo_h)
+        budget_day, budget_lux_hours = daily_budgets(now, timetable.budget_date[DAY:])
         horizon = Horizon(
-            self._clocks(phase_h, doubt_h, expected),
-            timetable,
-            self._menu.rules,
-            self._menu.objective,
-            self._directions(target_h),
+            parameters=self._parameters,
+            landmarks=self._landmarks,
+            starts=states,
+            timetable=timetable,
+            rules=self._menu.rules,
+            objective=self._menu.objective,
+            target=self._directions(target_h),
             # Or the cost would be flat between the two clocks, and nothing would centre them.
-            _CLOSE_ENOUGH_H + doubt_h / 2,
-            max(self._pill_step + PILLS_APART - origin, DAY),
-            *daily_budgets(now, timetable.budget_date[DAY:]),
+            close_enough_h=_CLOSE_ENOUGH_H + doubt_h / 2,
+            first_pill=max(self._pill_step + PILLS_APART - origin, DAY),
+            budget_day=budget_day,
+            budget_lux_hours=budget_lux_hours,
         )
 
         # Advance and delay are separate optima, so once a day try both while the way is long.
@@ -188,19 +197,6 @@ class Steering:
             self._drift_h = min(max(drift_h, -_MOST_DRIFT_H), _MOST_DRIFT_H)
             tau_h = self._clock.tau_for_period_h(_PERIOD_H + self._drift_h)
             self._parameters = self._parameters._replace(tau_h=tau_h)
-
-    def _clocks(self, phase_h: float, doubt_h: float, expected: Expected) -> Clocks:
-        """The estimate has only a phase, so amplitude and n are as the last plan foresaw."""
-        either_side_h = np.array([-doubt_h, doubt_h] if doubt_h else [0.0])
-        states = self._clock.cycle.state_at(phase_h + either_side_h)
-        if isfinite(expected.n):
-            states[:, 2] = expected.n
-        return Clocks(
-            parameters=self._parameters,
-            z=points(states) * max(expected.amplitude, _LEAST_AMPLITUDE),
-            n=states[:, 2].copy(),
-            landmarks=self._landmarks,
-        )
 
     def _timetable_from(self, now: Moment, origin: int) -> Timetable:
         if now.agenda is not self._tabled_for or origin > self._tabled_from + _SPARE_STEPS:

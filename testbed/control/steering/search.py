@@ -106,14 +106,14 @@ def _move_pills(equations: Equations, horizon: Horizon, draft: Draft) -> Draft:
     for t in range(DAY, len(possible)):
         if possible[t]:
             for z in draft.z[t + 1]:
-                advance_h[t] += pill_advance_h(horizon.clocks.landmarks, z)
+                advance_h[t] += pill_advance_h(horizon.landmarks, z)
     for start in range(DAY, len(possible), DAY):
         day = slice(start, start + DAY)
-        for t in (-1, start + advance_h[day].argmax(), start + advance_h[day].argmin()):
+        for when in (-1, start + advance_h[day].argmax(), start + advance_h[day].argmin()):
             pills = draft.pills.copy()
             pills[day] = False
-            if t >= 0 and possible[t]:
-                pills[t - PILLS_APART + 1 : t + PILLS_APART] = False
-                pills[t] = True
+            if when >= 0 and possible[when]:
+                pills[when - PILLS_APART + 1 : when + PILLS_APART] = False
+                pills[when] = True
             draft = better(equations, horizon, draft, draft.choices, pills)
     return draft
