@@ -101,23 +101,20 @@ class Whereabouts:
                 found |= during(agenda.shifts_h[night == (place == "night-shift")], time_h)
         return found
 
-    def own_time(self) -> np.ndarray:
+    def own_time(self, margin_h: float = 0.0) -> np.ndarray:
         """Neither at work nor on any journey, so free to go out or to dim the home."""
-        return self._free(0)
+        agenda = self._agenda
+        away_h = agenda.commute_h + margin_h
+        at_work = self._near(agenda.shifts_h, away_h, away_h)
+        return ~(at_work | self._near(agenda.flights_h, _AIRPORT_H, _AIRPORT_H))
 
     def may_sleep(self) -> np.ndarray:
-        return self._free(_READY_H)
+        return self.own_time(_READY_H)
 
     def may_take_pill(self) -> np.ndarray:
         """Melatonin makes people drowsy, so none comes in the hours before work."""
         agenda = self._agenda
         return ~self._near(agenda.shifts_h, agenda.commute_h + _DROWSY_H, agenda.commute_h)
-
-    def _free(self, margin_h: float) -> np.ndarray:
-        agenda = self._agenda
-        away_h = self._agenda.commute_h + margin_h
-        at_work = self._near(agenda.shifts_h, away_h, away_h)
-        return ~(at_work | self._near(agenda.flights_h, _AIRPORT_H, _AIRPORT_H))
 
     def _near(self, spells_h: Floats, before_h: float, after_h: float) -> np.ndarray:
         """Widened spells may overlap, so count those begun against those ended."""

@@ -10,7 +10,7 @@ def rows_in_dates(times: Times, options: ReadOptions, label: str) -> Mask:
     """By each row's local date. Faults in the other rows, such as a long gap, then do no harm."""
     local_ms = times.ms
     if times.offsets_ms is not None:
-        local_ms = times.ms - times.offset_ms + times.offsets_ms
+        local_ms = times.utc_ms + times.offsets_ms
     first_ms, end_ms = options.span_ms
     kept = (local_ms >= first_ms) & (local_ms < end_ms)
     if not kept.any():

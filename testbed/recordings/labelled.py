@@ -124,7 +124,9 @@ def read_labelled(
     """
     options = ReadOptions(**read_options)
     listing = read_listing(path, options.date_order)
-    files, dlmo, paths = listing.files, listing.dlmo, listing.paths()
+    files = listing.files
+    dlmo = listing.dlmo
+    paths = listing.paths()
     dlmo.refuse(
         listing.is_melatonin,
         "is no date and time. To train on a melatonin file, give the time from `testbed dlmo`.",

@@ -213,5 +213,5 @@ def _wall_ms(time: Column, date: Column | None, order: str | None, timezone: str
         raise time.places.error(
             0, "a UTC offset needs a date, and a life without moves. Write local times without it."
         )
-    utc_ms = times.ms - times.offset_ms
+    utc_ms = times.utc_ms
     return utc_ms + Offsets.of([(0, named_zone(timezone))], utc_ms, "").at(utc_ms)

@@ -76,7 +76,7 @@ def in_zone(times: Times, name: str | None) -> Times:
     """Stamps that have offsets, as clocks showed them in the zone that the user gives, if any."""
     if name is None or not times.has_offsets:
         return times
-    utc_ms = times.ms - times.offset_ms
+    utc_ms = times.utc_ms
     ahead_ms = Offsets.given(name, utc_ms).at(utc_ms)
     return on_one_clock(utc_ms + ahead_ms, ahead_ms)
 

@@ -74,7 +74,14 @@ def read_melatonin(
     options = ReadOptions(**read_options)
     check_roles(columns or {}, [role.name for role in _ROLES])
     table = open_table(source, _ROLES, columns or {}, options.sheet, may_be_cut_short=True)
-    _take_columns(table)
+    take_times(table, DATE, TIME, TIME_BESIDE_DATE, needs_clock=True)
+    if not (melatonin := take_column(table, MELATONIN)):
+        raise no_column(table, "melatonin")
+    take_column(table, UNIT)
+    if "melatonin" not in simplify(melatonin.name):
+        table.note_on(melatonin, "was read as melatonin.")
+    note_unread(table)
+
     table, units_row = _sample_rows(table)
     _check_one_person(table)
     ms, dated = read_sample_times(table, options.date_order)
@@ -85,16 +92,6 @@ def read_melatonin(
     return MelatoninProfile(
         day if dated else None, time_h, pg_per_ml[rows], limit_pg_per_ml, tuple(table.notes)
     )
-
-
-def _take_columns(table: TextTable) -> None:
-    take_times(table, DATE, TIME, TIME_BESIDE_DATE, needs_clock=True)
-    if not (melatonin := take_column(table, MELATONIN)):
-        raise no_column(table, "melatonin")
-    take_column(table, UNIT)
-    if "melatonin" not in simplify(melatonin.name):
-        table.note_on(melatonin, "was read as melatonin.")
-    note_unread(table)
 
 
 def _sample_rows(table: TextTable) -> tuple[TextTable, str]:

@@ -9,7 +9,7 @@ from testbed.recordings.tables.cells import Column, TextTable, shorten
 from testbed.recordings.tables.numbers import read_numbers
 
 PG_PER_PMOL = 232.28  # melatonin, C13H16N2O2
-_PG_PER_ML = {"pg/ml": 1.0, "ng/l": 1.0, "pmol/l": PG_PER_PMOL / 1000}
+_KNOWN_UNITS = {"pg/ml", "ng/l", "pmol/l"}  # the first two are the same
 _UNIT = r"(?<![a-z])([fpnuµμm]?(?:g|mol))[ _./·]*(?:per[ _]*)?([dmuµμ]?l)(?![a-z])"
 _PICOMOLAR = r"(?<![A-Za-z])pM(?![A-Za-z])"
 MAX_PG_PER_ML = 900  # far above any night's plasma, and below the code 999
@@ -63,10 +63,10 @@ def _unit_factor(table: TextTable, column: Column, units_row: str) -> float:
     units = _units("\n".join(near)) or _units("\n".join([table.title, *remarks]))
     if re.search(r"(?i)(?<![a-z])(log|ln)(?![a-z])|%", column.name):
         units = {"logarithms or per cent"}
-    if unknown := units - set(_PG_PER_ML):
+    if unknown := units - _KNOWN_UNITS:
         raise column.error(f"is in {min(unknown)}. Convert it to pg/mL or pmol/L.")
-    factors = {_PG_PER_ML[unit] for unit in units}
-    if len(factors) > 1:
+    is_molar = "pmol/l" in units
+    if is_molar and len(units) > 1:
         raise column.error("is said to be both in pg/mL and in pmol/L. Use one throughout.")
     if not units:
         # That column may hold a replicate, or another hormone.
@@ -76,9 +76,9 @@ def _unit_factor(table: TextTable, column: Column, units_row: str) -> float:
                 "Add (pg/mL) or (pmol/L) to its name."
             )
         table.notes.append("No unit is named, so the values were read as pg/mL.")
-    elif factors != {1.0}:
+    elif is_molar:
         table.notes.append(f"The values were converted from pmol/L, at {PG_PER_PMOL} g/mol.")
-    return factors.pop() if factors else 1.0
+    return PG_PER_PMOL / 1000 if is_molar else 1.0
 
 
 def _units(text: str) -> set[str]:

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from testbed.core.errors import InputError
 from testbed.core.samples import CHANNELS
-from testbed.recordings.archive import ZIPS, Archive, Member
+from testbed.recordings.archive import Archive, Member, reading_errors
 from testbed.recordings.formats.find import read_file
 from testbed.recordings.options import NothingInDates, ReadOptions
 from testbed.recordings.people import Readers, SeveralPeople, one_person
@@ -37,16 +37,12 @@ _MEASURED = (*CHANNELS, "rr_interval", "melanopic_edi")
 
 def holds_files(path: Path, label: str) -> bool:
     """Whether it is a folder, or a zip that is no workbook."""
-    try:
-        if not path.is_file():
+    with reading_errors(label):
+        if not path.is_file() or path.suffix.lower() == ".xlsx":
             return path.is_dir()
-        with path.open("rb") as file:
-            if file.read(4) not in ZIPS or path.suffix.lower() == ".xlsx":
-                return False
-    except OSError:  # reading it will say what is wrong
-        return False
     with Archive(path, label) as archive:
-        return not any(re.fullmatch(_OFFICE, str(member.path)) for member in archive.members)
+        is_office = any(re.fullmatch(_OFFICE, str(member.path)) for member in archive.members)
+        return archive.kind == "zip" and not is_office
 
 
 def read_files(path: Path, label: str, options: ReadOptions) -> Recording:

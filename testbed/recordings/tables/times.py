@@ -68,12 +68,17 @@ class Times:
     last_offset_ms: int = 0  # and that of the latest row
     offsets_ms: Ints | None = None  # and that of each row, if the rows state them
 
+    @property
+    def utc_ms(self) -> Ints:
+        """As written, if the stamps have no offsets."""
+        return self.ms - self.offset_ms
+
     def __getitem__(self, rows: Mask | Ints) -> "Times":
         """At least one row, on the clock of the earliest of them."""
         if self.offsets_ms is None or (rows.dtype == bool and rows.all()):
             return replace(self, ms=self.ms[rows])
         offsets_ms = self.offsets_ms[rows]
-        return on_one_clock(self.ms[rows] - self.offset_ms + offsets_ms, offsets_ms)
+        return on_one_clock(self.utc_ms[rows] + offsets_ms, offsets_ms)
 
 
 def timestamp(ms: int | np.integer) -> pd.Timestamp:
@@ -109,7 +114,7 @@ def between_ms(starts: Times, ends: Times, end: Column) -> Ints:
     """From each row's start to its end, which was read from the column `end`."""
     if ends.has_offsets != starts.has_offsets:
         raise end.places.error(0, "only one of start and end has a UTC offset. Give both one.")
-    return ends.ms - ends.offset_ms - starts.ms + starts.offset_ms
+    return ends.utc_ms - starts.utc_ms
 
 
 def half_day_jumps(ms: Ints) -> Ints:

@@ -16,7 +16,7 @@ from testbed.recordings.grid import MAX_EPOCHS, check_gaps
 from testbed.recordings.intervals import SURELY_AWAKE_H, with_sleep
 from testbed.recordings.options import ReadOptions
 from testbed.recordings.recording import Recording, Stored
-from testbed.recordings.tables.cells import Column, Ints, Mask, TextTable, shorten
+from testbed.recordings.tables.cells import Column, Ints, TextTable, shorten
 from testbed.recordings.tables.dates import DAY_MS
 from testbed.recordings.tables.headers import (
     Role,
@@ -93,12 +93,18 @@ def _is_stages(column: Column) -> bool:
 
 def read_log(name: str, options: ReadOptions, table: TextTable) -> Recording:
     note_unread(table)
-    table = table[_sleeps(table)]
-    if not len(table):
-        raise table.error("no row of the sleep log has a start and an end.")
+    table = _sleeps(table)
     start, end = table.by_role["sleep_start"], table.by_role["sleep_end"]
     notes = table.notes
-    times, lengths_ms = _times(start, end, table.by_role.get("date"), options.date_order, notes)
+    undated = start.matches(CLOCK_ONLY).all()
+    date = table.by_role.get("date") if undated else None
+    times = read_times(start, date, options.date_order)
+    if end.matches(CLOCK_ONLY).all():
+        lengths_ms = between_ms(times, read_times(end, on_any_day(end)), end) % DAY_MS
+    else:
+        lengths_ms = between_ms(times, read_times(end, None, options.date_order), end)
+    if date:
+        times = replace(times, ms=_dated(times.ms, lengths_ms, date.name, notes))
     end.refuse(
         (lengths_ms < 0) | (lengths_ms > LONGEST_SLEEP_H * HOUR_MS),
         f"is not within {LONGEST_SLEEP_H} h after the sleep's start. Check the date, and use the "
@@ -135,31 +141,20 @@ def read_log(name: str, options: ReadOptions, table: TextTable) -> Recording:
     return replace(recording, notes=tuple(notes), stored=Stored.of(start_ms, {}), **clock)
 
 
-def _sleeps(table: TextTable) -> Mask:
+def _sleeps(table: TextTable) -> TextTable:
+    """The rows that are of sleep, and have a start and an end."""
     start, end = table.by_role["sleep_start"], table.by_role["sleep_end"]
     blank = start.matches(MISSING) | end.matches(MISSING)
     for column in (start, end):
         column.refuse(~blank & ~column.matches(_HAS_CLOCK), "is no time. Write it like 23:30.")
     table.note(blank, "Left out {count} without a start or an end (first at {first}).")
-    if not (stage := table.by_role.get("stage")):
-        return ~blank
-    asleep = stage.matches(f"{SLEEP_WORDS}|1|true|yes")
-    return ~blank & (asleep if asleep.any() else stage.matches(".*in.?bed"))
-
-
-def _times(
-    start: Column, end: Column, date: Column | None, date_order: str | None, notes: list[str]
-) -> tuple[Times, Ints]:
-    """The starts, and how long each sleep is by the stamps."""
-    undated = start.matches(CLOCK_ONLY).all()
-    times = read_times(start, date if undated else None, date_order)
-    if end.matches(CLOCK_ONLY).all():
-        lengths_ms = between_ms(times, read_times(end, on_any_day(end)), end) % DAY_MS
-    else:
-        lengths_ms = between_ms(times, read_times(end, None, date_order), end)
-    if undated and date is not None:
-        times = replace(times, ms=_dated(times.ms, lengths_ms, date.name, notes))
-    return times, lengths_ms
+    kept = ~blank
+    if stage := table.by_role.get("stage"):
+        asleep = stage.matches(f"{SLEEP_WORDS}|1|true|yes")
+        kept &= asleep if asleep.any() else stage.matches(".*in.?bed")
+    if not kept.any():
+        raise table.error("no row of the sleep log has a start and an end.")
+    return table[kept]
 
 
 def _dated(start_ms: Ints, lengths_ms: Ints, name: str, notes: list[str]) -> Ints:

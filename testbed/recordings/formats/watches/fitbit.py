@@ -163,7 +163,7 @@ def _json_rows(reading: Reading, member: Member, key: str | None = None) -> tupl
         return quick.cast(pa.int64()).to_numpy(), values
     places = Places(member.label, np.arange(1, len(rows) + 1), "entry")
     times = read_times(Column("dateTime", stamps, places), date_order="mdy")
-    return times.ms - times.offset_ms, values
+    return times.utc_ms, values
 
 
 def _own_offsets(

@@ -136,7 +136,7 @@ class LogTable:
             times = self.stamps.read(
                 columns[name], date, options.date_order, self.date_order, reading.notes
             )
-            return times.ms - times.offset_ms
+            return times.utc_ms
 
         start_ms = time_ms(self.time)
         length_ms = (time_ms(self.end) if self.end else start_ms + MINUTE_MS) - start_ms
