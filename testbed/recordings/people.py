@@ -64,8 +64,8 @@ def people_in(table: TextTable, unnamed: Collection[int] = ()) -> People | None:
     The columns at the positions `unnamed` are judged by their values alone.
     """
     if "person" in table.chosen:
-        column = take_column(table, PERSON)
-        return column and _people(table.roles.pop("person"), column)
+        chosen = take_column(table, PERSON)
+        return _people(table.roles.pop("person"), chosen) if chosen else None
     found = []
     for position, column in enumerate(table.columns):
         name = "" if position in unnamed else column.name

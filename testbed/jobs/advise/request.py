@@ -9,7 +9,7 @@ import pandas as pd
 
 from testbed.core.errors import InputError, read_flag
 from testbed.core.settings import read_clock_time
-from testbed.core.spans import read_sleep
+from testbed.core.spans import Hours, read_sleep
 
 # By then too little is known of the clock, however good the recording.
 MOST_DAYS = 14
@@ -29,14 +29,16 @@ class Request:
             raise InputError(f"--days {days}: give a whole number from 1 to {MOST_DAYS}.")
         if melatonin not in (True, False):
             raise InputError(f"melatonin is {melatonin!r}. Give True or False.")
-        self.target_dlmo_h = None
+        self.target_dlmo_h: float | None = None
         if target_dlmo is not None:
             self.target_dlmo_h = read_flag("--target-dlmo", read_clock_time, target_dlmo) % 24
-        self.days = int(days)
-        self.start = None if start is None else _start(start)
-        self.sleep = None if sleep is None else read_sleep(sleep, least_h=4, most_h=12)
-        self.melatonin = melatonin
-        self.controller = controller
+        self.days: int = int(days)
+        self.start: pd.Timestamp | None = None if start is None else _start(start)
+        self.sleep: Hours | None = (
+            None if sleep is None else read_sleep(sleep, least_h=4, most_h=12)
+        )
+        self.melatonin: bool = melatonin
+        self.controller: str | None = controller
 
 
 def _start(start: str | date) -> pd.Timestamp:
