@@ -18,7 +18,7 @@ def option(
     kind: Any, help: str, *flags: str, metavar: str | None = None, default: Any = None
 ) -> Parameter:
     """`with_options` gives it its name. Without `flags`, the flag is that name."""
-    annotation = Annotated[kind | None, Option(*flags, help=help, metavar=metavar)]  # type: ignore[valid-type]
+    annotation = Annotated[kind | None, Option(*flags, help=help, metavar=metavar)]
     return Parameter("unnamed", Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
