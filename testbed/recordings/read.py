@@ -60,13 +60,13 @@ def read_everyone(source: Sources, label: str, options: ReadOptions) -> Readers:
     """
 
     def finished(read: Callable[[], Recording]) -> Recording:
-        return worn(within_dates(read(), options, label), options.mask_still)
+        return within_dates(read(), options, label)
 
     try:
         recording = read_unmasked(source, label, options)
     except SeveralPeople as several:
         return {person: partial(finished, read) for person, read in several.readers.items()}
-    return {None: partial(worn, recording, options.mask_still)}
+    return {None: lambda: recording}
 
 
 def worn(recording: Recording, mask_still: bool) -> Recording:
