@@ -4,6 +4,7 @@ import numpy as np
 
 from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.core.hours import wrap_h
+from testbed.core.main_sleep import LONGEST_WAKING_H, main_sleeps, sleep_episodes
 from testbed.core.samples import Floats
 
 _MOST_PASSAGES_A_DAY = 2  # an estimate that is 12 h off passes 0 at both ends of the day
@@ -66,19 +67,21 @@ def sleep_per_24_h(asleep: np.ndarray, onset_h: Floats) -> float:
 
 
 def sleep_each_day(asleep: np.ndarray, days: int) -> tuple[Floats, Floats, Floats]:
-    """Onset and end of the longest sleep that began in each day, and the hours of all of them."""
-    onset_h, end_h = (
-        np.flatnonzero(np.diff(asleep, prepend=False, append=False)).reshape(-1, 2).T / 60
-    )
+    """Onset and end of the main sleep that began in each day, and the hours asleep in them all."""
+    episodes_min = sleep_episodes(asleep, 1 / 60)
+    onset_h, end_h = episodes_min.T / 60
     day = ((onset_h - 12) // 24).astype(int)
     main_onset_h, main_end_h = np.full((2, days), np.nan)
+    for each, main in main_sleeps(day, end_h - onset_h).items():
+        if each >= 0:
+            main_onset_h[each], main_end_h[each] = onset_h[main], end_h[main]
     total_h = np.zeros(days)
-    for i in np.argsort(end_h - onset_h, kind="stable"):
-        if day[i] >= 0:
-            main_onset_h[day[i]], main_end_h[day[i]] = onset_h[i], end_h[i]
-            total_h[day[i]] += end_h[i] - onset_h[i]
+    for each, (start, end) in zip(day.tolist(), episodes_min.tolist(), strict=True):
+        if each >= 0:
+            total_h[each] += np.count_nonzero(asleep[start:end]) / 60
     # The last day is cut short, and so is a sleep that is still going on.
-    unknown_from = min(max(day[-1], 0), days - 1) if asleep[-1] else days - 1
+    may_go_on = asleep[-round(60 * LONGEST_WAKING_H) :].any()
+    unknown_from = min(max(day[-1], 0), days - 1) if may_go_on else days - 1
     for values in (main_onset_h, main_end_h, total_h):
         values[unknown_from:] = np.nan
     return main_onset_h, main_end_h, total_h

@@ -3,11 +3,10 @@
 import numpy as np
 
 from testbed.core.hours import mean_clock_h, wrap_h
+from testbed.core.main_sleep import main_sleeps, sleep_episodes
 from testbed.core.samples import Floats
 
 LEAST_PAIRS = 5
-_SHORTEST_SLEEP_H = 3.0
-_LONGEST_WAKING_H = 1.0
 
 
 def phase_deviation(midsleep_h: Floats) -> tuple[float, int]:
@@ -23,7 +22,7 @@ def phase_deviation(midsleep_h: Floats) -> tuple[float, int]:
 
 
 def daily_midsleep_h(time_h: Floats, asleep: Floats, step_h: float) -> Floats:
-    """The middle of each day's longest sleep, or NaN if a gap could have moved it or hidden it.
+    """The middle of each day's main sleep, or NaN if a gap could have moved it or hidden it.
 
     `asleep` is 1, 0 or NaN for each step, and `time_h` is the step's middle. Days are centred on
     the mean time of sleep, so that those of a night worker are not cut in the middle of it.
@@ -41,19 +40,15 @@ def daily_midsleep_h(time_h: Floats, asleep: Floats, step_h: float) -> Floats:
     certain = np.array([spell in possible for spell in sorted(seen)])
 
     cut_h = mean_clock_h(time_h[asleep == 1]) - 12
-    days = (middles_h - cut_h) // 24
-    found = []
-    for day in np.arange(days[0], days[-1] + 1):
-        own_h = np.where(days == day, lengths_h, 0)
-        main, from_h = own_h.argmax(), cut_h + 24 * day
+    days = ((middles_h - cut_h) // 24).astype(int)
+    found_h = np.full(days[-1] + 1 - days[0], np.nan)
+    for day, main in main_sleeps(days, lengths_h).items():
+        from_h = cut_h + 24 * day
         hidden_h = np.minimum(gap_ends_h, from_h + 24) - np.maximum(gap_starts_h, from_h)
-        long_enough = own_h[main] + 1e-6 >= max(_SHORTEST_SLEEP_H, hidden_h.max())
-        found.append(middles_h[main] if long_enough and certain[main] else np.nan)
-    return np.array(found)
+        if certain[main] and lengths_h[main] + 1e-6 >= hidden_h.max():
+            found_h[day - days[0]] = middles_h[main]
+    return found_h
 
 
-def _spells(sleeping: np.ndarray, step_h: float) -> set[tuple[int, int]]:
-    """The first step of each spell and the step after its last. Short wakings do not end one."""
-    steps = np.flatnonzero(sleeping)
-    breaks = np.flatnonzero((np.diff(steps) - 1) * step_h > _LONGEST_WAKING_H + 1e-6)
-    return set(zip(steps[np.r_[0, breaks + 1]], steps[np.r_[breaks, -1]] + 1, strict=True))
+def _spells(sleeping: np.ndarray, step_h: float) -> set[tuple[int, ...]]:
+    return set(map(tuple, sleep_episodes(sleeping, step_h).tolist()))

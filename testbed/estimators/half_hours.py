@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from testbed.core.kernels import inlined, kernel
+from testbed.core.main_sleep import LONGEST_WAKING_H, SHORTEST_MAIN_SLEEP_H
 from testbed.core.samples import CHANNELS, Floats, Samples
 from testbed.estimators.base import Estimate
 
@@ -32,8 +33,7 @@ LAG = 2  # sleep is scored with hindsight, so a half hour is released this many 
 _LOWEST_BPM, _HIGHEST_BPM = CHANNELS["heart_rate"].possible
 _MEMORY_H = 14 * 24
 _SWITCHES_AN_HOUR = 0.14
-_MAIN_SLEEP_H = (3.0, 13.0)
-_LONGEST_WAKING_H = 1.0
+_LONGEST_SLEEP_H = 13.0  # assumed; longer stillness is a watch that lies somewhere
 # Steps stop on the sofa, or when the watch is put down. Of usual stillness beyond a night's sleep,
 # this share is taken to come before it.
 NIGHT_H = 8.0
@@ -164,8 +164,8 @@ def _score_sleep(rows: Any, k: int, memory: Any, step_h: float) -> None:
         memory.awake_h = 0.0
         return
     memory.awake_h += step_h
-    if memory.awake_h > _LONGEST_WAKING_H:
-        if _MAIN_SLEEP_H[0] <= memory.slept_h <= _MAIN_SLEEP_H[1]:
+    if memory.awake_h > LONGEST_WAKING_H:
+        if SHORTEST_MAIN_SLEEP_H <= memory.slept_h <= _LONGEST_SLEEP_H:
             row.midsleep_h = memory.moment_h2 / memory.slept_h
             row.slept_h = memory.slept_h
             memory.sleeps = min(memory.sleeps + 1, _REMEMBERED_SLEEPS)

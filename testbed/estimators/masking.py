@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from testbed.core.kernels import inlined, kernel
+from testbed.core.main_sleep import SHORTEST_MAIN_SLEEP_H
 from testbed.core.samples import Floats
 
 RHYTHM_BPM = 3.0  # the clock's amplitude, where movement is known
@@ -54,7 +55,6 @@ _MOST_MOVEMENT = 8.0  # in multiples of the person's mean; the heart cannot foll
 _AFTER_EFFECT_H = 1.5
 _LAG_H = 0.2
 _SLEEP_MEMORY_H = 72.0
-_MAIN_SLEEP_H = 2.5
 _BURST_Z = 2.0
 # The noise starts as if learned from so many readings, and never rests on more than so many.
 _FIRST_READINGS = 10
@@ -122,7 +122,7 @@ def _factors(rows: Any, step_h: float, memories: Any) -> Floats:
         if asleep > 0.5 or isnan(row.sleeping):  # a watch that is off for hours is off for sleep
             memory.slept_h += step_h
         else:
-            memory.up_h = 0.0 if memory.slept_h >= _MAIN_SLEEP_H else memory.up_h + step_h
+            memory.up_h = 0.0 if memory.slept_h >= SHORTEST_MAIN_SLEEP_H else memory.up_h + step_h
             memory.slept_h = 0.0
         if not isnan(memory.up_h + row.sleeping):
             place = min(memory.up_h / _COURSE_H, _COURSE_KNOTS - 1.0)

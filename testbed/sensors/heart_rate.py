@@ -16,6 +16,7 @@ from testbed.clocks.base import DLMO_TO_MINIMUM_H
 from testbed.clocks.elementary import cos, log
 from testbed.core.distributions import lognormal, normal, uniform
 from testbed.core.kernels import kernel
+from testbed.core.main_sleep import SHORTEST_MAIN_SLEEP_H
 from testbed.core.samples import Floats
 from testbed.core.settings import ASSUMED, Count, Settings, Share, Varies, setting
 from testbed.core.streams import Streams
@@ -31,7 +32,6 @@ _MEAL_PEAKS_MIN = 45.0
 _SPORT_MIN = 50.0
 _GETTING_UP_MIN = 180.0
 _FIDGETING = 0.7  # movement that the heart ignores
-_MAIN_SLEEP_MIN = 150  # after which a day of meals begins
 _REMEMBERS_SLEEP_MIN = 2.0 * DAY_MIN
 _MIDSLEEP_TO_LOWEST_H = 0.5
 _WARM_UP_MIN = 6 * DAY_MIN
@@ -179,7 +179,7 @@ def _beat(
         state.up_min = state.up_min + 1
         state.slept_min = state.slept_min + now.asleep
         if not now.in_bed:
-            if state.slept_min >= _MAIN_SLEEP_MIN:
+            if state.slept_min >= 60 * SHORTEST_MAIN_SLEEP_H:  # a day of meals begins
                 state.day = t // DAY_MIN
                 state.up_min = 0
                 state.roused_bpm = heart.getting_up_bpm
