@@ -95,7 +95,7 @@ def _of_search(result: Optimisation) -> list[str]:
             for row in table.rows
         ),
     )
-    if not result.front["still_best"].all():
+    if len(result.front) and not result.front["still_best"].all():
         say("Beaten: on the fresh people, another of these does better in every respect.\n")
     say(*optimise.answer(result))
     return optimise.cautions(result)

@@ -180,3 +180,12 @@ def test_nothing_that_is_held_names_a_folder_of_the_machine_that_wrote_it(releas
     assert files_naming(release, roots) == []
     pd.DataFrame({"cause": ["in /home/ann/a.py"] * 99}).to_parquet(tmp_path / "failures.parquet")
     assert files_naming(tmp_path, roots) == ["failures.parquet"]
+
+
+@pytest.mark.parametrize("folder", held("optimise"), ids=label)
+def test_a_search_whose_best_all_failed_on_fresh_people_is_drawn_again(folder, copied, command):
+    out = copied(folder)
+    pd.DataFrame().to_parquet(out / "tables/front.parquet")  # Such a front had no columns.
+    code, said = command("report", out.name)
+    assert code == 0, said
+    assert "None has a result on fresh people." in said
