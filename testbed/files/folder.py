@@ -37,7 +37,7 @@ _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\.lock|\.in-use|\.[0-9
 class Folder:
     """It may be new, empty, or hold earlier work with the same `identity`.
 
-    `formerly` is any part of the identity that an earlier release wrote otherwise.
+    `formerly` is any part of the identity that such work may have written otherwise.
     """
 
     path: Path

@@ -52,9 +52,9 @@ class Store(Generic[Result]):
         """Take the folder for the work, or refuse it, and give the function that saves the result.
 
         Enter this before any slow work. `identity` is all that must be the same for earlier
-        results to be replaced, and `formerly` any part of it that an earlier release wrote
-        otherwise. If nothing is saved, the folder is left free for a mended command. Without
-        `out`, saving does nothing.
+        results to be replaced, and `formerly` any part of it that they may have written
+        otherwise, as under an earlier release. If nothing is saved, the folder is left free for a
+        mended command. Without `out`, saving does nothing.
         """
         if out is None:
             yield lambda result: None

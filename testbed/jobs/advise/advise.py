@@ -50,8 +50,14 @@ def advise(
         )
     request = Request(target_dlmo, days, start, sleep, melatonin, controller)
     document, own_arms = own_scenario(scenario, settings)
-    identity = identity_of(recording, read_options, scenario, request.target_dlmo_h)
-    with _STORE.open(out, identity) as save:
+    identity, formerly = identity_of(
+        None if out is None else recording,  # A long DataFrame is slow to digest.
+        read_options,
+        scenario,
+        request.target_dlmo_h,
+        _STORE.earlier(out)["identity"],
+    )
+    with _STORE.open(out, identity, **formerly) as save:
         worn = read_worn(recording, home_zone(document), read_options)
         person = person_of(document, own_arms, scenario is not None, worn, request)
         person.notes.extend(_time_notes(person, worn, start))

@@ -1,7 +1,9 @@
 """Advice for a made-up person who sleeps from 23:00 to 07:00, so that DLMO is near 21:00."""
 
+import json
 from datetime import UTC
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 
 import icalendar
@@ -21,6 +23,7 @@ from tests.jobs.advise.toys import Everything, Says
 
 HOUR = pd.Timedelta(hours=1)
 BERLIN = {"latitude": 52.5, "longitude": 13.4, "timezone": "Europe/Berlin"}
+RELEASED_RECORD = "release/0.2.0/advise/run.json"
 QUICK = {"estimators.particle.particles": 128}
 
 
@@ -321,7 +324,7 @@ def contents(folder):
 
 @pytest.mark.parametrize(
     "other",
-    ["--person Bob", "--person Ann --to 2026-06-07", "--person Ann --column activity=lux"],
+    ["--person Bob", "--person Bob --to 2026-06-07", "--person Ann --column activity=lux"],
 )
 def test_advice_from_other_data_replaces_none(command, other):
     rows = watch(days=1.0)
@@ -333,15 +336,57 @@ def test_advice_from_other_data_replaces_none(command, other):
     code, printed = command(*usual, *other.split())
     assert (code, contents("x")) == (2, before)
     assert "this folder holds" in printed
-    assert command(*usual, "--person", "Ann", "--timezone", "Europe/Berlin")[0] == 0
+    again = ["--person", "Ann", "--timezone", "Europe/Berlin", "--from", "2026-06-08"]
+    assert command(*usual, *again)[0] == 0
+    assert contents("x") != before
 
 
-def test_a_growing_table_renews_its_advice_and_another_table_does_not(tmp_path):
-    options = {"out": tmp_path, "target_dlmo": "19:00", "days": 1, "start": "2027-01-01"}
-    advise(watch()[:600], **options)
-    advise(watch()[:700], **options)
-    with pytest.raises(testbed.InputError, match="different file"):
-        advise(watch()[:700].assign(lux=100.0), **options)
+# Long after the recording, so that no time goes on planning.
+WITHHELD = {"target_dlmo": "19:00", "days": 1, "start": "2027-01-01"}
+
+
+@pytest.mark.parametrize("indexed", [False, True])
+def test_a_growing_or_rolling_table_renews_its_advice_and_another_does_not(tmp_path, indexed):
+    def window(rows, first, last):
+        rows = rows[first:last].reset_index(drop=True)
+        return rows.set_index("time") if indexed else rows
+
+    advise(window(watch().astype({"activity": int}), 0, 300), tmp_path, **WITHHELD)
+    advise(window(watch(), 0, 700), tmp_path, **WITHHELD)
+    advise(window(watch(), 288, 988), tmp_path, **WITHHELD)
+    before = contents(tmp_path)
+    same_nights = watch().assign(activity=watch().activity.where(watch().lux == 0, 500))
+    with pytest.raises(testbed.InputError, match="different recording"):
+        advise(window(same_nights, 288, 988), tmp_path, **WITHHELD)
+    assert contents(tmp_path) == before
+
+
+def test_a_rolling_table_of_several_people_is_known_by_the_person(tmp_path):
+    def both(rows):
+        return pd.concat([rows.assign(person=name) for name in ("Ann", "Bob", "Cat")])
+
+    advise(both(watch()[:600]), tmp_path, person="Ann", **WITHHELD)
+    advise(both(watch()[288:888]), tmp_path, person="Ann", **WITHHELD)
+    with pytest.raises(testbed.InputError, match="different person"):
+        advise(both(watch()[288:888]), tmp_path, person="Bob", **WITHHELD)
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_folder_that_names_nobody_is_renewed_and_then_kept_for_one_person(tmp_path, as_file):
+    source = pd.concat([watch(days=1.0).assign(person=name) for name in ("Ann", "Bob")])
+    name = ""
+    if as_file:
+        source.to_csv(tmp_path / "two.csv", index=False)
+        source = name = str((tmp_path / "two.csv").resolve())
+    record = json.loads(Path(__file__).parents[2].joinpath(RELEASED_RECORD).read_bytes())
+    record["identity"]["file"] = sha256(name.encode()).hexdigest()[:16]
+    out = tmp_path / "x"
+    out.mkdir()
+    (out / "run.json").write_text(json.dumps(record))
+    advise(source, out, person="Ann", first_date="2026-06-07", **WITHHELD)
+    assert (out / "advice.txt").is_file()
+    with pytest.raises(testbed.InputError, match="different person"):
+        advise(source, out, person="Bob", first_date="2026-06-07", **WITHHELD)
 
 
 def test_setting_the_lamp_to_its_default_changes_no_advice():
