@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby
 from math import inf
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -103,7 +104,7 @@ class Ledger:
         """What the rations have granted, within the budget, from each minute that may differ."""
         for (*signs, _, _), alike in groupby(self._minutes[:, start_min:stop_min].T.tolist()):
             until_min = start_min + len(list(alike))
-            granted = advice_at(np.multiply(signs, self._strengths)) if any(signs) else NO_ADVICE
+            granted = advice_at(map(mul, signs, self._strengths)) if any(signs) else NO_ADVICE
             yield from self._spend(start_min, until_min, granted)
             self._renew_budget(start_min, until_min)
             start_min = until_min

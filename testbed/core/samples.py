@@ -7,6 +7,7 @@ traces and the live adviser's state all go by `CHANNELS`, which is made from tho
 from dataclasses import dataclass, field, fields
 from functools import partial
 from math import inf
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -102,7 +103,7 @@ class Samples:
         return len(self.time_h)
 
     def __getitem__(self, part: slice) -> "Samples":
-        channels = [getattr(self, name)[part] for name in CHANNELS]
+        channels = map(itemgetter(part), _channels_of(self))
         return Samples(self.time_h[part], self.epoch_s, *channels)
 
     def by_channel(self) -> dict[str, Floats]:
@@ -125,6 +126,7 @@ class Samples:
 CHANNELS: dict[str, Channel] = {
     each.name: each.metadata["channel"] for each in fields(Samples) if each.metadata
 }
+_channels_of = attrgetter(*CHANNELS)
 
 if TYPE_CHECKING:
     ChannelName = str
