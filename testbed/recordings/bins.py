@@ -23,6 +23,15 @@ class Bins:
     """
 
     def __init__(self, start_ms: Ints, end_ms: Ints, bin_ms: int) -> None:
+        # Epochs that are the bins already are the usual case, and years of them are slow to cut.
+        self.starts_ms = start_ms
+        self._rows_are_bins = not (
+            (start_ms[:1] % bin_ms).any()
+            or (start_ms[1:] != end_ms[:-1]).any()
+            or (end_ms - start_ms != bin_ms).any()
+        )
+        if self._rows_are_bins:
+            return
         end_ms = np.maximum(end_ms, start_ms + 1)
         first = start_ms // bin_ms
         pieces = (end_ms - 1) // bin_ms - first + 1
@@ -35,6 +44,8 @@ class Bins:
 
     def total(self, counts: np.ndarray) -> Floats:
         """Each count is spread evenly over its row. Rows that overlap add up."""
+        if self._rows_are_bins:
+            return np.nan_to_num(counts).astype(float)
         return self._sum(np.nan_to_num(counts[self._row]) * self._share_of_row)
 
     def of(self, name: str, values: Floats, scale_up: bool = True) -> Floats:
@@ -43,6 +54,8 @@ class Bins:
         `scale_up` is for rows that should follow one another without a gap, so that a gap among
         them does not read as stillness.
         """
+        if self._rows_are_bins:
+            return values.astype(float)
         pieces = values[self._row]
         covered = self._sum(self._inside_ms * ~np.isnan(pieces)) / self._bin_ms
         covered[covered == 0] = np.nan

@@ -47,3 +47,9 @@ def test_a_minute_or_longer_is_left_as_it_is(epoch_s):
     assert samples.epoch_s == epoch_s
     assert samples.time_h[0] == pytest.approx(11 + 36 / 60 + 8 / 3600)
     assert_array_equal(samples.activity, [0.1, 0, 7])
+
+
+def test_samples_that_need_no_binning_are_still_a_copy():
+    minutes = recording("2024-03-01", 60, [1, np.nan, 3])
+    minutes.samples().activity[:] = 0
+    assert_array_equal(minutes.samples().activity, [1, np.nan, 3])
