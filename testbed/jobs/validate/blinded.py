@@ -12,7 +12,7 @@ import pandas as pd
 from testbed.arms.recording_checks import absent_remarks, check_usable
 from testbed.arms.tuning import made_ready
 from testbed.core.errors import InputError
-from testbed.core.hours import wrap_h
+from testbed.core.hours import HOUR, wrap_h
 from testbed.core.samples import Floats, Samples
 from testbed.estimators.base import Estimate, Estimator, checked_update, join
 from testbed.estimators.causality import refuse_looking_ahead
@@ -24,7 +24,6 @@ from testbed.recordings.recording import Recording
 
 # A longer gap is more likely a wrong date than a study's design.
 MOST_CARRIED_DAYS = 7
-_HOUR = pd.Timedelta(hours=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +52,9 @@ class Answer:
 
 def evidence_before(recording: Recording, dlmo: pd.Timestamp, mask_still: bool) -> Evidence:
     """`recording` is unmasked, since what counts as not worn depends on the rows that follow."""
-    end = recording.start + recording.duration_h * _HOUR
+    end = recording.start + recording.duration_h * HOUR
     known = recording.before(dlmo)
-    if not len(known) or dlmo - end > 24 * MOST_CARRIED_DAYS * _HOUR:
+    if not len(known) or dlmo - end > 24 * MOST_CARRIED_DAYS * HOUR:
         when = f"over {MOST_CARRIED_DAYS} days after" if len(known) else "before"
         raise InputError(
             f"The DLMO of {dlmo:%Y-%m-%d %H:%M} is {when} the recording, which runs from "
@@ -63,9 +62,9 @@ def evidence_before(recording: Recording, dlmo: pd.Timestamp, mask_still: bool) 
         )
     known = worn(known, mask_still)
     samples = known.samples()
-    until_noon = recording.before((dlmo - 12 * _HOUR).normalize() + 12 * _HOUR)
+    until_noon = recording.before((dlmo - 12 * HOUR).normalize() + 12 * HOUR)
     history = worn(until_noon, mask_still).samples() if len(until_noon) else samples[:0]
-    return Evidence(samples, history, (dlmo - recording.midnight) / _HOUR, known.notes)
+    return Evidence(samples, history, (dlmo - recording.midnight) / HOUR, known.notes)
 
 
 def blinded_answer(make: Factory, evidence: Evidence) -> Answer:

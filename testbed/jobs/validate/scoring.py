@@ -1,9 +1,10 @@
 """Every entrant on every measurement. A bad file or estimator spoils no other."""
 
 from collections import defaultdict
-from functools import lru_cache, partial
+from functools import cache, lru_cache
 from math import isnan
 from operator import attrgetter
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from testbed.jobs.validate.blinded import Answer, blinded_answer, evidence_befor
 from testbed.jobs.validate.cohort import Measurement
 from testbed.jobs.validate.entrants import BEDTIME, DLMO_TO_BEDTIME_H, FIXED, Entrants
 from testbed.recordings.options import ReadOptions
+from testbed.recordings.people import Readers
 from testbed.recordings.read import read_everyone
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.headers import listed
@@ -43,7 +45,7 @@ class Scoring:
         self._entrants = entrants
         self._options = options
         # A file's measurements are taken together, so one file at a time is held.
-        self._people_in = lru_cache(1)(partial(read_everyone, options=options))
+        self._people_in = lru_cache(1)(self._read)
         self.notes = defaultdict[str, list[str]](list)
         self.failures: list[str] = []
         self.digests: set[str] = set()
@@ -96,8 +98,18 @@ class Scoring:
             notes += [f"{whose}{name} {remark}" for remark in answers[name].remarks]
         return answers
 
+    def _read(self, path: Path, file: str) -> Readers | InputError:
+        """Each person is read once, and so is a file that is refused."""
+        try:
+            people = read_everyone(path, file, self._options)
+        except InputError as error:
+            return error
+        return {person: cache(read) for person, read in people.items()}
+
     def _recording(self, each: Measurement) -> Recording:
         people = self._people_in(each.path, each.file)
+        if isinstance(people, InputError):
+            raise people
         person = each.person if each.is_named else None
         if read := people.get(None) or people.get(person):
             return read()

@@ -1,11 +1,14 @@
 import json
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
 import testbed
+from testbed.jobs.validate import scoring
 from testbed.jobs.validate.answer import answer
+from testbed.recordings.formats.plain import rows as plain_rows
 
 NIGHT = "2026-04-11"
 MINE = """
@@ -208,3 +211,19 @@ def test_the_table_picks_each_person_from_a_file_of_several(record, cohort):
     assert list(answered.person) == ["A", "B"] and list(answered.error_h) == list(apart.error_h)
     assert answered.error_h.diff().iloc[1] == pytest.approx(2.5, abs=0.2)
     assert "'C', who is not among them" in found.failures[0]
+
+
+def test_a_file_and_each_person_in_it_are_read_once(record, cohort):
+    pd.concat(
+        [record("a.csv", days=1).assign(id="A"), record("b.csv", days=1).assign(id="B")]
+    ).to_csv("both.csv", index=False)
+    Path("bad.csv").write_text("time,activity\nnoon 1,1\n")
+    files = (("both.csv", "A"), ("both.csv", "B"), ("bad.csv", "C"))
+    listed = [f"{file},2026-04-0{day} 21:30,{who}" for file, who in files for day in (6, 7)]
+    with (
+        patch.object(scoring, "read_everyone", wraps=scoring.read_everyone) as of_files,
+        patch.object(plain_rows, "as_recording", wraps=plain_rows.as_recording) as of_people,
+    ):
+        found = testbed.validate(cohort(*listed, head="file,dlmo,person"), ["midsleep"])
+    assert of_files.call_count == of_people.call_count == 2
+    assert len(found.failures) == 1 and found.failures[0].startswith("bad.csv, line 2")
