@@ -71,7 +71,8 @@ def people_in(table: TextTable, unnamed: Collection[int] = ()) -> People | None:
         name = "" if position in unnamed else column.name
         by_values = column.head(1).matches(LIKE_AN_ID).any() and not _PART_OF_TIME.fits(name)
         possible = (by_values or MAYBE_PERSON.fits(name)) and _repeats(column)
-        if column.name not in table.chosen.values() and (PERSON.fits(name) or possible):
+        is_taken = column.name and column.name in table.chosen.values()
+        if not is_taken and (PERSON.fits(name) or possible):
             found.append(_people(position, column))
     return max(filter(None, found), key=lambda people: len(people.names), default=None)
 

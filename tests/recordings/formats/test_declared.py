@@ -31,7 +31,7 @@ PENDANT = EpochTable(
     name="pendant",
     roles=(Role("time", ("time",)), Role("lux", ("glow",)), Role("dock", ("docked",))),
     banner="Pendant log",
-    has_own_names=lambda names: names >= {"glow", "docked"},
+    has_own_names=lambda names: set(names) >= {"glow", "docked"},
     flags=(Flag("dock", 1, "on the charger"),),
     stamps=Stamps.UTC,
     date_order="dmy",

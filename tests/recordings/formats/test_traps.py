@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from testbed import read_recording
 from testbed.core.errors import InputError
 from tests.recordings.formats.exports import actilife, actiware, agd, awd, condor, made_up
 
@@ -164,3 +165,26 @@ def test_condor_columns_can_be_chosen(read):
 def test_actiware_keeps_its_channels_when_a_stray_byte_garbles_the_accents(read, language):
     content = actiware(made_up(), language).encode().replace(b"Zelda", b"Z\xe9lda")
     assert read(content).channels == ("activity", "lux")
+
+
+@pytest.mark.parametrize("names", ["Timestamp (UTC),Axis1,worn", "Date (UTC),PIM,worn,state"])
+def test_a_table_with_some_of_a_devices_names_keeps_its_own_flags(read, names):
+    rows = (f"2024-06-03 10:0{minute},7,{int(minute != 2)}" for minute in range(4))
+    found = read("\n".join([names, *rows, ""]), timezone="UTC+02:00")
+    assert (found.format, found.start) == ("table", pd.Timestamp("2024-06-03 12:00"))
+    assert missing(found.activity) == [2]
+
+
+def test_a_column_of_times_that_is_chosen_for_another_file_spares_a_condors(write):
+    rows = made_up()
+    pulses = pd.DataFrame({"when": rows.time, "heart_rate": 60})
+    files = [write("wrist.txt", condor(rows)), write("chest.csv", pulses)]
+    found = read_recording(files, columns={"time": "when"})
+    np.testing.assert_array_equal(found.activity, rows.activity)
+    np.testing.assert_array_equal(found.heart_rate, 60)
+
+
+def test_an_unnamed_column_of_people_counts_when_the_light_is_chosen(read):
+    rows = (f"P0{who},2024-06-0{who} 10:0{m},{who}" for who in (1, 2) for m in range(4))
+    found = read("\n".join([",time,glow", *rows]), columns={"lux": "glow"}, person="P02")
+    assert list(found.lux) == [2] * 4

@@ -14,7 +14,7 @@ from testbed.recordings.formats.actigraphs.preamble import (
 )
 from testbed.recordings.formats.stamps import Stamps
 from testbed.recordings.tables.delimited import SEPARATORS, Header, split_line
-from testbed.recordings.tables.headers import Role
+from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import Times, timestamp
 
@@ -89,6 +89,16 @@ def _times(epochs: Epochs, source: Source, _: Header) -> Times:
     return epochs.counted_from(*preamble.grid(epochs.options.date_order, epochs.notes))
 
 
+def _has_own_names(names: list[str]) -> bool:
+    """Those of a sleep-scoring table, or of a converted .agd file."""
+    simple = set(map(simplify, names))
+    return (
+        "axis1" in simple
+        and bool(simple & {"sleeporawake", "timestamp"})
+        and not simple & {"activity", "counts", "light"}
+    )
+
+
 def _header(source: Source, _: Mapping[str, str]) -> Header | None:
     preamble = Preamble(source)
     if not preamble.banner:
@@ -136,12 +146,7 @@ FORMAT: EpochTable = EpochTable(
     roles=(Role("date", ("date",)), Role("time", ("time", "timestamp|datetime")), *MEASURES),
     banner="File Created By Acti[Gg]raph",
     hint="axis",
-    # Those of a sleep-scoring table, or of a converted .agd file.
-    has_own_names=lambda names: (
-        "axis1" in names
-        and bool(names & {"sleeporawake", "timestamp"})
-        and not names & {"activity", "counts", "light"}
-    ),
+    has_own_names=_has_own_names,
     stamps=Stamps.LOCAL,  # converters write a Z after the device's clock
     find_header=_header,
     read_times=_times,

@@ -36,9 +36,9 @@ _COUNT = (
 _OFFSET = "timezoneoffset|decalagedufuseauhoraire|zeitzonenverschiebung|tijdzoneoffset"
 
 
-def _has_own_names(simple: set[str]) -> bool:
+def _has_own_names(names: list[str]) -> bool:
     """Cut down to its epochs, an export is a plain table, unless it still has its own flags."""
-    names = list(simple.difference(_ANYONES))
+    names = [name for name in names if simplify(name) not in _ANYONES]
     return _is_header(names, {}) and bool(header_score(names, (INTERVAL, OFF_WRIST), {}))
 
 

@@ -8,11 +8,16 @@ from testbed.recordings.formats.actigraphs.condor_clock import evened, offset_no
 from testbed.recordings.formats.actigraphs.epoch_table import EpochTable, Flag
 from testbed.recordings.formats.actigraphs.epochs import Epochs
 from testbed.recordings.tables.delimited import Header
-from testbed.recordings.tables.headers import Role
+from testbed.recordings.tables.headers import Role, simplify
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import Times
 
 _SET_BY_USER = (6, 7, 8)
+
+
+def _has_own_names(names: list[str]) -> bool:
+    simple = set(map(simplify, names))
+    return bool(simple & {"date", "datetime"}) and len(simple & {"pim", "zcm", "tat", "state"}) > 1
 
 
 def _times(epochs: Epochs, source: Source, _: Header) -> Times:
@@ -38,9 +43,7 @@ FORMAT: EpochTable = EpochTable(
     banner="Condor Instruments Report",
     other_sign="#ActLogModel",
     hint="date",
-    has_own_names=lambda names: (
-        bool(names & {"date", "datetime"}) and len(names & {"pim", "zcm", "tat", "state"}) > 1
-    ),
+    has_own_names=_has_own_names,
     # Other states show only that sleep was scored, not that anyone looked for removals.
     flags=(Flag("state", 4, "scored as off-wrist"),),
     date_order="dmy",

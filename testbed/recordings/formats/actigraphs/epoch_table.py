@@ -16,19 +16,14 @@ from testbed.recordings.people import MAYBE_PERSON, PERSON, one_persons_rows
 from testbed.recordings.pipeline import Mend
 from testbed.recordings.recording import Recording
 from testbed.recordings.tables.cells import TextTable
-from testbed.recordings.tables.delimited import (
-    Header,
-    header_rows,
-    read_rows,
-)
-from testbed.recordings.tables.headers import Role, header_score, simplify
+from testbed.recordings.tables.delimited import Header, header_rows, read_rows
+from testbed.recordings.tables.headers import Role, header_score
 from testbed.recordings.tables.source import Source
 from testbed.recordings.tables.times import Times
 
 # A year of Actiware statistics and markers fits many times over.
 _PREAMBLE_CHARACTERS = 3_000_000
 _BANNER_LINES = 12
-_UNIT = re.compile(r"[(\[].*")
 _OPENING_CHARACTERS = 100_000
 
 
@@ -50,8 +45,8 @@ class EpochTable:
     banner: str  # a pattern for the line with which an export begins
     other_sign: str = "(?!)"  # a pattern for the first lines, should the banner be lost
     hint: str = "date|time"  # a pattern in the row of names, in lower case
-    # Whether these simplified names are the device's own, in a file that has lost its preamble.
-    has_own_names: Callable[[set[str]], bool]
+    # Whether these names of columns are the device's own, in a file that has lost its preamble.
+    has_own_names: Callable[[list[str]], bool]
     flags: tuple[Flag, ...] = ()
     stamps: Stamps = Stamps.AS_WRITTEN
     date_order: str | None = None  # where the rows leave it open
@@ -67,10 +62,8 @@ class EpochTable:
         )
 
     def own_header(self, source: Source) -> Header | None:
-        for row in headers(source, self.hint, _OPENING_CHARACTERS):
-            if self.has_own_names({simplify(_UNIT.sub("", name)) for name in row.names}):
-                return row
-        return None
+        rows = headers(source, self.hint, _OPENING_CHARACTERS)
+        return next((row for row in rows if self.has_own_names(row.names)), None)
 
     def read(self, source: Source, options: ReadOptions) -> Recording:
         self._refuse_joined(source)
@@ -103,10 +96,11 @@ class EpochTable:
             epochs.has_wear_flags |= bool((~np.isnan(codes) if flag.from_sensor else off).any())
         return epochs.recording(source.name, self.name, times, self.mend)
 
-    def _first_header(self, source: Source, chosen: Mapping[str, str]) -> Header | None:
+    def _first_header(self, source: Source, _: Mapping[str, str]) -> Header | None:
+        """By the device's own names, since a chosen column may be another file's."""
         stamps = [role for role in self.roles if role.name in ("date", "time")]
         rows = (row for row in headers(source, self.hint) if len(row.names) > 1)
-        return next((row for row in rows if header_score(row.names, stamps, chosen)), None)
+        return next((row for row in rows if header_score(row.names, stamps, {})), None)
 
     def _refuse_joined(self, source: Source) -> None:
         """A second preamble would be read as rows, and its personal data quoted in the error."""
