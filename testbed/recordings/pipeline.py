@@ -3,7 +3,8 @@
     the zone, the chosen dates, the device's wear flags, one straight clock, a regular grid
 
 A watch's years of data are too many to hold as rows, so `formats/watches/minutes.py` takes them
-through the same rules by the minute. `read.py` then masks stuck sensors and long still runs.
+through the same rules by the minute. The readers of tables and actigraphs then mask stuck sensors,
+and `read.worn` masks long still runs.
 """
 
 from collections.abc import Callable, Mapping

@@ -10,6 +10,7 @@ from itertools import chain
 from pathlib import Path, PurePosixPath
 
 from testbed.core.errors import InputError
+from testbed.core.progress import silent
 from testbed.core.samples import CHANNELS
 from testbed.recordings.archive import Archive, Member, reading_errors
 from testbed.recordings.formats.find import read_file
@@ -88,7 +89,7 @@ class Gathered:
         self._other_tables = []
         passed = []
         lacking: dict[str, list[NoSuchColumn]] = defaultdict(list)
-        progress = options.progress if len(parts) > 1 else lambda done, total: None
+        progress = options.progress if len(parts) > 1 else silent
         progress(0, len(parts))
         for done, (key, part) in enumerate(parts.items(), start=1):
             try:

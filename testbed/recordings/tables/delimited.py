@@ -59,16 +59,15 @@ def read_table(source: Source, score: HeaderScore) -> TextTable:
 
 
 def header_rows(lines: list[str], hint: str = "") -> Iterator[Header]:
-    """Each line with the pattern `hint` in lower case, split by each separator that is in it.
+    """Each line with the pattern `hint` in lower case, split by each separator in it, if any.
 
     Line by line, so that a stray quote in a title cannot hide the header.
     """
     pattern = re.compile(hint)
     for number, line in enumerate(lines, start=1):
         if pattern.search(line.lower()):
-            for separator in SEPARATORS:
-                if separator in line:
-                    yield Header(number, separator, split_line(line, separator))
+            for separator in [mark for mark in SEPARATORS if mark in line] or ",":
+                yield Header(number, separator, split_line(line, separator))
 
 
 def split_line(line: str, separator: str) -> list[str]:

@@ -89,8 +89,10 @@ def _mask_steps(log: Log, pulse: Mask, pulse_gap_min: int) -> WearVerdict:
     walking = log.steps > 0
     signs = walking | minutes(log.worn.joined(log.sleeps.whole))
     wear = judge_wear(pulse, signs, gap_min=pulse_gap_min)
+    # Without a pulse, only long stillness speaks against wear, and `--keep-still` keeps that.
+    worn = wear.worn | (not (log.options.mask_still or wear.by_pulse.any()))
     in_files = minutes(log.recorded) & bridged(minutes(log.step_rows), _STEPLESS_H * 60)
-    log.steps[~(walking | wear.worn & in_files & bool(log.step_rows.size))] = np.nan
+    log.steps[~(walking | worn & in_files & bool(log.step_rows.size))] = np.nan
     return wear
 
 
@@ -132,12 +134,13 @@ def _clock_notes(offsets: Offsets, own: Offsets | None, span_ms: Ints) -> list[s
 
 
 def _wear_notes(steps: Floats, by_pulse: Mask, gap_min: int) -> list[str]:
+    missing = np.isnan(steps)
     if not by_pulse.any():
         return [
-            "There is too little heart rate to tell rest from a device that was not worn. "
-            f"{LONGEST_REST_H} h or more without steps are missing ({np.isnan(steps).mean():.1%})."
+            "There is too little heart rate to tell rest from a device that was not worn. Taken "
+            f"as missing: {missing.mean():.1%} that was not recorded or, unless --keep-still is "
+            f"given, had no steps for {LONGEST_REST_H} h or more."
         ]
-    missing = np.isnan(steps)
     notes = [
         f"Minutes without steps are rest where a pulse shows that the device was worn. Taken as "
         f"missing: {missing.sum() / 60:,.1f} h ({missing.mean():.1%}) that were not recorded, or "

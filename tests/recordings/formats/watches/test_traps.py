@@ -368,3 +368,16 @@ def test_fitbit_says_when_nothing_confirms_the_zone_of_its_profile(read):
     files = made.fitbit_json(PERSON) | made.profile("Australia/Brisbane")
     assert "confirms" not in str(read(files).notes)
     assert "confirms" in str(read(without(files, "heart_rate", "sleep")).notes)
+
+
+def test_a_fitbit_profile_may_be_cut_down_to_its_zone(read):
+    files = without(made.fitbit_json(PERSON), "heart_rate")
+    assert read(files | {"Profile.csv": "timezone\nAustralia/Brisbane\n"}).start == PERSON.wall[0]
+
+
+def test_keep_still_keeps_the_long_rests_of_a_watch_without_a_pulse(read):
+    time = pd.date_range("2024-06-03", periods=3000, freq="min")
+    steps = np.r_[1:901, [0] * 1200, 1:901]
+    text = made.table("ActivityMinute,Steps", time, steps)
+    assert np.isnan(read(text, "a.csv").activity[900:2100]).all()
+    np.testing.assert_array_equal(read(text, "a.csv", mask_still=False).activity, steps)
