@@ -29,9 +29,9 @@ def baseline_rows(pg_per_ml: Floats) -> np.ndarray:
             f"melatonin never rises by {MIN_RISE_PG_PER_ML:g} pg/mL for two samples in a row"
         )
     before = pg_per_ml[: np.argmax(gain >= 0.9 * gain.max()) + 1]
-    too_few = NoOnset("there are not three low samples before the rise to serve as a baseline")
+    too_few = "there are not three low samples before the rise to serve as a baseline"
     if len(before) < 3:
-        raise too_few
+        raise NoOnset(too_few)
     floor = np.median(sliding_window_view(before, 3), axis=1).min()
     low = before <= floor + max(floor, _LOW_MARGIN_PG_PER_ML)
     if not low[0]:
@@ -41,7 +41,7 @@ def baseline_rows(pg_per_ml: Floats) -> np.ndarray:
             low[row], row = False, row + 1
     rows = np.flatnonzero(low)[:3]
     if len(rows) < 3 or floor > MAX_DAYTIME_PG_PER_ML:
-        raise too_few
+        raise NoOnset(too_few)
     first, second, third = before[rows]
     kept = before[rows[2] :].min() - first  # a climb that falls back was scatter
     if first < second < third and kept > max(first / 4, _LOW_MARGIN_PG_PER_ML):
