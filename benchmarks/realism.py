@@ -11,6 +11,7 @@ from testbed.analysis.rest_activity import rest_activity
 from testbed.core.hours import mean_clock_h, wrap_h
 
 HOUR = pd.Timedelta(hours=1)
+YOUNG_Y = 27  # assumed for the young adults of Guidolin 2025
 # Phase is scored from the truth, and no estimator is needed.
 BARE = {"estimators": {}}
 

@@ -7,13 +7,19 @@ import pandas as pd
 
 from benchmarks import light_response
 from benchmarks.makers import OPTIONS, kept, maker
-from benchmarks.realism import day_workers, night_light, night_workers, travellers
+from benchmarks.realism import YOUNG_Y, day_workers, night_light, night_workers, travellers
 from testbed.core.hours import clock_text
 from testbed.core.wording import number
 
 CLOCKS = light_response.CLOCKS
 SUBJECTS = 300
-MEASURES = {"day": day_workers, "night": night_workers, "light": night_light, "travel": travellers}
+MEASURES = {
+    "day": day_workers,
+    "young": day_workers,
+    "night": night_workers,
+    "light": night_light,
+    "travel": travellers,
+}
 
 
 def spread(values: pd.Series, digits: int = 2) -> str:
@@ -68,7 +74,10 @@ TRAVEL = (
 
 @kept
 def people(measure: str, clock: str) -> pd.DataFrame | pd.Series:
-    settings = {"population.clock": clock}
+    settings = {
+        "population.clock": clock,
+        "population.age_y": YOUNG_Y if measure == "young" else None,
+    }
     return MEASURES[measure](subjects=SUBJECTS, jobs=OPTIONS.jobs, settings=settings)
 
 
@@ -94,7 +103,9 @@ def table(rows: tuple, measure: str, clocks: tuple[str, ...] = CLOCKS) -> pd.Dat
 
 @maker
 def day_work() -> pd.DataFrame:
-    return table(DAY, "day")
+    onset = ("sleep_onset_h", time_spread, f"Sleep onset at {YOUNG_Y}", "00:22 ± 1.2 h", MELIDOS)
+    young = table((onset,), "young", CLOCKS[:1])
+    return pd.concat([table(DAY, "day"), young]).fillna("")
 
 
 @maker

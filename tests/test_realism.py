@@ -2,15 +2,16 @@
 
 import pytest
 
-from benchmarks.realism import day_workers, night_light, night_workers, travellers
+from benchmarks.realism import YOUNG_Y, day_workers, night_light, night_workers, travellers
 
 
 def test_day_workers_lie_within_one_published_sd():
     people = day_workers(subjects=30)
+    young = day_workers(subjects=30, settings={"population.age_y": YOUNG_Y})
+    assert young.sleep_onset_h.mean() == pytest.approx(24.37, abs=1.2)
     published = {
         "tau_h": (24.15, 0.2),
         "dlmo_to_sleep_h": (2.2, 1.35),
-        "sleep_onset_h": (24.37, 1.2),
         "interdaily_stability": (0.44, 0.10),
         "intradaily_variability": (1.02, 0.28),
         "relative_amplitude": (0.90, 0.06),
@@ -43,6 +44,5 @@ def test_most_night_workers_fail_to_adjust_and_sleep_short(on_nights):
     assert on_nights.shift_h.mean() == pytest.approx(1.1, abs=1.5)
 
 
-@pytest.mark.xfail(strict=True, reason="a miss that the manual lists: it is 5 min too short")
 def test_day_sleep_is_within_the_published_range(on_nights):
     assert 5.9 < on_nights.day_sleep_h.mean() < 6.6

@@ -25,8 +25,10 @@ days: 12
 population:
   size: 30
   clock: jfk-fitted
+  bedtime: {normal: {mean: "00:15", sd: 1.2}}   # of young adults (Guidolin 2025)
   time_in_bed_h: 8
   bedtime_sd_h: 0
+  nap_chance: 0
   free_day_delay_h: 0
 
 life:

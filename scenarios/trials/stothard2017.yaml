@@ -21,6 +21,7 @@ days: 15
 population:
   size: 30
   clock: jfk-fitted
+  bedtime: {normal: {mean: "00:15", sd: 1.2}}   # of young adults (Guidolin 2025)
 
 life:
   place: {latitude: 40.0, longitude: -105.3, timezone: America/Denver}

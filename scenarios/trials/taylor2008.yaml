@@ -22,6 +22,7 @@ population:
   bedtime: {normal: {mean: 23:00, sd: 0.7}}
   time_in_bed_h: 8
   bedtime_sd_h: 0
+  nap_chance: 0
   free_day_delay_h: 0
 
 life:

@@ -92,10 +92,9 @@ def _true_days(arm: ArmRecord, course: DlmoCourse) -> dict[str, Any]:
 
 
 def _course(arm: ArmRecord, tolerance_h: float) -> DlmoCourse:
-    phase_h, amplitude = (
-        np.concatenate([arm.outcome.lead_in[name][-60 * _BEFORE_H :], arm.truth[name]])
-        for name in ("phase_h", "amplitude")
-    )
+    before = arm.outcome.lead_in[-60 * _BEFORE_H :]
+    phase_h = np.concatenate([before["phase_h"], arm.truth["phase_h"]])
+    amplitude = np.concatenate([before["amplitude"], arm.amplitude])
     dlmo_h = dlmo_times_by_minute_h(phase_h)
     return DlmoCourse(
         dlmo_h - _BEFORE_H,

@@ -200,6 +200,7 @@ def _trace(arm: ArmRecord) -> dict[str, Any]:
         "asleep": truth["asleep"],
         "sleepiness": truth["sleepiness"],
         "kss": np.where(truth["asleep"], np.nan, arm.kss),
+        "pvt_lapses": np.where(truth["asleep"], np.nan, arm.pvt_lapses),
         "at_work": during(agenda.shifts_h, time_h),
         "eye_lux": truth["eye_lux"],
         "eye_melanopic_edi_lux": TUBE_RATIO * truth["clock_lux"],

@@ -7,7 +7,6 @@ traces and the live adviser's state all go by `CHANNELS`, which is made from tho
 from dataclasses import dataclass, field, fields
 from functools import partial
 from math import inf
-from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -35,6 +34,8 @@ class Channel:
     is_count: bool = False
     # Up to this, a value may stand for hours without the sensor being stuck.
     steady_up_to: float = 0.0
+    # The device's verdict on its other channels, and so no sign that it measured anything.
+    is_scored: bool = False
 
 
 def channel(**declaration: Any) -> Any:
@@ -48,8 +49,8 @@ class Samples:
 
     `time_h` is the start of each epoch, in hours since the midnight before the recording began,
     on a clock that ignores travel and daylight saving. `activity` is counts per epoch, `lux` and
-    `heart_rate` (beats a minute) are means. A channel that was not recorded is NaN throughout,
-    and so is one that is not given.
+    `heart_rate` (beats a minute) are means. `recorded_sleep` is the share of the epoch that the
+    device or a log scored as sleep. A channel that was not recorded or given is NaN throughout.
     """
 
     time_h: Floats
@@ -88,6 +89,14 @@ class Samples:
         ),
         unit_spellings="bpm|(1|b|beats)?(per|a)?min(ute)?1?",
     )
+    recorded_sleep: Floats = channel(
+        label="recorded sleep",
+        unit="share of the epoch",
+        possible=(0, 1),
+        steady_up_to=1,
+        is_scored=True,
+        spellings=("recordedsleep",),
+    )
 
     def __post_init__(self) -> None:
         for name in CHANNELS:
@@ -103,8 +112,12 @@ class Samples:
         return len(self.time_h)
 
     def __getitem__(self, part: slice) -> "Samples":
-        channels = map(itemgetter(part), _channels_of(self))
-        return Samples(self.time_h[part], self.epoch_s, *channels)
+        # A closed loop cuts thousands of these, and the constructor's checks would double the cost.
+        cut = object.__new__(Samples)
+        object.__setattr__(cut, "epoch_s", self.epoch_s)
+        for name in _SERIES:
+            object.__setattr__(cut, name, getattr(self, name)[part])
+        return cut
 
     def by_channel(self) -> dict[str, Floats]:
         """Each channel's values, under its name."""
@@ -118,7 +131,7 @@ class Samples:
     def read_only(self) -> "Samples":
         """A view of the same arrays that cannot be written to."""
         view = self[:]
-        for name in ("time_h", *CHANNELS):
+        for name in _SERIES:
             getattr(view, name).setflags(write=False)
         return view
 
@@ -126,7 +139,8 @@ class Samples:
 CHANNELS: dict[str, Channel] = {
     each.name: each.metadata["channel"] for each in fields(Samples) if each.metadata
 }
-_channels_of = attrgetter(*CHANNELS)
+_SERIES = ("time_h", *CHANNELS)
+MEASURED = tuple(name for name, each in CHANNELS.items() if not each.is_scored)
 
 if TYPE_CHECKING:
     ChannelName = str

@@ -9,7 +9,7 @@ import numpy as np
 
 from testbed.core.errors import InputError
 from testbed.core.progress import Progress
-from testbed.core.samples import CHANNELS, ChannelName, Floats, Samples
+from testbed.core.samples import MEASURED, ChannelName, Floats, Samples
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +75,7 @@ class Estimator(ABC):
 
     def needs(self) -> tuple[ChannelName, ...]:
         """The channels of which at least one must have been recorded."""
-        return tuple(CHANNELS)
+        return MEASURED
 
     def tune(self, history: Samples) -> str | None:
         """Optional: fit settings to this person, keeping the running state.

@@ -10,7 +10,7 @@ import numpy as np
 
 from testbed.core.kernels import inlined, kernel
 from testbed.core.main_sleep import LONGEST_WAKING_H, SHORTEST_MAIN_SLEEP_H
-from testbed.core.samples import CHANNELS, Floats, Samples
+from testbed.core.samples import CHANNELS, Floats, Samples, as_floats
 from testbed.estimators.base import Estimate
 
 # The fields of a half hour. What was not measured is NaN.
@@ -61,7 +61,10 @@ class HalfHours:
         before = self._pending.shape[1]
         data = np.empty((len(self._pending), before + len(samples)))
         data[:, :before] = self._pending
-        data[:, before:] = samples.time_h, samples.activity, samples.lux, samples.heart_rate
+        for row, values in enumerate(
+            (samples.time_h, samples.activity, samples.lux, samples.heart_rate)
+        ):
+            data[row, before:] = values
         steps = data.shape[1] // per_step
         # The epochs in all rows, held or new, once each sample has come. The last rows wait.
         end = data.shape[1] + 1 + (len(self._held) - LAG) * per_step
@@ -184,5 +187,14 @@ def carried_forward(time_h: Floats, known: np.ndarray, found: Floats) -> Estimat
     `found` has a row before the new half hours and one after each. Its columns are those of
     `Estimate`, with phase minus time in place of the phase.
     """
-    ahead_h, *others = found.T.take(known, axis=1)
-    return Estimate((time_h + ahead_h) % 24 % 24, *others)  # a tiny negative first gives 24
+    return Estimate(*_carried(as_floats(time_h), known, found))
+
+
+@kernel
+def _carried(time_h: Floats, known: np.ndarray, found: Floats) -> Floats:
+    columns = np.empty((found.shape[1], len(known)))
+    for t, row in enumerate(known):
+        for i in range(len(columns)):
+            columns[i, t] = found[row, i]
+        columns[0, t] = (time_h[t] + found[row, 0]) % 24 % 24  # a tiny negative first gives 24
+    return columns

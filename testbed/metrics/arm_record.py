@@ -7,7 +7,7 @@ import numpy as np
 from testbed.analysis import daily
 from testbed.core.samples import Floats
 from testbed.simulation.loop import Outcome, Subject
-from testbed.subject.alertness import karolinska
+from testbed.subject.alertness import alertness
 
 
 class WorkedShift(NamedTuple):
@@ -27,7 +27,7 @@ class ArmRecord:
         # By minute. Each pass over the records is slow, so what is needed twice is copied out.
         self.amplitude = truth["amplitude"].copy()
         self.asleep = truth["asleep"].copy()
-        self.kss = karolinska(outcome.lead_in, truth, subject.person)
+        self.kss, self.pvt_lapses = alertness(outcome.lead_in, truth, subject.person)
 
         # By day.
         self.sleep_onset_h, self.sleep_end_h, self.sleep_h = daily.sleep_each_day(

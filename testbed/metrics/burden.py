@@ -8,6 +8,7 @@ import numpy as np
 from testbed.analysis import daily
 from testbed.analysis.resampling import mean_known
 from testbed.control.levers import LEVERS, Kind, Lever
+from testbed.core.hours import mean_clock_h, wrap_h
 from testbed.metrics.arm_record import ArmRecord
 from testbed.metrics.metric import EFFORT, LESS, SIDE_EFFECTS, TIMING, YES_OR_NO, Family, Metric
 from testbed.simulation.loop import Subject
@@ -15,6 +16,9 @@ from testbed.subject.alertness import SLEEPY_KSS
 
 # Assumed: the part of the lead-in that stands for a person's usual life.
 BASELINE_DAYS = 14
+# Assumed: a sleep is free if no work lies within so long of its middle.
+_FREE_BEFORE_H = 8.0
+_FREE_AFTER_H = 12.0
 ROUNDING = 1e-9
 
 BURDEN = Family()
@@ -98,7 +102,7 @@ def sleepiness_on_shift(arm: ArmRecord) -> float:
     better=LESS,
     table=SIDE_EFFECTS,
     note="KSS is the Karolinska Sleepiness Scale, from 1 (extremely alert) to 9 (fighting sleep), "
-    "as the three-process model predicts it over all shifts, day and night alike.",
+    "as the model of alertness predicts it over all shifts, day and night alike.",
 )
 def kss_on_shift(arm: ArmRecord) -> float:
     return mean_known(arm.mean_on_shift(arm.kss))
@@ -129,6 +133,31 @@ def kss_on_way_home(arm: ArmRecord) -> float:
         if end not in starts and end + way_min <= len(arm.kss)
     ]
     return mean_known(np.array(ways))
+
+
+@BURDEN.declare(
+    "lapses on shift",
+    "in 10 min",
+    decimals=1,
+    better=LESS,
+    table=SIDE_EFFECTS,
+    note="A lapse is a reaction of over 500 ms in a test of vigilance.",
+)
+def pvt_lapses_on_shift(arm: ArmRecord) -> float:
+    return mean_known(arm.mean_on_shift(arm.pvt_lapses))
+
+
+@BURDEN.declare("mid-sleep on free days", "h after midnight")
+def midsleep_free_days_h(arm: ArmRecord) -> float:
+    """The chronotype: the middle of main sleeps that neither work nor travel has moved."""
+    agenda = arm.subject.routine.agenda
+    middle_h = (arm.sleep_onset_h + arm.sleep_end_h) / 2
+    starts_h, ends_h = agenda.shifts_h.T
+    is_near = (ends_h > middle_h[:, None] - _FREE_BEFORE_H) & (
+        starts_h < middle_h[:, None] + _FREE_AFTER_H
+    )
+    is_free = ~is_near.any(axis=1) & (middle_h < min(agenda.moves_h, default=np.inf))
+    return wrap_h(mean_clock_h(agenda.local_h(middle_h[is_free])))
 
 
 HARM = Family()

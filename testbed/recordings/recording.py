@@ -181,6 +181,8 @@ class Recording:
         if self.asleep is not None and np.isnan(self.activity).all():
             awake = (self.asleep < 0.5) + 0 * self.asleep  # NaN where sleep is unknown
             series["activity"] = awake * _WAKING_COUNTS_PER_S * self.epoch_s
+        if self.asleep is not None:
+            series.setdefault("recorded_sleep", self.asleep)
         if (edi_lux := self.melanopic_edi_lux) is not None:
             series["lux"] = np.where(np.isnan(self.lux + edi_lux), self.lux, edi_lux / TUBE_RATIO)
         binned = {name: bins.of(name, each) for name, each in series.items() if name in CHANNELS}

@@ -18,7 +18,7 @@ from testbed.subject.plans.routine import plan_routine
 from testbed.subject.plans.targets import check_target
 from testbed.subject.plans.timetable import check_protocol, usual_times_h
 from testbed.subject.sections.life import Life
-from testbed.subject.sections.population import Population
+from testbed.subject.sections.population import LATER_NIGHT, Population
 from testbed.subject.sections.protocol import ProtocolStep
 
 FORMAT = 1
@@ -88,22 +88,38 @@ class Scenario(Settings):
         return self
 
     def check_life(self, more_steps: Sequence[ProtocolStep] = ()) -> None:
-        """Raise `Misfit` unless the median person has every move, target, evening and step."""
+        """Raise `Misfit` unless the median person has every move, target, evening and step.
+
+        A scenario that leaves their night to the default may suit a later sleeper instead, so that
+        what an earlier release accepted is never refused.
+        """
+        person = self.population.at_medians()
         try:
-            life = self.life.at_medians()
-            stays = itinerary(life)
-            steps = [*life.protocol, *(step.at_medians() for step in more_steps)]
-            if steps or life.saliva or life.target != "local":
-                person = self.population.at_medians()
-                routine = plan_routine(life, person, self.days, stays, Streams(self.seed, 0))
-                check_target(life, stays, routine.agenda.target, routine.end_min)
-                if life.saliva:
-                    check_evenings(life.saliva, routine)
-                if steps and not (life.roster_file and life.roster_file.content is None):
-                    usual_h = usual_times_h(routine, life, person)
-                    check_protocol(steps, routine, usual_h, plan_evenings(life.saliva, routine))
+            self._check_life_of(person, more_steps)
         except Misfit as misfit:
-            raise Misfit(str(misfit), "life", *misfit.loc) from None
+            usual = Population()
+            unstated = {
+                key: value
+                for key, value in LATER_NIGHT.items()
+                if getattr(self.population, key) == getattr(usual, key)
+            }
+            try:
+                self._check_life_of(person.model_copy(update=unstated), more_steps)
+            except Misfit:
+                raise Misfit(str(misfit), "life", *misfit.loc) from None
+
+    def _check_life_of(self, person: Population, more_steps: Sequence[ProtocolStep]) -> None:
+        life = self.life.at_medians()
+        stays = itinerary(life)
+        steps = [*life.protocol, *(step.at_medians() for step in more_steps)]
+        if steps or life.saliva or life.target != "local":
+            routine = plan_routine(life, person, self.days, stays, Streams(self.seed, 0))
+            check_target(life, stays, routine.agenda.target, routine.end_min)
+            if life.saliva:
+                check_evenings(life.saliva, routine)
+            if steps and not (life.roster_file and life.roster_file.content is None):
+                usual_h = usual_times_h(routine, life, person)
+                check_protocol(steps, routine, usual_h, plan_evenings(life.saliva, routine))
 
     @property
     def scored_from_day(self) -> int:

@@ -10,12 +10,14 @@ from testbed.sensors.activity import Accelerometer, ActivitySettings
 from testbed.sensors.base import Sensor
 from testbed.sensors.heart_rate import HeartRateSensor, HeartRateSettings
 from testbed.sensors.light import LightSensor, LightSettings
+from testbed.sensors.sleep import SleepRecordSettings, SleepScorer
 
 # The sensor of each channel. Its settings are a field of `WearableSettings`.
 SENSORS: dict[str, type[Sensor]] = {
     "activity": Accelerometer,
     "lux": LightSensor,
     "heart_rate": HeartRateSensor,
+    "recorded_sleep": SleepScorer,
 }
 
 # What each device changes of the defaults. A key that the scenario gives comes first.
@@ -23,7 +25,7 @@ DEVICES: dict[str, dict[str, Any]] = {
     "all-sensors": {},
     "actigraph": {"channels": ["activity", "lux"]},
     "smartwatch": {
-        "channels": ["activity", "heart_rate"],
+        "channels": ["activity", "heart_rate", "recorded_sleep"],
         "epoch_s": 600,
         "off_wrist_reads": "still",
         "off_overnight": {"choice": [1, 1, 1, 1, 1, 0.85, 0.85, 0.85, 0.15]},
@@ -31,7 +33,7 @@ DEVICES: dict[str, dict[str, Any]] = {
         "heart_rate": {"every_min": 4},
     },
     "band": {
-        "channels": ["activity", "heart_rate"],
+        "channels": ["activity", "heart_rate", "recorded_sleep"],
         "off_wrist_reads": "still",
         "charge_every_days": 5,
         "activity": {"unit": "steps"},
@@ -44,7 +46,9 @@ class WearableSettings(Settings):
         "all-sensors", "A kind of device, which changes the defaults of the keys below."
     )
     channels: list[ChannelName] = setting(
-        ["activity", "lux", "heart_rate"], "What the device records.", min_length=1
+        ["activity", "lux", "heart_rate", "recorded_sleep"],
+        "What the device records.",
+        min_length=1,
     )
     epoch_s: Literal[60, 120, 180, 300, 600, 900, 1800, 3600] = setting(60, "Length of a sample.")
     sync_every_h: Number = setting(
@@ -64,6 +68,7 @@ class WearableSettings(Settings):
     activity: ActivitySettings = setting({}, "The accelerometer.")
     light: LightSettings = setting({}, "The light sensor.")
     heart_rate: HeartRateSettings = setting({}, "The heart and its sensor.")
+    sleep: SleepRecordSettings = setting({}, "The device's own record of sleep.")
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,7 @@ from testbed.simulation.events import At, Order, Process, Timeline
 from testbed.subject.body import Body
 from testbed.subject.plans.bedtimes import Intent, Rest
 from testbed.subject.plans.evenings import Evening, kept_awake
-from testbed.subject.plans.habits import lived_rests, outings
+from testbed.subject.plans.habits import cups_min, lived_rests, outings
 from testbed.subject.plans.itinerary import FOREVER_MIN
 from testbed.subject.plans.routine import Routine, Spell
 from testbed.subject.sections.life import Life
@@ -43,6 +43,8 @@ class DailyLife:
         for scene, spells in visits.items():
             env.start(self.visit(scene, spells))
         env.start(self._rest(kept_awake(lived_rests(routine, person, streams), evenings)))
+        if person.caffeine_mg_per_day:
+            env.start(self._drink(cups_min(routine), person.caffeine_mg_per_day / 2))
 
     def visit(self, scene: Scene, spells: list[Spell]) -> Process:
         for spell in spells:
@@ -51,10 +53,18 @@ class DailyLife:
                 self._inside ^= {scene}
                 self._body.enter(int(self._env.now), max(self._inside))
 
+    def _drink(self, minutes: list[int], caffeine_mg: float) -> Process:
+        for minute in minutes:
+            yield At(self._env, minute, Order.LIFE)
+            self._body.advance_to(int(self._env.now))
+            self._body.pour(caffeine_mg)
+
     def _rest(self, rests: list[Rest]) -> Process:
         body = self._body
         for rest in rests:
             yield At(self._env, rest.earliest_min, Order.LIFE)
-            body.intend(int(self._env.now), rest.intent, rest.bed_min, rest.rise_min)
+            body.intend(
+                int(self._env.now), rest.intent, rest.bed_min, rest.rise_min, rest.patience_min
+            )
             yield At(self._env, rest.alarm_min, Order.LIFE)
             body.intend(int(self._env.now), Intent.NONE)

@@ -12,7 +12,7 @@ from testbed.analysis.dlmo_times import dlmo_times_h
 from testbed.control.base import Advice, Moment, checked_decision
 from testbed.control.ledger import RECORD
 from testbed.core.hours import mean_clock_h
-from testbed.core.samples import Floats, Samples
+from testbed.core.samples import MEASURED, Floats, Samples
 from testbed.core.streams import Streams
 from testbed.estimators.base import Estimate
 from testbed.files.plugin import is_own
@@ -155,10 +155,10 @@ class Simulation:
                 for tracker in self._trackers.values():
                     tracker.observe_dlmo(minute, profile.onset.time_h)
 
-    def drop_unread_channels(self) -> None:
+    def drop_unread_channels(self, read_too: Sequence[str] = ()) -> None:
         estimators = [tracker.estimator for tracker in self._trackers.values()]
         if all(each._reads_only_its_needs and not is_own(type(each)) for each in estimators):
-            self._wearable.channels &= {name for each in estimators for name in each.needs()}
+            self._wearable.channels &= {*read_too}.union(*(each.needs() for each in estimators))
 
     def moment(self, minute: int) -> Moment:
         return self.adviser.moment(minute, self._wearable.delivered(minute))
@@ -166,7 +166,7 @@ class Simulation:
     def give(self, minute: int, advice: Advice) -> None:
         self._actuator.follow(self.adviser.give(minute, advice))
 
-    def control(self, arm: ArmPlan) -> Process:
+    def control(self, arm: ArmPlan, keeps_samples: bool = True) -> Process:
         """While a controller does not look, sensors and estimators can work in large pieces.
 
         A user's class may look at anything, even if it extends one of ours.
@@ -177,6 +177,8 @@ class Simulation:
         decide: Callable[[Moment], Advice] = partial(checked_decision, controller)
         if not is_own(type(controller)):
             decide = controller.decide  # the tests check ours
+            if not keeps_samples:
+                self.drop_unread_channels(read_too=MEASURED)
             is_open_loop = controller._is_open_loop
             start_h = controller._starts_h(self.subject.routine.agenda, arm.lamp)
             early = minutes[: bisect_left(minutes, start_h, key=lambda minute: minute / 60)]
@@ -224,7 +226,7 @@ def simulate(
     simulation = Simulation(subject, estimators, arm, protocol)
     with closing(simulation.env):
         if arm:
-            simulation.env.start(simulation.control(arm))
+            simulation.env.start(simulation.control(arm, keeps_samples))
         elif not keeps_samples:
             simulation.drop_unread_channels()
         return simulation.finish()

@@ -7,14 +7,16 @@ from testbed.subject.body import Body
 
 
 def carry_out(
-    env: Timeline, body: Body, imposed: np.ndarray, pills: list[tuple[int, float]]
+    env: Timeline, body: Body, imposed: np.ndarray, doses: dict[int, dict[str, float]]
 ) -> Process:
     bits = imposed.view(np.int64).reshape(len(imposed), -1)  # so that NaN equals NaN
     changes = 1 + np.flatnonzero((bits[1:] != bits[:-1]).any(axis=1))
-    pill_mg = dict(pills)
-    for minute in sorted({0, *changes.tolist(), *pill_mg}):
+    for minute in sorted({0, *changes.tolist(), *doses}):
         yield At(env, minute, Order.PROTOCOL)
         body.advance_to(minute)
         body.impose(imposed[minute])
-        if pill_mg.get(minute):
-            body.swallow(pill_mg[minute])
+        taken = doses.get(minute, {})
+        if melatonin_mg := taken.get("melatonin_mg"):
+            body.swallow(melatonin_mg)
+        if caffeine_mg := taken.get("caffeine_mg"):
+            body.take_caffeine(caffeine_mg)

@@ -1,7 +1,7 @@
 """What a model of sleep is, and what a model of alertness is."""
 
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from testbed.core.samples import Floats
 
@@ -16,6 +16,9 @@ class Conditions(NamedTuple):
     asleep: bool
     phase_h: float  # since the clock model's own DLMO
     amplitude: float  # of the clock; about 1 in ordinary life
+    melanopic_edi_lux: float = 0.0  # at the eye; 0 in sleep
+    caffeine_mg: float = 0.0  # swallowed in this minute
+    wake_drive: float = 0.0  # the clock's: −amplitude 6.2 h after DLMO, and +amplitude 12 h later
 
 
 class MinuteModel:
@@ -24,7 +27,7 @@ class MinuteModel:
     The methods are static, and are plain Python that numba can compile.
     """
 
-    # The state of a rested person near bedtime. The lead-in forgets it.
+    # The state of a rested person. The lead-in forgets the hour.
     start: ClassVar[Sequence[float]]
 
     @staticmethod
@@ -43,9 +46,13 @@ class SleepModel(MinuteModel):
 
 
 class AlertnessModel(MinuteModel):
-    """How sleepy a person feels. A subclass needs `start`, `step` and `kss`."""
+    """How sleepy an average person feels, and how they perform.
 
-    @staticmethod
-    def kss(state: Floats, now: Conditions) -> float:
-        """The average person's Karolinska sleepiness. It is cut off at 1 and 9 afterwards."""
-        raise NotImplementedError
+    A subclass needs `start`, `step`, and one or both of these, which take `(state, now)`:
+
+    - `kss` gives Karolinska sleepiness, which is cut off at 1 and 9 afterwards.
+    - `lapses` gives the reactions of over 500 ms in a 10 min test of vigilance.
+    """
+
+    kss: ClassVar[Any] = None
+    lapses: ClassVar[Any] = None

@@ -1,12 +1,11 @@
 """Karolinska sleepiness (KSS) from the three-process model of alertness (Ingre 2014).
 
     dS/dt = −0.0353 (S − 2.4) awake;    asleep, 0.80085 up to 12.2 and 0.381356 (14.3 − S) above
-    C = 2.5 a cos(2π (h − p) / 24),     U = −0.5 + 0.5 a cos(2π (h − p − 3) / 12)
+    C = 2.5 cos(2π (h − 16.8) / 24),     U = −0.5 + 0.5 cos(2π (h − 19.8) / 12)
     KSS = 9.68 − 0.46 (S + C + U)
 
-t is in hours and h is the hour of the day. The published model has no clock, so two things are our
-assumptions. The peak p comes 19 h after the clock model's DLMO. And a, 1 in the published model, is
-the clock's amplitude up to 1: a clock that has all but stopped has no phase, and gives no rhythm.
+t is in hours and h is the hour of the day. Its term for sleep inertia is left out, since it made
+the fit worse in that paper.
 """
 
 from math import exp, pi
@@ -15,8 +14,9 @@ from testbed.clocks.elementary import cos
 from testbed.core.kernels import inlined
 from testbed.core.samples import Floats
 from testbed.sleep.base import AlertnessModel, Conditions
+from testbed.sleep.clock_time import hour_of_day, rhythm_share
 
-_PEAK_AFTER_DLMO_H = 19.0
+_PEAK_H = 16.8
 _LOWEST, _BRAKE, _HIGHEST = 2.4, 12.2, 14.3
 _KEPT_AWAKE = exp(-0.0353 / 60)
 _KEPT_ASLEEP = exp(-0.381356 / 60)
@@ -48,5 +48,5 @@ def next_reserve(reserve: float, asleep: bool) -> float:
 @inlined
 def rhythms(now: Conditions) -> float:
     """C + U."""
-    angle = pi / 12 * (now.phase_h - _PEAK_AFTER_DLMO_H)
-    return min(now.amplitude, 1.0) * (2.5 * cos(angle) + 0.5 * cos(2 * angle - pi / 2)) - 0.5
+    angle = pi / 12 * (hour_of_day(now) - _PEAK_H)
+    return rhythm_share(now) * (2.5 * cos(angle) + 0.5 * cos(2 * angle - pi / 2)) - 0.5

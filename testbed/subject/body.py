@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from testbed.clocks.elementary import exp
 from testbed.clocks.equations import Equations
 from testbed.clocks.integrate import integrate_one
 from testbed.clocks.names import clock_named
@@ -11,16 +12,17 @@ from testbed.clocks.phase import framed, phases_and_amplitudes
 from testbed.core.effect import NO_EFFECT, Effect
 from testbed.core.kernels import inlined, kernel
 from testbed.core.samples import Floats
+from testbed.core.spectrum import TUBE_RATIO
 from testbed.sleep.base import Conditions
 from testbed.sleep.names import SLEEP_CATALOGUE, checked_equations
 from testbed.sleep.two_process import wake_drive
-from testbed.subject.noise import DAYLIGHT, REPLAYED, STIRRING, UNEVENNESS, VIGOUR
+from testbed.subject.noise import AROUSAL, DAYLIGHT, REPLAYED, UNEVENNESS, VIGOUR
 from testbed.subject.pill import pace_under, swallow
 from testbed.subject.plans.bedtimes import Intent
 from testbed.subject.plans.routine import START_MIN, Routine
 from testbed.subject.sections.life import Life
 from testbed.subject.sections.population import Population
-from testbed.subject.sleep import advise_sleep, step_sleep
+from testbed.subject.sleep import advise_sleep, get_up, step_sleep
 from testbed.subject.surroundings import Scene, Surroundings, surroundings
 
 # One record a minute. The clock's values are those at the minute's start. `phase_h` counts from
@@ -31,6 +33,7 @@ TRUTH = np.dtype(
         *((name, float) for name in ("phase_h", "cycle_h", "amplitude", "x")),
         *((name, float) for name in ("sleepiness", "movement")),
         *((name, float) for name in ("ambient_lux", "lamp_lux", "eye_lux", "clock_lux", "pill_mg")),
+        ("caffeine_mg", float),  # swallowed in this minute
         *((name, bool) for name in ("asleep", "in_bed", "glasses", "supervised")),
     ],
     align=True,
@@ -43,6 +46,8 @@ _SITUATION = np.dtype(
         *((name, float) for name in ("lamp_lux", "transmission", "lamp_weight", "glasses_weight")),
         *((name, float) for name in ("home_share", "advised_sleep")),  # the last is 1, 0 or NaN
         *((name, np.int64) for name in ("scene", "intent", "bed_min", "rise_min")),
+        ("patience_min", np.int64),
+        ("poured_mg", float),  # caffeine that waits for the person to be up
         *((f"set_{name}", float) for name in _SET),  # by a protocol; NaN where nothing is
     ]
 )
@@ -50,14 +55,15 @@ _SURROUNDINGS = np.dtype([(name, float) for name in Surroundings._fields])
 _STATE = np.dtype(
     [
         ("lay_down_min", np.int64),
-        *((name, bool) for name in ("asleep", "in_bed")),
+        *((name, bool) for name in ("asleep", "in_episode", "in_bed")),
     ],
     align=True,
 )
 # A change in life that has yet to be lived through: its minute, and a scene or an intent.
-_CHANGE_SIZE, _SAME = 5, -1
+_CHANGE_SIZE, _SAME = 6, -1
 _NO_CHANGES = np.empty(0, np.int64)
 _AHEAD_MIN, _PILL_SLOT_MIN = 96, 6  # a day is a whole number of slots
+_STIRRING, _STIRRING_SIGMA = 0.014, 2.2  # the median and spread of movement in sleep; assumed
 _MOST_MOVEMENT = 16.0  # a wrist can only move so much
 
 
@@ -88,6 +94,8 @@ class Body:
             *(
                 person.dlmo_offset_h,
                 person.wake_threshold,
+                person.daytime_waking,
+                person.sleepiness_from_age,
                 person.restlessness,
                 self._dosed is None,
             ),
@@ -96,18 +104,25 @@ class Body:
 
     @property
     def is_asleep(self) -> bool:
-        return bool(self._state["asleep"])
+        return bool(self._state["in_episode"])
 
     def enter(self, minute: int, scene: Scene) -> None:
         """This and `intend` wait for the next `advance_to`, which then takes many in one call."""
         self._scene = int(scene)
-        self._changes += (minute, self._scene, _SAME, 0, 0)
+        self._changes += (minute, self._scene, _SAME, 0, 0, 0)
         if self._advised != NO_EFFECT:
             self.advance_to(minute)
             self.follow(self._advised)
 
-    def intend(self, minute: int, intent: Intent, bed_min: int = 0, rise_min: int = 0) -> None:
-        self._changes += (minute, _SAME, int(intent), bed_min, rise_min)
+    def intend(
+        self,
+        minute: int,
+        intent: Intent,
+        bed_min: int = 0,
+        rise_min: int = 0,
+        patience_min: int = 0,
+    ) -> None:
+        self._changes += (minute, _SAME, int(intent), bed_min, rise_min, patience_min)
 
     def follow(self, effect: Effect) -> None:
         """Follow advice, as far as the place allows. It holds until the next, but for its pill."""
@@ -127,7 +142,7 @@ class Body:
         """One minute of a timetable, which holds until the next."""
         situation = self._situation
         if situation["set_sleep"] == 1 and imposed["sleep"] != 1:  # it was that night's sleep
-            self._state["in_bed"] = self._state["asleep"] = False
+            get_up(self._state)
             situation["intent"] = Intent.NONE.value
         for name in _SET:
             situation[f"set_{name}"] = imposed[name]
@@ -140,6 +155,13 @@ class Body:
         swallow(self.truth["pill_mg"][self.minute - START_MIN :], melatonin_mg)
         if self._dosed:  # Such a clock has its own response.
             self._clock[:] = self._dosed(self._clock.copy(), melatonin_mg)
+
+    def take_caffeine(self, caffeine_mg: float) -> None:
+        self.truth["caffeine_mg"][self.minute - START_MIN] += caffeine_mg
+
+    def pour(self, caffeine_mg: float) -> None:
+        """A habitual drink, which is taken as soon as the person is up."""
+        self._situation["poured_mg"] = caffeine_mg
 
     def advance_to(self, minute: int) -> None:
         """Live on to this minute, or to the last change if that is later.
@@ -174,6 +196,8 @@ def _live(
     sleep_state: Floats,
     dlmo_offset_h: float,
     wake_threshold: float,
+    daytime_waking: float,
+    sleepiness_from_age: float,
     restlessness: float,
     paced_by_pills: bool,
     noise: Floats,
@@ -188,6 +212,7 @@ def _live(
     """
     situation, state = situations[0], states[0]
     path = np.empty((_AHEAD_MIN + 1, len(clock)))
+    drives = np.empty(_AHEAD_MIN)
     lux, asleep = np.empty(_AHEAD_MIN), np.empty(_AHEAD_MIN, np.bool_)
     t, stop, decided = start_min - START_MIN, stop_min - START_MIN, -1
     while True:
@@ -197,7 +222,7 @@ def _live(
         if t >= stop:
             return
         count = min(_AHEAD_MIN, (changes[0] - START_MIN if len(changes) else stop) - t)
-        scene, assumed = scenes[situation.scene], (state.in_bed, state.asleep)
+        scene, assumed = scenes[situation.scene], (state.in_bed, state.in_episode)
         # A pill's pace holds for fixed slots, so that it does not matter when the body is read.
         step_min, slot = 1.0, t - t % _PILL_SLOT_MIN
         pill_mg = truth[slot + _PILL_SLOT_MIN // 2].pill_mg
@@ -208,10 +233,12 @@ def _live(
             lux[k] = _see(truth[t + k], scene, situation, state.in_bed, noise, t + k)
         for i in range(len(clock)):
             path[0, i] = clock[i]
-        asleep[:] = state.asleep
+        asleep[:] = state.in_episode  # the clock takes no notice of brief wakings
         integrate_one(equations, parameters, path[0], lux[:count], asleep, step_min, path[1:])
         x, xc = framed(equations, frame, path[:count])
         cycle_h, amplitude = phases_and_amplitudes(phase_table, x, xc)
+        for k in range(count):  # apart from the rest, so that it runs in vector lanes
+            drives[k] = wake_drive(cycle_h[k], amplitude[k])
 
         k = 0
         while k < count:
@@ -219,21 +246,41 @@ def _live(
             now.x, now.cycle_h, now.amplitude = x[k], cycle_h[k], amplitude[k]
             own_h = cycle_h[k] - dlmo_offset_h + (24 if cycle_h[k] < dlmo_offset_h else 0)
             now.phase_h = own_h - 24 if own_h >= 24 else own_h
+            drive = drives[k]
+            arousal = noise[AROUSAL, t]
+            vigour = noise[VIGOUR, t]
             if t > decided:
-                minute, decided = t + START_MIN, t
-                before = Conditions(state.asleep, cycle_h[k], amplitude[k])
-                now.sleepiness = sleep_model.sleepiness(sleep_state, before)
-                step_sleep(state, situation, minute, now.sleepiness, wake_threshold)
-                sleep_model.step(sleep_state, Conditions(state.asleep, cycle_h[k], amplitude[k]))
-                if (state.in_bed, state.asleep) != assumed:
+                decided = t
+                if situation.poured_mg and not state.in_bed:
+                    now.caffeine_mg += situation.poured_mg
+                    situation.poured_mg = 0.0
+                now.asleep = state.asleep
+                now.sleepiness = sleep_model.sleepiness(sleep_state, conditions(now, drive))
+                now.sleepiness += sleepiness_from_age
+                minute = t + START_MIN
+                threshold = wake_threshold + daytime_waking * max(drive, 0.0)
+                step_sleep(state, situation, minute, now.sleepiness, drive, arousal, threshold)
+                now.asleep = state.asleep
+                sleep_model.step(sleep_state, conditions(now, drive))
+                if (state.in_bed, state.in_episode) != assumed:
                     break
-            now.in_bed, now.asleep = assumed
+            now.in_bed = state.in_bed
             now.supervised = not scene.unevenness
-            drive = wake_drive(cycle_h[k], amplitude[k])
-            now.movement = _movement(now, scene, situation, drive, restlessness, noise, t)
+            now.movement = _movement(
+                now, state, scene, situation, drive, restlessness, vigour, arousal
+            )
             k, t = k + 1, t + 1
         for i in range(len(clock)):
             clock[i] = path[k, i]
+
+
+@inlined
+def conditions(now: Any, drive: float) -> Conditions:
+    """What models of sleep and alertness are told of a minute's record."""
+    melanopic_edi_lux = 0.0 if now.asleep else TUBE_RATIO * now.clock_lux
+    return Conditions(
+        now.asleep, now.cycle_h, now.amplitude, melanopic_edi_lux, now.caffeine_mg, drive
+    )
 
 
 @inlined
@@ -242,6 +289,7 @@ def _change(situation: Any, change: np.ndarray) -> None:
         situation.scene = change[1]
     else:
         situation.intent, situation.bed_min, situation.rise_min = change[2], change[3], change[4]
+        situation.patience_min = change[5]
 
 
 @inlined
@@ -284,14 +332,21 @@ def _see(now: Any, scene: Any, situation: Any, in_bed: bool, noise: Floats, t: i
 
 @inlined
 def _movement(
-    now: Any, scene: Any, situation: Any, drive: float, restlessness: float, noise: Floats, t: int
+    now: Any,
+    state: Any,
+    scene: Any,
+    situation: Any,
+    drive: float,
+    restlessness: float,
+    vigour: float,
+    arousal: float,
 ) -> float:
-    if now.asleep:
-        movement = restlessness * noise[STIRRING, t]
-    elif now.in_bed:
-        movement = 0.2 * noise[VIGOUR, t]
+    if now.in_bed:
+        movement = 0.0 if now.asleep else 0.2 * vigour
+        if state.in_episode:
+            movement += restlessness * _STIRRING * exp(_STIRRING_SIGMA * arousal)
     else:
         # Behaviour first, and the clock only faintly.
         level = scene.movement * (0.6 if situation.intent == Intent.SLEEP else 1.0)
-        movement = level * (1 + 0.1 * drive) * noise[VIGOUR, t]
+        movement = level * (1 + 0.1 * drive) * vigour
     return movement / (1 + movement / _MOST_MOVEMENT)

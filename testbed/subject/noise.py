@@ -9,7 +9,7 @@ from testbed.subject.plans.routine import START_MIN, Routine
 from testbed.subject.replay import replayed_lux
 from testbed.subject.sections.life import Life
 
-DAYLIGHT, REPLAYED, UNEVENNESS, VIGOUR, STIRRING = range(5)
+DAYLIGHT, REPLAYED, UNEVENNESS, VIGOUR, AROUSAL = range(5)
 
 
 def body_noise(life: Life, routine: Routine, streams: Streams, twin: Floats | None) -> Floats:
@@ -28,6 +28,5 @@ def body_noise(life: Life, routine: Routine, streams: Streams, twin: Floats | No
     vigour = streams.drift("vigour", minutes, 28, sd=1.05)
     vigour += streams.drift("bursts", minutes, 2, sd=0.6)
     np.exp(vigour, rows[VIGOUR])
-    np.exp(streams.drift("stirring", minutes, 0.7, sd=2.2), rows[STIRRING])
-    rows[STIRRING] *= 0.014
+    rows[AROUSAL] = streams.drift("stirring", minutes, 0.7)
     return rows

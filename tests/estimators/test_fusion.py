@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from testbed.core.hours import wrap_h
-from testbed.core.samples import CHANNELS, Samples
+from testbed.core.samples import MEASURED, Samples
 from testbed.estimators import fusion, masking
 from testbed.estimators.fusion import Fusion
 from testbed.estimators.half_hours import HalfHours
@@ -25,7 +25,7 @@ def person(epoch_s=60, days=16, dlmo_h=21.5, nights_from_h=np.inf):
 
 def only(samples, channels):
     absent = np.full(len(samples), np.nan)
-    return replace(samples, **{name: absent for name in CHANNELS if name not in channels})
+    return replace(samples, **{name: absent for name in MEASURED if name not in channels})
 
 
 def error_h(samples, estimate, dlmo_h=21.5):
@@ -91,7 +91,7 @@ def test_heart_rate_holds_it_to_the_clock_when_behaviour_moves(epoch_s):
     assert error_h(samples, Fusion().update(only(samples, ["activity", "lux"]))) > 3
 
 
-@pytest.mark.parametrize("channels", [c for n in (1, 2, 3) for c in combinations(CHANNELS, n)])
+@pytest.mark.parametrize("channels", [c for n in (1, 2, 3) for c in combinations(MEASURED, n)])
 def test_any_channels_find_a_regular_life(channels):
     samples = only(person(), channels)
     estimate = Fusion().update(samples)
@@ -106,7 +106,7 @@ def test_the_scale_of_counts_does_not_matter():
 
 def test_the_interval_widens_in_a_gap_and_narrows_after():
     samples = person(600, days=60)
-    for channel in CHANNELS:
+    for channel in MEASURED:
         getattr(samples, channel)[10 * 144 : 50 * 144] = np.nan
     estimate = Fusion().update(samples)
     sd_h = np.sqrt(estimate.sd_h**2 - fusion.STATES[fusion.MARKER, 1] ** 2)  # what data can tell

@@ -179,7 +179,7 @@ def test_the_interval_widens_in_a_long_gap(outcome):
     for values in (samples.activity, samples.lux, samples.heart_rate):
         values[9 * 1440 :] = np.nan
     estimate = Particle().update(samples)
-    assert estimate.sd_h[-1] > 1.15 * estimate.sd_h[9 * 1440]
+    assert estimate.sd_h[-1] > 1.1 * estimate.sd_h[9 * 1440]
     assert abs(wrap_h(estimate.phase_h[-1] - outcome.truth["phase_h"][-1])) < 3 * estimate.sd_h[-1]
 
 

@@ -67,3 +67,21 @@ def test_a_watch_that_is_off_overnight_misses_that_share_of_sleep(live, share):
     missing, asleep = np.isnan(outcome.samples.heart_rate), outcome.truth["asleep"]
     assert missing[asleep].mean() == pytest.approx(share, abs=0.1)
     assert missing[~asleep].mean() < 0.25
+
+
+def test_recorded_sleep_errs_as_often_as_stated_and_is_missing_off_the_wrist(live):
+    wearable = {"off_wrist_reads": "still", "off_overnight": 0.3}
+    _, outcome = live(days=120, wearable=wearable)
+    recorded, truth = outcome.samples.recorded_sleep, outcome.truth
+    assert np.array_equal(np.isnan(recorded), np.isnan(outcome.samples.heart_rate))
+    assert np.isnan(recorded[truth["asleep"]]).mean() == pytest.approx(0.3, abs=0.1)
+    assert np.nanmean(recorded[truth["asleep"]]) == pytest.approx(0.95, abs=0.015)
+    assert np.nanmean(recorded[truth["in_bed"] & ~truth["asleep"]]) == pytest.approx(0.55, abs=0.08)
+    assert 0 < np.nanmean(recorded[~truth["in_bed"]]) < 0.03
+
+
+def test_an_actigraph_records_no_sleep_and_a_smartwatch_its_share_of_each_epoch(live):
+    assert np.isnan(live(wearable={"device": "actigraph"})[1].samples.recorded_sleep).all()
+    shares = live(wearable={"device": "smartwatch", "off_overnight": 0})[1].samples.recorded_sleep
+    assert (np.nanmin(shares), np.nanmax(shares)) == (0, 1)
+    assert ((shares > 0) & (shares < 1)).any()

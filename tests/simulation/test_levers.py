@@ -113,7 +113,7 @@ def test_no_advice_gets_round_the_limits(seed, interval_min, fickleness):
     in_bed = np.where(advice["sleep"], advice["sleep"] > 0, minutes(*sleeps_h))
     for bed_h, rise_h in sleeps_h:
         had_min = in_bed[minutes((bed_h - 3, rise_h + 3))].sum()
-        assert had_min >= 60 * min(7, rise_h - bed_h)
+        assert had_min >= round(60 * min(7, rise_h - bed_h))
 
 
 def test_a_ration_is_given_whole_and_comes_back_after_24_h():

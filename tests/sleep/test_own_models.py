@@ -45,6 +45,10 @@ class OutOfRange(HoursAwake):
         return state[3] if now.asleep else 1.0
 
 
+class Mute(testbed.AlertnessModel):
+    start = (0.0,)
+
+
 class Unfinished(testbed.SleepModel):
     start = (0.0,)
 """
@@ -65,7 +69,7 @@ def run(tmp_path):
 
 def test_an_own_alertness_model_gives_the_ratings(run):
     trace = run("alertness", "mine:HoursAwake")
-    woke = np.flatnonzero(np.diff(trace["asleep"].astype(int)) == -1)[-1] + 1
+    woke = np.flatnonzero(trace["asleep"][:-720])[-1] + 1
     awake = trace[woke:][~trace["asleep"][woke:].cummax()]
     assert len(awake) > 600
     np.testing.assert_allclose(awake["kss"], 1 + np.arange(len(awake)) / 240, atol=1e-5)
@@ -81,6 +85,7 @@ def test_an_own_sleep_model_decides_the_sleep(run):
     [
         ("alertness", "mine:Returning", "in place"),
         ("alertness", "mine:OutOfRange", "IndexError"),
+        ("alertness", "mine:Mute", "neither `kss` nor `lapses`"),
         ("sleep", "mine:Unfinished", "Unfinished.step raised NotImplementedError"),
         ("sleep", "mine:HoursAwake", "no sleep model"),
         ("sleep", "too-process", "two-process"),

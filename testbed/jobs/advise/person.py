@@ -24,6 +24,7 @@ from testbed.plugins.lookup import CONTROLLERS
 from testbed.plugins.named import DEFAULT_ESTIMATOR
 from testbed.scenario.schema import Scenario
 from testbed.scenario.study import ScenarioSource, changed, open_scenario, study_of
+from testbed.subject.plans.nights import ADVISED
 from testbed.subject.sections.life import Life
 
 # For each of these keys that the arm leaves out.
@@ -116,7 +117,7 @@ def person_of(
         )
     if cell.scenario.life.protocol or cell.scenario.controllers[name].protocol:
         notes.append("The scenario's protocol is for virtual people, and was left out.")
-    setup = set_up(only_cell(study_of(document)), name)
+    setup = set_up(only_cell(study_of(document)), name, planning=ADVISED)
     end_min = start_min + 1440 * request.days
     return Advisee(setup, calendar, samples, start_min, end_min, name, notes)
 
@@ -232,5 +233,6 @@ def _with_sleep(
             f"Usual sleep is taken to be {given['bedtime']}-{until}, {source}. If that is wrong, "
             "give --sleep."
         )
+    own.pop("age_y", None)  # their own sleep is known, so age must not move it
     values = {"free_day_delay_h": 0} | (own | given if request.sleep else given | own)
     return replace(document, data=document.data | {"population": values})

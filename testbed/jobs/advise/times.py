@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from testbed.core.errors import InputError
-from testbed.core.samples import CHANNELS, Floats, Samples
+from testbed.core.samples import MEASURED, Floats, Samples
 from testbed.recordings.read import read_recording
 from testbed.recordings.recording import Recording
 from testbed.recordings.zones import find_zone
@@ -141,7 +141,8 @@ def read_worn(source: Any, home: str | None, read_options: dict[str, Any]) -> Zo
 
 
 def _holds_data(samples: Samples | Recording) -> np.ndarray:
-    channels = [getattr(samples, channel) for channel in CHANNELS]
+    series = samples.series() if isinstance(samples, Recording) else samples.by_channel()
+    channels = [values for name, values in series.items() if name in MEASURED]
     if isinstance(samples, Recording) and "activity" not in samples.channels:
-        channels = list(samples.series().values())  # sleep then stands in for it
+        channels = list(series.values())  # sleep then stands in for it
     return np.isfinite(channels).sum(axis=0) > 0

@@ -60,6 +60,7 @@ def whole_table(coverage: Coverage) -> ReportTable:
     shares = {
         f"{channel.label.capitalize()} present": coverage.present.get(channel.label)
         for channel in CHANNELS.values()
+        if not channel.is_scored or channel.label in coverage.present
     }
     if "sleep" in coverage.present:
         shares["Sleep or waking known"] = coverage.present["sleep"]

@@ -1,18 +1,13 @@
-"""When a person means to sleep, given their shifts and flights. The body decides if they do."""
+"""What it is to mean to sleep, and when people do so in flight and in the laboratory."""
 
-from bisect import bisect_right
 from enum import IntEnum
 from typing import NamedTuple
 
-from testbed.subject.plans.itinerary import DAY_MIN, FOREVER_MIN, Stay
+from testbed.subject.plans.itinerary import DAY_MIN, Stay
 from testbed.subject.sections.life import Laboratory
 from testbed.subject.sections.population import Population
 
-_EARLIEST_NIGHT_MIN = 120  # how much earlier than usual people go to bed for an early start
-_SHORTEST_NIGHT_MIN = 180
-_REVERTING_SLEEP_MIN = 270  # after the last night shift, so as to sleep again that night
-_NAP_MIN = 90
-_LIE_IN_MIN = 120
+PATIENCE_MIN = 90  # assumed
 
 
 class Intent(IntEnum):
@@ -40,47 +35,9 @@ class Rest(NamedTuple):
     earliest_min: int
     alarm_min: int
     day: int = 0
-    before_night_shift: bool = False
-
-
-def rests_in(stay: Stay, days: range, busy: list[Busy], person: Population) -> list[Rest]:
-    """The plan for each night of a stay. `busy` is in order, without overlaps."""
-    ends = [spell.end_min for spell in busy]
-    padded = [Busy(-FOREVER_MIN, -FOREVER_MIN), *busy, *[Busy(FOREVER_MIN, FOREVER_MIN)] * 2]
-    need_min = round(60 * person.time_in_bed_h)
-    rests = []
-    for day in days:
-        bed = stay.minute_of(day, person.bedtime)
-        rise = stay.minute_of(day, person.bedtime + person.time_in_bed_h)
-        if bed >= stay.depart_min or rise - _SHORTEST_NIGHT_MIN < stay.arrive_min:
-            continue
-        i = bisect_right(ends, bed)
-        last, coming, later = padded[i : i + 3]
-        earliest, alarm = last.end_min, coming.start_min
-        if coming.start_min >= rise + 4 * 60:
-            delay_min = round(60 * person.free_day_delay_h)
-            bed, rise = bed + delay_min, rise + delay_min
-            alarm = min(alarm, rise + _LIE_IN_MIN)
-        elif coming.start_min - max(bed - _EARLIEST_NIGHT_MIN, earliest) >= _SHORTEST_NIGHT_MIN:
-            alarm = min(rise, alarm)
-            bed -= min((rise - alarm) * 2 // 3, _EARLIEST_NIGHT_MIN)
-        elif coming.flight and coming.end_min > rise - _SHORTEST_NIGHT_MIN:
-            continue
-        else:
-            # Work fills the evening or the night, so sleep comes after it.
-            overnight = coming.end_min > rise - _SHORTEST_NIGHT_MIN
-            nap_end = min(coming.start_min, bed) - 30
-            if overnight and nap_end - _NAP_MIN > earliest:
-                nap = nap_end - _NAP_MIN
-                rests.append(Rest(Intent.NAP, nap, nap_end, nap, nap_end, day, True))
-            reverts = overnight and later.start_min > rise + DAY_MIN
-            earliest, bed = coming.end_min, coming.end_min + 30
-            rise = bed + (_REVERTING_SLEEP_MIN if reverts else need_min)
-            alarm = min(later.start_min, rise + (0 if reverts else _LIE_IN_MIN))
-        bed, rise = max(bed, earliest), min(rise, alarm)
-        if rise - bed >= 60:
-            rests.append(Rest(Intent.SLEEP, bed, rise, earliest, alarm, day))
-    return rests
+    nap_share: float | None = None  # if it is up to habit, the share of `nap_chance` that it has
+    sooner_min: float = 0.0  # the mean by which a nap comes sooner than planned, if it can
+    patience_min: int = PATIENCE_MIN  # how long past `bed_min` they may wait to feel sleepy
 
 
 def rests_in_flight(origin: Stay, arrive_min: int, person: Population) -> list[Rest]:

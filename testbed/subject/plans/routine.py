@@ -12,11 +12,11 @@ from testbed.subject.plans.bedtimes import (
     Busy,
     Intent,
     Rest,
-    rests_in,
     rests_in_flight,
     rests_in_laboratory,
 )
 from testbed.subject.plans.itinerary import DAY_MIN, FOREVER_MIN, Stay, zone_changes
+from testbed.subject.plans.nights import Planning, rests_in
 from testbed.subject.plans.shifts import Shift, planned_shifts
 from testbed.subject.plans.targets import plan_target
 from testbed.subject.sections.life import Life
@@ -28,7 +28,7 @@ LEAD_IN_DAYS = 28
 START_MIN = -LEAD_IN_DAYS * DAY_MIN
 
 _GETTING_READY_MIN = 45
-_WINDING_DOWN_MIN = 45
+_WINDING_DOWN_MIN = 30
 _AIRPORT_MIN = 120
 
 Spell = tuple[int, int]
@@ -49,7 +49,12 @@ class Routine:
 
 
 def plan_routine(
-    life: Life, person: Population, days: int, stays: list[Stay], streams: Streams
+    life: Life,
+    person: Population,
+    days: int,
+    stays: list[Stay],
+    streams: Streams,
+    planning: Planning | None = None,
 ) -> Routine:
     end_min = days * DAY_MIN
     dates = range(-LEAD_IN_DAYS - 1, days + LONGEST_HORIZON_DAYS + 1)
@@ -72,7 +77,7 @@ def plan_routine(
         [Busy(start - before_min, end + after_min) for start, end in _duties(shifts)]
         + [Busy(start - _AIRPORT_MIN, end + _AIRPORT_MIN, flight=True) for start, end in flights]
     )
-    rests = [rest for stay in stays for rest in rests_in(stay, dates, busy, person)]
+    rests = [rest for stay in stays for rest in rests_in(stay, dates, busy, person, planning)]
     for origin, destination in pairwise(stays):
         rests += rests_in_flight(origin, destination.arrive_min, person)
     rests = [_ended_by(rest, laboratory_min) for rest in rests if rest.bed_min < laboratory_min]

@@ -34,9 +34,10 @@ def usual_times_h(
 
 def timetable(
     steps: Sequence[ProtocolStep], routine: Routine, usual_h: dict[str, float]
-) -> tuple[np.ndarray, list[tuple[int, float]]]:
-    """What is imposed in each minute of the run, and the minute and mg of each pill."""
-    imposed, pills = np.full(routine.end_min, np.nan, IMPOSED), {}
+) -> tuple[np.ndarray, dict[int, dict[str, float]]]:
+    """What is imposed in each minute of the run, and the doses of each minute that has any."""
+    imposed = np.full(routine.end_min, np.nan, IMPOSED)
+    doses: dict[int, dict[str, float]] = {}
     for step in steps:
         lasting = step.lasting()
         for start_min in _starts_min(step, routine, usual_h):
@@ -44,9 +45,9 @@ def timetable(
                 end_min = start_min + round(60 * (step.hours or LASTING[key] or 0))
                 spell = imposed[max(start_min, 0) : max(end_min, 0)]
                 spell[key], spell[f"{key}_weight"] = value, _weight(step, key)
-            if step.melatonin_mg is not None and 0 <= start_min < routine.end_min:
-                pills[start_min] = step.melatonin_mg
-    return imposed, sorted(pills.items())
+            if step.doses() and 0 <= start_min < routine.end_min:
+                doses.setdefault(start_min, {}).update(step.doses())
+    return imposed, doses
 
 
 def check_protocol(

@@ -16,6 +16,7 @@ LASTING = {
     **dict.fromkeys(("sleep", "lux", "glasses", "glasses_outdoors")),
     **dict.fromkeys(("home_lux", "work_lux"), 1e6),
 }
+DOSES = ("melatonin_mg", "caffeine_mg")
 _RELATIVE = r"(waking|bedtime|dlmo) *(?:([+-]) *(\d+\.?\d*) *h?)?"
 _MOST_TIMES = 10_000
 
@@ -72,6 +73,9 @@ class ProtocolStep(Settings):
         1.0, "Factor on the melanopic ratio behind its glasses: 1 if grey, less if orange."
     )
     melatonin_mg: Annotated[float, Varies(0, 100)] | None = setting(None, "A pill of melatonin.")
+    caffeine_mg: Annotated[float, Varies(0, 1000)] | None = setting(
+        None, "A dose of caffeine. A cup of coffee has about 100 mg."
+    )
 
     days: Count = setting(1, "It is done on this many days running.", ge=1, le=3660)
     later_h_per_day: Number = setting(
@@ -90,6 +94,10 @@ class ProtocolStep(Settings):
             values["lux"] = self.melanopic_edi_lux / (self.melanopic_ratio or TUBE_RATIO)
         return {key: value for key, value in values.items() if value is not None}
 
+    def doses(self) -> dict[str, float]:
+        """Those of `DOSES` that it gives."""
+        return {key: getattr(self, key) for key in DOSES if getattr(self, key) is not None}
+
     @model_validator(mode="after")
     def _can_be_done(self) -> Self:
         lasting = [key for key in (*LASTING, "melanopic_edi_lux") if getattr(self, key) is not None]
@@ -99,17 +107,15 @@ class ProtocolStep(Settings):
             raise Misfit("This needs a light, such as lux, in the same step.", "melanopic_ratio")
         if self.glasses_melanopic_ratio != 1 and not any("glasses" in key for key in lasting):
             raise Misfit("This needs glasses in the same step.", "glasses_melanopic_ratio")
-        if not lasting and self.melatonin_mg is None:
-            raise Misfit(
-                f"This step does nothing. Give one of: {', '.join(LASTING)}, melatonin_mg."
-            )
+        if not lasting and not self.doses():
+            raise Misfit(f"This step does nothing. Give one of: {', '.join([*LASTING, *DOSES])}.")
         for key in lasting:
             if self.hours is None and LASTING.get(key) is None:
                 raise Misfit("Say for how long, as in hours: 2.", key)
             if self.sleep and key not in ("sleep", "home_lux", "work_lux"):
                 raise Misfit("Bed is dark, so this has no effect. Give it a step of its own.", key)
         if self.hours is not None and not lasting:
-            raise Misfit("A pill has no length. To repeat it, use days or pulses.", "hours")
+            raise Misfit("A dose has no length. To repeat it, use days or pulses.", "hours")
         if self.pulses > 1 and lasting and (self.hours or 1e6) > self.pulse_every_h:
             raise Misfit("Each pulse would outlast the next one's start. Shorten hours.", "pulses")
         if self.days * self.pulses > _MOST_TIMES:

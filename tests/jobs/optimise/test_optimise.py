@@ -98,7 +98,9 @@ def test_the_front_is_chosen_on_the_people_of_the_search_alone(found):
     tried = found.candidates
     points = tried[[f"search_{metric}" for metric in OBJECTIVES]].to_numpy().tolist()
     assert len(tried) == 10
-    assert set(found.front["candidate"]) == set(np.flatnonzero(~np.array(beaten(points))))
+    # Of candidates that tie in every objective, the earliest stands for all.
+    unbeaten = {points.index(points[i]) for i in np.flatnonzero(~np.array(beaten(points)))}
+    assert set(found.front["candidate"]) == unbeaten
     assert list(~found.front["still_best"]) == beaten(found.front[OBJECTIVES].to_numpy().tolist())
     assert set(tried[HOURS]) <= {1, 2, 4, 5, 6, 7, 8}
     assert tried[LUX].between(100, 9000).all()

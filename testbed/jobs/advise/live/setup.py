@@ -11,6 +11,7 @@ from testbed.sensors.settings import WearableSettings
 from testbed.simulation.advising import ArmPlan
 from testbed.simulation.tracker import EstimatorPlan
 from testbed.subject.plans.itinerary import itinerary
+from testbed.subject.plans.nights import Planning
 from testbed.subject.plans.routine import Routine, plan_routine
 from testbed.subject.sections.irregular import Irregular
 
@@ -42,7 +43,9 @@ def arm_named(scenario: Scenario, name: str | None) -> str:
     return name
 
 
-def set_up(cell: Cell, name: str, subject: int | None = None) -> Setup:
+def set_up(
+    cell: Cell, name: str, subject: int | None = None, planning: Planning | None = None
+) -> Setup:
     """With the plans of that virtual subject, or else with the median of each distribution."""
     scenario = cell.scenario
     if subject is None:
@@ -54,7 +57,7 @@ def set_up(cell: Cell, name: str, subject: int | None = None) -> Setup:
             )
         person = scenario.population.at_medians()
         streams = Streams(scenario.seed, 0)
-        routine = plan_routine(life, person, scenario.days, itinerary(life), streams)
+        routine = plan_routine(life, person, scenario.days, itinerary(life), streams, planning)
         arm = arm_of(cell, name, scenario.controllers[name].at_medians())
     else:
         routine, arm = draw_subject(cell, subject)[0].routine, draw_arm(cell, subject, name, {})

@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from testbed.core.errors import InputError
-from testbed.core.samples import CHANNELS
+from testbed.core.samples import MEASURED
 from testbed.recordings.channels import MELANOPIC, mask_stuck, measured, with_light_chosen
 from testbed.recordings.formats.actigraphs import actiware, condor
 from testbed.recordings.formats.plain import counts, flags, sleep_log
@@ -69,7 +69,7 @@ def from_table(table: TextTable, name: str, options: ReadOptions) -> Recording:
     table = data_rows(table)
     flags.take_flags(table)
     if not has_measures and "asleep" not in table.roles:
-        *others, last = CHANNELS
+        *others, last = MEASURED
         raise table.error(
             f"no column holds {', '.join(others)} or {last}. The columns are "
             f"{listed(table.names)}. Rename one, or give {column_option('activity')}. "
