@@ -30,7 +30,7 @@ from testbed.sleep.two_process import TwoProcess, next_pressure
 
 # These three are set by hand. They give day workers 3.5 by day (Åkerstedt 2017), about 3.5 points
 # more after a sleepless night, and the rise after a quick return (Öster 2024).
-LEVEL = 1.2
+LEVEL = 1.6
 PER_PRESSURE = 11.0
 PER_USUAL_PRESSURE = 5.0
 # These three are fitted to ratings in everyday life by benchmarks/fit_sleepiness.py.
