@@ -265,3 +265,20 @@ def debt() -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+@maker
+@kept
+def long_week() -> pd.DataFrame:
+    weeks = {"40 h": ("09:00-17:00", "LLLLL--"), "98 h": ("07:00-21:00", "LLLLLLL")}
+    rows = []
+    for name, (hours, roster) in weeks.items():
+        shifts = fatigue.SHIFTS | {"L": hours}
+        people = fatigue.people(FEW, 8, shifts=shifts, roster=roster, baseline="DDDDD--")
+        row = {"Week": name, "Sleep a day, h": f"{np.nanmean([p.sleep_h for p in people]):.1f}"}
+        for series, words in (("kss", "KSS"), ("pvt_lapses", "Lapses")):
+            by_date = np.mean([p.mean_on_shift(getattr(p, series)) for p in people], axis=0)
+            row[f"{words}, first shift"] = f"{by_date[0]:.1f}"
+            row[f"{words}, last shift"] = f"{by_date[roster.count('L') - 1]:.1f}"
+        rows.append(row)
+    return pd.DataFrame(rows)
