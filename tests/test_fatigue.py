@@ -6,6 +6,7 @@ import pytest
 from benchmarks import fatigue
 from testbed.metrics.catalogue import METRICS
 
+pytestmark = pytest.mark.slow
 SEED = {"seed": 7}
 
 

@@ -1,8 +1,13 @@
 """Default people against the published figures in docs/evidence/virtual-people.md."""
 
+import numpy as np
 import pytest
 
+from benchmarks import fatigue
 from benchmarks.realism import YOUNG_Y, day_workers, night_light, night_workers, travellers
+from testbed.arms.subject_run import draw_subject
+from testbed.scenario.study import prepare
+from testbed.simulation.loop import simulate
 
 
 def test_day_workers_lie_within_one_published_sd():
@@ -20,7 +25,17 @@ def test_day_workers_lie_within_one_published_sd():
         assert people[name].mean() == pytest.approx(mean, abs=sd), name
     assert 0.8 < people.over_100_lux_h.median() < 4.0
     assert 83 < people.day_eye_lux.median() < 158
-    assert 7 < people.evening_eye_lux.median() < 25
+
+
+def test_day_workers_evenings_are_lit_as_those_of_nurses():
+    """It is near the upper quartile, so it takes all the people of the manual's table."""
+    evenings = [fatigue.between(day, 20, 22) for day in range(1, 8)]
+    cell = prepare("day-worker", settings={"days": 7, "estimators": {}}).cells[0]
+    medians = []
+    for number in range(300):
+        eye_lux = simulate(draw_subject(cell, number)[0], {}, None, (), False).truth["eye_lux"]
+        medians.append(np.median([eye_lux[evening] for evening in evenings]))
+    assert 7 < np.median(medians) < 25
 
 
 def test_night_work_is_lit_as_that_of_nurses():

@@ -37,6 +37,7 @@ def test_shipped_scenarios_run(path):
     assert_whole(testbed.run(path, subject=0, cell=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [path for path in OTHERS if path.stem in RUN_HERE], ids=label)
 def test_other_scenarios_run(path):
     results = testbed.run(path, subjects=1)

@@ -44,7 +44,7 @@ AWAY = minutes((8.5, 17.5), (32.5, 41.5), (94.5, 103.5), (118.5, 127.5))
 
 @cache
 def subject(compliance=1.0, lapses="hours", number=0):
-    population = PERSON | {"compliance": compliance, "lapses": lapses}
+    population = PERSON | {"compliance": compliance, "lapses": lapses, "nap_chance": 0}
     scenario = {"format": 1, "days": DAYS, "life": LIFE, "population": population}
     return draw_subject(prepare(scenario).cells[0], number)[0]
 

@@ -101,14 +101,14 @@ def test_a_saliva_evening_removes_a_known_offset():
             "wrong": wrong,
         },
     }
-    results = testbed.run(scenario, subjects=4)
+    results = testbed.run(scenario, subjects=16)
     means = results.summary.set_index(["estimator", "metric"])["mean"]
     assert means["wrong", "dlmo_bias_h"] > 2
     assert abs(means["once", "dlmo_bias_h"]) < 0.75
     assert (means["once", "calibrated"], means["late", "calibrated"]) == (1, 0)
     said = about_calibration(cell_summaries(results))[-1]
-    assert "“late” had no usable measurement, and stayed uncalibrated, in 4 of 4" in said
-    assert "had not settled in time for 4 measured" in said
+    assert "“late” had no usable measurement, and stayed uncalibrated, in 16 of 16" in said
+    assert "had not settled in time for 16 measured" in said
 
 
 @pytest.mark.parametrize(

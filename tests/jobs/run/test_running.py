@@ -267,7 +267,7 @@ def test_a_subject_who_raises_is_recorded_and_tried_again(small, command):
 
 
 def test_a_clock_that_diverges_in_one_arm_takes_the_subject_out_of_all(command, monkeypatch):
-    def run(simulation, arm):
+    def run(simulation, arm, keeps_samples):
         yield simulation.env.timeout(1500)
         if next(subjects) == 1:
             simulation._wearable.delivered(1500)
